@@ -1,0 +1,5 @@
+//! The entailment checker.
+
+mod verdict;
+
+pub use verdict::{Proof, Verdict};

@@ -1,0 +1,10 @@
+//! An interactive refinement calculus for separation logic.
+#![allow(dead_code, unused_imports)]
+
+mod budget;
+mod entail;
+mod limits;
+mod logic;
+mod program;
+mod semantics;
+mod syntax;

@@ -1,0 +1,18 @@
+//! Bounds on input, each far above real use. `docs/limits.md` states them.
+
+/// Bytes in one file.
+pub const FILE_BYTES: u64 = 16 << 20;
+/// Brackets, binders and statements inside one another.
+pub const NESTING: usize = 500;
+/// Operators in one chain, such as `a + b + …` or `P ** Q ** …`.
+pub const CHAIN: usize = 10_000;
+/// Levels of a term, once its abbreviations are expanded.
+pub const TERM_DEPTH: usize = 12_000;
+/// Nodes of a term, once its abbreviations are expanded.
+pub const TERM_SIZE: usize = 500_000;
+/// Digits in a number.
+pub const DIGITS: usize = 10_000;
+/// Files that import one another in a chain.
+pub const IMPORT_DEPTH: usize = 32;
+/// The stack of a thread that walks terms: enough for `TERM_DEPTH` levels. Only the part in use takes memory.
+pub const STACK_BYTES: usize = 256 << 20;

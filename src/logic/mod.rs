@@ -1,0 +1,23 @@
+//! Sorts, terms, assertions, substitution and definitions.
+//!
+//! An assertion is a term of sort `bool`. It is *spatial* if it speaks of the heap, and *pure* otherwise;
+//! a pure assertion holds of any heap.
+
+mod build;
+mod matching;
+mod name;
+mod poly;
+mod sequent;
+mod sort;
+mod subst;
+mod term;
+mod theory;
+
+pub use name::{Name, Symbol, Var};
+pub use num_bigint::BigInt as Int;
+pub use poly::Poly;
+pub use sequent::{Lemma, Sequent};
+pub use sort::Sort;
+pub use subst::Subst;
+pub use term::{Arm, Constructor, Kind, Op, Quantifier, Term};
+pub use theory::{Datatype, Function, Predicate, Theory, Variant};

@@ -1,0 +1,56 @@
+//! Sorts.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Name, Symbol};
+
+/// The sort of a term. Every sort has a value; a parameter may stand for a sort with only one.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Sort {
+    Int,
+    Bool,
+    Seq(Arc<Sort>),
+    Data(Arc<Symbol>),
+    /// `'a` in a generic definition or lemma.
+    Param(Name),
+}
+
+impl Sort {
+    pub fn seq(element: Sort) -> Sort {
+        Sort::Seq(Arc::new(element))
+    }
+
+    pub fn data(datatype: Symbol) -> Sort {
+        Sort::Data(Arc::new(datatype))
+    }
+
+    /// The sort of a sequence's elements.
+    pub fn element(&self) -> Option<&Sort> {
+        match self {
+            Sort::Seq(element) => Some(element),
+            _ => None,
+        }
+    }
+
+    /// The sort parameter that occurs in this sort.
+    pub fn param(&self) -> Option<&Name> {
+        match self {
+            Sort::Param(name) => Some(name),
+            Sort::Seq(element) => element.param(),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for Sort {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Sort::Int => write!(f, "int"),
+            Sort::Bool => write!(f, "bool"),
+            Sort::Seq(element) => write!(f, "seq<{element}>"),
+            Sort::Data(symbol) => write!(f, "{}", symbol.name),
+            Sort::Param(name) => write!(f, "'{name}"),
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! Definitions, and the lemmas proved about them.
+
+use std::sync::Arc;
+
+use super::{Constructor, Kind, Lemma, Op, Sort, Subst, Symbol, Term, Var};
+
+/// An inductive datatype. It has a finite value.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Datatype {
+    pub symbol: Symbol,
+    pub variants: Vec<Variant>,
+}
+
+/// A datatype's constructor. Its symbol's id is its place in the datatype.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Variant {
+    pub symbol: Symbol,
+    pub fields: Vec<Sort>,
+}
+
+/// A total, pure function.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Function {
+    pub symbol: Symbol,
+    pub params: Vec<Var>,
+    pub result: Sort,
+    /// Absent while nothing is known of the function, as when its termination is being checked.
+    pub body: Option<Term>,
+}
+
+/// The least fixed point of a body in which the predicates defined with it occur only positively.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Predicate {
+    pub symbol: Symbol,
+    pub params: Vec<Var>,
+    pub spatial: bool,
+    pub body: Term,
+}
+
+impl Predicate {
+    pub fn apply(&self, args: Vec<Term>) -> Term {
+        Term::op(Op::Pred { symbol: self.symbol.clone(), spatial: self.spatial }, args)
+    }
+}
+
+/// Everything defined and proved so far. A symbol's id is its place in the table of its kind.
+#[derive(Clone, Debug, Default)]
+pub struct Theory {
+    pub datatypes: Vec<Arc<Datatype>>,
+    pub functions: Vec<Arc<Function>>,
+    pub predicates: Vec<Arc<Predicate>>,
+    /// Proved lemmas only: the checker uses them freely.
+    pub lemmas: Vec<Arc<Lemma>>,
+}
+
+impl Theory {
+    pub fn function(&self, symbol: &Symbol) -> &Function {
+        &self.functions[symbol.id]
+    }
+
+    pub fn predicate(&self, symbol: &Symbol) -> &Predicate {
+        &self.predicates[symbol.id]
+    }
+
+    /// The constructors of a sequence or datatype sort, each with the sorts of its fields. Other sorts have none.
+    pub fn constructors(&self, sort: &Sort) -> Vec<(Constructor, Vec<Sort>)> {
+        match sort {
+            Sort::Seq(element) => {
+                vec![(Constructor::Nil, vec![]), (Constructor::Cons, vec![Sort::clone(element), sort.clone()])]
+            }
+            Sort::Data(symbol) => {
+                let variants = self.datatypes[symbol.id].variants.iter();
+                variants.map(|variant| (Constructor::Data(variant.symbol.clone()), variant.fields.clone())).collect()
+            }
+            _ => vec![],
+        }
+    }
+
+    /// The parameters and body of a defined function or predicate.
+    pub fn definition(&self, op: &Op) -> Option<(&[Var], &Term)> {
+        match op {
+            Op::Fun(symbol) => {
+                let function = self.function(symbol);
+                Some((&function.params, function.body.as_ref()?))
+            }
+            Op::Pred { symbol, .. } => {
+                let predicate = self.predicate(symbol);
+                Some((&predicate.params, &predicate.body))
+            }
+            _ => None,
+        }
+    }
+
+    /// The body of the function or predicate that `call` applies, at its arguments and sorts.
+    pub fn unfold(&self, call: &Term) -> Option<Term> {
+        let (op, args) = call.as_app()?;
+        let (params, body) = self.definition(op)?;
+        let mut subst = Subst::of(params, args);
+        for (param, arg) in params.iter().zip(args) {
+            subst.match_sort(&param.sort, arg.sort());
+        }
+        subst.match_sort(body.sort(), call.sort());
+        Some(subst.apply(body))
+    }
+
+    /// The functions and predicates that `terms` apply, directly or through definitions, in the order met.
+    pub fn reachable<'t>(&'t self, terms: impl IntoIterator<Item = &'t Term>) -> Vec<&'t Op> {
+        let mut found: Vec<&Op> = Vec::new();
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut pending: std::collections::VecDeque<&Term> = terms.into_iter().collect();
+        while let Some(term) = pending.pop_front() {
+            term.visit(&mut |inner| {
+                if let Some((op @ (Op::Fun(_) | Op::Pred { .. }), _)) = inner.as_app()
+                    && seen.insert(op)
+                {
+                    found.push(op);
+                    pending.extend(self.definition(op).map(|(_, body)| body));
+                }
+            });
+        }
+        found
+    }
+
+    /// Whether a function or predicate is defined, perhaps through others, in terms of itself.
+    pub fn is_recursive(&self, op: &Op) -> bool {
+        self.definition(op).is_some_and(|(_, body)| self.reachable([body]).contains(&op))
+    }
+}
+
+impl Term {
+    /// The chosen arm, if this is a `match` on a value whose constructor is visible.
+    pub fn reduce_match(&self) -> Option<Term> {
+        let Kind::Match(subject, arms) = self.kind() else { return None };
+        let (constructor, fields) = subject.as_constructed()?;
+        let arm = arms.iter().find(|arm| arm.constructor == constructor)?;
+        Some(Subst::of(&arm.fields, &fields).apply(&arm.body))
+    }
+}

@@ -1,0 +1,1 @@
+//! What assertions and programs mean. It shares no reasoning with the checker.

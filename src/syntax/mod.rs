@@ -1,0 +1,1 @@
+//! Text to sorted trees and back.
