@@ -2,9 +2,12 @@
 #![allow(dead_code, unused_imports)]
 
 mod budget;
+mod cli;
 mod entail;
 mod limits;
 mod logic;
 mod program;
 mod semantics;
 mod syntax;
+
+pub use cli::main;

@@ -1,10 +1,11 @@
 //! What the checker answers.
 
 use crate::logic::{Sequent, Term};
+use crate::semantics::Counterexample;
 
 /// The answer to an entailment.
 #[derive(Clone, Debug)]
-pub enum Verdict<Counterexample> {
+pub enum Verdict {
     Proved(Proof),
     /// With a state that the evaluator has confirmed.
     Refuted(Box<Counterexample>),

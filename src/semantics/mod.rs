@@ -1,1 +1,5 @@
-//! What assertions and programs mean. It shares no reasoning with the checker.
+//! The paper's algebra, the evaluator and the interpreter. It shares no reasoning with the checker.
+
+mod state;
+
+pub use state::{Counterexample, Failure, State, Value};

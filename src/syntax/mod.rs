@@ -1,1 +1,5 @@
-//! Text to sorted trees and back.
+//! Text to sorted trees, and back.
+
+mod source;
+
+pub use source::{Problem, Span};
