@@ -1,5 +1,6 @@
 //! Text to sorted trees, and back.
 
+pub mod smtlib;
 mod source;
 
 pub use source::{Problem, Span};
