@@ -9,5 +9,7 @@ mod logic;
 mod program;
 mod semantics;
 mod syntax;
+#[cfg(test)]
+mod testing;
 
 pub use cli::main;

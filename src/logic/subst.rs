@@ -150,3 +150,29 @@ impl Term {
         (opened, rest)
     }
 }
+
+impl Term {
+    /// This assertion with the existentials below `&&` and `**` moved to the front. Each keeps its name if it can.
+    pub fn prenex(&self) -> Term {
+        fn hoist(term: &Term, whole: &Term, vars: &mut Vec<Var>) -> Term {
+            match term.kind() {
+                Kind::Quant(super::Quantifier::Exists, bound, body)
+                    if bound.iter().any(|var| !var.name.starts_with('_')) =>
+                {
+                    let first = vars.len();
+                    for var in bound {
+                        let taken = |name: &Name| whole.mentions(name) || vars.iter().any(|other| other.name == *name);
+                        vars.push(var.fresh(|name| taken(name) || (*name != var.name && body.mentions(name))));
+                    }
+                    hoist(&Subst::renaming(bound, &vars[first..]).apply(body), whole, vars)
+                }
+                Kind::App(super::Op::And, parts) => Term::and(parts.iter().map(|part| hoist(part, whole, vars))),
+                Kind::App(super::Op::Sep, parts) => Term::sep(parts.iter().map(|part| hoist(part, whole, vars))),
+                _ => term.clone(),
+            }
+        }
+        let mut vars = Vec::new();
+        let body = hoist(self, self, &mut vars);
+        if vars.is_empty() { body } else { Term::new(Kind::Quant(super::Quantifier::Exists, vars, body), Sort::Bool) }
+    }
+}

@@ -1,6 +1,20 @@
-//! Text to sorted trees, and back.
+//! Text to sorted trees and back, for scripts and for SMT-LIB.
 
+pub mod ast;
+mod commands;
+mod elaborate;
+pub mod parse;
+mod precedence;
+mod print;
 pub mod smtlib;
 mod source;
+mod text;
+pub mod token;
+mod vocabulary;
 
+pub use commands::{COMMANDS, CommandInfo, Group, command, did_you_mean};
+pub use elaborate::{Context, Defined, Elaborated, Elaborator};
+pub use print::{Doc, Mark, Printer, one_line};
 pub use source::{Problem, Span};
+pub use text::{clean, decode};
+pub use vocabulary::{Meaning, Vocabulary};

@@ -1,0 +1,44 @@
+//! The steps that a user takes, with names and sorts resolved.
+
+use super::{Command, Program};
+use crate::logic::{Name, Op, Term, Var};
+
+/// Which calls `unfold` or `fold` is to rewrite: all those of `op`, or only `call`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Redex {
+    pub op: Op,
+    pub call: Option<Term>,
+}
+
+/// A loop without its bodies. The fields are those of [`super::Loop`]; `before` may name only the first few.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LoopHead {
+    pub guards: Vec<Term>,
+    pub invariant: Option<Term>,
+    pub variant: Vec<Term>,
+    pub before: Vec<Var>,
+}
+
+/// A step of a derivation.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Step {
+    /// Closes the goal with one command.
+    Close(Command),
+    Leading(Command, Option<Term>),
+    Following(Command, Option<Term>),
+    Seq(Term),
+    If(Term),
+    Choose(Vec<Term>),
+    While(LoopHead),
+    Pre(Term),
+    Post(Term),
+    Frame(Option<Term>),
+    Var(Vec<Var>),
+    Contract(Vec<Var>),
+    Open(Vec<Name>),
+    Unfold(Redex),
+    Fold(Redex),
+    Hoare(Program),
+    Refinement(Program),
+    Admit,
+}

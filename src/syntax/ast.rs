@@ -1,0 +1,202 @@
+//! Scripts as they are written, before names and sorts are resolved.
+
+use std::sync::Arc;
+
+use super::Span;
+use crate::logic::{Int, Name, Op, Quantifier};
+
+#[derive(Clone, Debug)]
+pub struct Word {
+    pub name: Name,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum SortExpr {
+    Named(Word),
+    Param(Word),
+    Seq(Box<SortExpr>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Binder {
+    pub word: Word,
+    pub sort: Option<SortExpr>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ExprKind {
+    Int(Int),
+    Bool(bool),
+    Emp,
+    Name(Name),
+    Wildcard,
+    Call(Word, Vec<Expr>),
+    List(Vec<Expr>),
+    Tuple(Vec<Expr>),
+    Index(Box<Expr>, Box<Expr>),
+    Slice(Box<Expr>, Option<Box<Expr>>, Option<Box<Expr>>),
+    Update(Box<Expr>, Box<Expr>, Box<Expr>),
+    Ascribed(Box<Expr>, SortExpr),
+    Quant(Quantifier, Vec<Binder>, Box<Expr>),
+    If(Box<Expr>, Box<Expr>, Box<Expr>),
+    /// Patterns are written as expressions.
+    Match(Box<Expr>, Vec<(Expr, Expr)>),
+    /// Operands and operators, not yet grouped: how a plain `*` binds depends on what its neighbours name.
+    Chain(Vec<Item>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Item {
+    Operand(Expr),
+    /// `Op::Not` or `Op::Neg`.
+    Prefix(Op, Span),
+    Infix(Infix, Span),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Infix {
+    Op(Op),
+    /// Multiplication or `**`.
+    Star,
+    /// `~>`
+    Holds,
+}
+
+#[derive(Clone, Debug)]
+pub enum Command {
+    Skip,
+    /// Targets, each with an optional index, and values.
+    Assign(Vec<(Word, Option<Expr>)>, Vec<Expr>),
+    Lookup(Word, Expr),
+    Mutate(Expr, Expr),
+    Cons(Word, Vec<Expr>),
+    Dispose(Expr),
+    Call(Word, Vec<Expr>),
+}
+
+/// What follows a loop's guard.
+#[derive(Clone, Debug)]
+pub struct Annotations {
+    pub invariant: Option<Expr>,
+    pub variant: Vec<Expr>,
+    pub before: Vec<Word>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Code {
+    pub kind: CodeKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum CodeKind {
+    Basic(Command),
+    Seq(Vec<Code>),
+    If(Expr, Box<Code>, Option<Box<Code>>),
+    Choose(Vec<(Expr, Code)>),
+    While(Vec<(Expr, Code)>, Annotations),
+    Local(Vec<Binder>, Box<Code>),
+    Hole(Option<Vec<Word>>, Expr, Expr),
+}
+
+/// A step of a derivation or of a proof. `open`, `unfold`, `fold` and `admit` serve both.
+#[derive(Clone, Debug)]
+pub enum Step {
+    Close(Command),
+    Leading(Command, Option<Expr>),
+    Following(Command, Option<Expr>),
+    Seq(Expr),
+    If(Vec<Expr>),
+    While(Vec<Expr>, Annotations),
+    Pre(Expr),
+    Post(Expr),
+    Frame(Option<Expr>),
+    Var(Vec<Binder>),
+    Contract(Vec<Word>),
+    Hoare(Code),
+    Refinement(Code),
+    Open(Vec<Word>),
+    Unfold(Expr),
+    Fold(Expr),
+    Admit,
+    Induct(Word),
+    Cases(Expr),
+    /// Each value may name the variable that it is for.
+    Witness(Vec<(Option<Word>, Expr)>),
+    Use(Word, Vec<(Option<Word>, Expr)>),
+    Have(Expr),
+    Smt(Option<Word>),
+    Next,
+}
+
+/// The head and body of a `fun` or `pred`.
+#[derive(Clone, Debug)]
+pub struct Equation {
+    pub word: Word,
+    pub params: Vec<Binder>,
+    pub result: Option<SortExpr>,
+    pub body: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub struct Spec {
+    pub word: Word,
+    pub inputs: Vec<Binder>,
+    pub frame: Vec<Binder>,
+    pub pre: Expr,
+    pub post: Expr,
+    pub variant: Vec<Expr>,
+}
+
+/// A command that changes nothing in the session.
+#[derive(Clone, Debug)]
+pub enum Query {
+    Help(Option<Name>),
+    Lemmas(Option<Name>),
+    Why(Option<Word>),
+    Show,
+    Tree,
+    Draw,
+    Hint,
+    Run { spec: Option<Word>, values: Vec<(Word, Expr)>, trace: bool },
+    Display { unicode: bool },
+    Save(String),
+    Quit,
+}
+
+#[derive(Clone, Debug)]
+pub enum Line {
+    Datatype(Word, Vec<(Word, Vec<SortExpr>)>),
+    Fun(Equation, Vec<Expr>),
+    Pred(Vec<Equation>),
+    Let(Word, Arc<Expr>),
+    Import(String),
+    Load(String),
+    Spec(Spec),
+    Lemma(Word, Expr, Expr),
+    Check(Expr, Expr),
+    Step(Step),
+    Auto,
+    Goal(usize),
+    Prove(Option<Word>),
+    Done,
+    Qed,
+    Undo,
+    Redo,
+    Query(Query),
+}
+
+/// One command of a script, with its place and the comments before it, inside it and at the end of its last line.
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub line: Line,
+    pub span: Span,
+    pub comment: String,
+}

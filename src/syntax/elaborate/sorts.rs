@@ -1,0 +1,75 @@
+//! Sort inference by unification.
+
+use crate::logic::Sort;
+
+/// Unknown sorts and what has been found out about them. An unknown is a parameter named `?` and its number.
+#[derive(Default)]
+pub struct Unifier {
+    solutions: Vec<Option<Sort>>,
+    next: usize,
+    solved: bool,
+}
+
+fn unknown(sort: &Sort) -> Option<usize> {
+    if let Sort::Param(name) = sort { name.strip_prefix('?')?.parse().ok() } else { None }
+}
+
+impl Unifier {
+    /// A new unknown; after [`Unifier::replay`], what the unknown made at this point turned out to be.
+    pub fn fresh(&mut self) -> Sort {
+        self.next += 1;
+        if self.solved {
+            let solution = self.solutions.get(self.next - 1).cloned().flatten();
+            return solution.map_or(Sort::Int, |sort| self.resolve(&sort, &Sort::Int));
+        }
+        self.solutions.push(None);
+        Sort::Param(format!("?{}", self.next - 1).into())
+    }
+
+    pub fn replay(&mut self) {
+        (self.next, self.solved) = (0, true);
+    }
+
+    /// `sort`, known at least as far as its outermost part.
+    pub fn head<'s>(&'s self, mut sort: &'s Sort) -> &'s Sort {
+        while let Some(Some(Some(solution))) = unknown(sort).map(|number| self.solutions.get(number)) {
+            sort = solution;
+        }
+        sort
+    }
+
+    /// `sort` as far as it is known, with `default` for the rest.
+    pub fn resolve(&self, sort: &Sort, default: &Sort) -> Sort {
+        match self.head(sort) {
+            Sort::Seq(element) => Sort::seq(self.resolve(element, default)),
+            head if unknown(head).is_some() => default.clone(),
+            head => head.clone(),
+        }
+    }
+
+    /// Makes the two sorts equal, if they can be.
+    pub fn unify(&mut self, left: &Sort, right: &Sort) -> bool {
+        let (left, right) = (self.head(left).clone(), self.head(right).clone());
+        match (&left, &right, unknown(&left), unknown(&right)) {
+            _ if left == right => true,
+            // The later unknown points to the earlier, which keeps chains short.
+            (_, _, Some(first), Some(second)) if first < second => self.solve(second, left),
+            (_, _, Some(number), _) => self.solve(number, right),
+            (_, _, _, Some(number)) => self.solve(number, left),
+            (Sort::Seq(left), Sort::Seq(right), ..) => self.unify(left, right),
+            _ => false,
+        }
+    }
+
+    fn solve(&mut self, number: usize, sort: Sort) -> bool {
+        let (mut inner, mut depth) = (self.head(&sort), 0);
+        while let Sort::Seq(element) = inner {
+            (inner, depth) = (self.head(element), depth + 1);
+        }
+        let finite = unknown(inner) != Some(number) && depth <= crate::limits::NESTING;
+        if finite {
+            self.solutions[number] = Some(sort);
+        }
+        finite
+    }
+}

@@ -1,0 +1,181 @@
+//! Commands and programs.
+
+use nom::Parser;
+use nom::combinator::opt;
+use nom::multi::separated_list1;
+use nom::sequence::{delimited, preceded, separated_pair, terminated};
+
+use super::input::{Input, Parsed, after, commas, fail, need, nested, token, until, word};
+use super::term::{atom, binder, indexed, term, variant};
+use crate::syntax::Problem;
+use crate::syntax::ast::{Annotations, Code, CodeKind, Command, Expr, Word};
+use crate::syntax::token::Class;
+
+/// `@` and its address.
+fn address(input: Input<'_>) -> Parsed<'_, Expr> {
+    preceded(token("@"), atom).parse(input).and_then(|(rest, base)| indexed(rest, base))
+}
+
+/// `(e, …)`, or nothing.
+fn arguments(input: Input<'_>) -> Parsed<'_, Vec<Expr>> {
+    after("(", until(")", term)).map(Option::unwrap_or_default).parse(input)
+}
+
+/// Whether the next word is the keyword `name`, and not a variable of that name being assigned.
+pub fn at_keyword(input: Input<'_>, name: &str) -> bool {
+    input.at(name) && ![":=", ",", ":"].iter().any(|mark| input.advance().at(mark))
+}
+
+pub fn command(input: Input<'_>) -> Parsed<'_, Command> {
+    let keyword = |name| at_keyword(input, name) && !input.advance().at("[");
+    if keyword("skip") {
+        Ok((input.advance(), Command::Skip))
+    } else if keyword("dispose") {
+        term.map(Command::Dispose).parse(input.advance())
+    } else if keyword("call") {
+        (word, arguments).map(|(callee, args)| Command::Call(callee, args)).parse(input.advance())
+    } else if input.at("@") {
+        let (input, cell) = address(input)?;
+        let (input, value) = preceded(need(":="), term).parse(bracketed(input, &cell)?.0)?;
+        Ok((input, Command::Mutate(cell, value)))
+    } else if input.peek().class == Class::Word {
+        assignment(input)
+    } else {
+        input.expected("a command, such as `x := e` or `@e := v`")
+    }
+}
+
+/// Refuses `@p + 1`, which reads as if it were `@(p + 1)`.
+fn bracketed<'a>(input: Input<'a>, cell: &Expr) -> Parsed<'a, ()> {
+    if ["+", "-", "*", "div", "mod"].iter().any(|op| input.at(op)) {
+        let help = "write `@(p + 1)` for the next cell; to compute with a cell's value, read it into a variable first";
+        let problem = Problem::new(cell.span.to(input.peek().span), "`@` takes a name or a term in brackets");
+        return fail(problem.help(help.to_owned()));
+    }
+    Ok((input, ()))
+}
+
+fn assignment(start: Input<'_>) -> Parsed<'_, Command> {
+    let target = |input| (word, after("[", terminated(term, need("]")))).parse(input);
+    let (input, mut targets) = terminated(commas(target), need(":=")).parse(start)?;
+    let allocates = input.at("cons") && input.advance().at("(");
+    if !allocates && !input.at("@") {
+        let (rest, values) = commas(term).parse(input)?;
+        if values.len() != targets.len() {
+            let message = format!("{} on the left of `:=`, but {} on the right", targets.len(), values.len());
+            return fail(Problem::new(start.until(rest), message));
+        }
+        return Ok((rest, Command::Assign(targets, values)));
+    }
+    let (Some((target, None)), true) = (targets.pop(), targets.is_empty()) else {
+        return fail(Problem::new(start.until(input), "a lookup or `cons` assigns one plain variable"));
+    };
+    if allocates {
+        let (rest, values) = delimited(token("("), commas(term), need(")")).parse(input.advance())?;
+        return Ok((rest, Command::Cons(target, values)));
+    }
+    let (rest, cell) = address(input)?;
+    Ok((bracketed(rest, &cell)?.0, Command::Lookup(target, cell)))
+}
+
+pub fn annotations(input: Input<'_>) -> Parsed<'_, Annotations> {
+    let names = || delimited(opt(token("(")), commas(word), opt(token(")")));
+    let (input, early) = after("inv", term).parse(input)?;
+    let (input, (variant, before)) = (variant, after("as", names())).parse(input)?;
+    let (input, invariant) = if early.is_some() { (input, early) } else { after("inv", term).parse(input)? };
+    Ok((input, Annotations { invariant, variant, before: before.unwrap_or_default() }))
+}
+
+/// `[P, Q]`
+pub fn conditions(input: Input<'_>) -> Parsed<'_, (Expr, Expr)> {
+    let close = match input.peek().text {
+        "[" => "]",
+        "⟦" => "⟧",
+        _ => return input.expected("`[`, a precondition and a postcondition"),
+    };
+    terminated(separated_pair(term, need(","), term), need(close)).parse(input.advance())
+}
+
+/// `g -> S | …`
+fn arms(input: Input<'_>) -> Parsed<'_, Vec<(Expr, Code)>> {
+    preceded(opt(token("|")), separated_list1(token("|"), separated_pair(term, need("->"), program))).parse(input)
+}
+
+/// The `w :` of a specification statement, if one comes next.
+fn frame(input: Input<'_>) -> Option<(Input<'_>, Vec<Word>)> {
+    let named = || terminated(commas(word), token(":")).parse(input).ok();
+    if input.at(":") { Some((input.advance(), vec![])) } else { named() }
+}
+
+/// The keyword that ends a block.
+fn close<'a>(keyword: &'static str) -> impl Fn(Input<'a>) -> Parsed<'a, ()> {
+    move |input| token(keyword)(input).or_else(|_| input.expected(&format!("`;` or `{keyword}`")))
+}
+
+fn conditional(input: Input<'_>) -> Parsed<'_, CodeKind> {
+    if input.at("|") {
+        return terminated(arms, close("fi")).map(CodeKind::Choose).parse(input);
+    }
+    let (input, guard) = term(input)?;
+    if input.at("->") {
+        let (input, (body, others)) = terminated((program, after("|", arms)), close("fi")).parse(input.advance())?;
+        return Ok((
+            input,
+            CodeKind::Choose([(guard, body)].into_iter().chain(others.into_iter().flatten()).collect()),
+        ));
+    }
+    let (input, (yes, no)) = delimited(need("then"), (program, after("else", program)), close("fi")).parse(input)?;
+    Ok((input, CodeKind::If(guard, Box::new(yes), no.map(Box::new))))
+}
+
+fn statement(start: Input<'_>) -> Parsed<'_, Code> {
+    let input = start.advance();
+    let (rest, kind) = if start.at("if") {
+        conditional(input)?
+    } else if at_keyword(start, "while") {
+        (term, annotations, delimited(need("do"), program, close("od")))
+            .map(|(guard, annotations, body)| CodeKind::While(vec![(guard, body)], annotations))
+            .parse(input)?
+    } else if at_keyword(start, "do") {
+        terminated((annotations, arms), close("od")).map(|(notes, arms)| CodeKind::While(arms, notes)).parse(input)?
+    } else if at_keyword(start, "var") {
+        (commas(binder), delimited(need("in"), program, close("end")))
+            .map(|(locals, body)| CodeKind::Local(locals, Box::new(body)))
+            .parse(input)?
+    } else if start.at("(") {
+        terminated(program, close(")")).map(|code| code.kind).parse(input)?
+    } else if start.at("[") || start.at("⟦") {
+        conditions.map(|(pre, post)| CodeKind::Hole(None, pre, post)).parse(start)?
+    } else if let Some((input, frame)) = frame(start) {
+        let (rest, (pre, post)) = conditions(input)?;
+        (rest, CodeKind::Hole(Some(frame), pre, post))
+    } else {
+        command.map(CodeKind::Basic).parse(start)?
+    };
+    Ok((rest, Code { kind, span: start.until(rest) }))
+}
+
+/// Statements with `;` between. One more `;` before the end of a block does no harm.
+pub fn program(input: Input<'_>) -> Parsed<'_, Code> {
+    nested(input, |start| {
+        let ends_block =
+            |input: Input<'_>| ["od", "fi", "else", "end", "|", ")"].iter().any(|end| at_keyword(input, end));
+        let (mut input, first) = statement(start)?;
+        let mut parts = vec![first];
+        while input.at(";") {
+            input = input.advance();
+            if ends_block(input) || at_keyword(input, "qed") {
+                break;
+            }
+            let (rest, part) = statement(input)?;
+            input = rest;
+            parts.push(part);
+        }
+        let whole = if parts.len() == 1 {
+            parts.remove(0)
+        } else {
+            Code { kind: CodeKind::Seq(parts), span: start.until(input) }
+        };
+        Ok((input, whole))
+    })
+}

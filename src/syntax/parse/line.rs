@@ -1,0 +1,244 @@
+//! The commands of a script, each from its first word on.
+
+use std::sync::Arc;
+
+use nom::Parser;
+use nom::combinator::opt;
+use nom::multi::separated_list1;
+use nom::sequence::{preceded, separated_pair};
+
+use super::code::{annotations, at_keyword, command, conditions, program};
+use super::input::{Input, Parsed, after, commas, fail, need, optional, token, until, word};
+use super::term::{at_equation, atom, binder, sort, term, variant};
+use crate::logic::Name;
+use crate::syntax::ast::{Binder, Command, Equation, Expr, ExprKind, Line, Query, SortExpr, Spec, Step, Word};
+use crate::syntax::token::Class;
+use crate::syntax::{COMMANDS, Problem, did_you_mean};
+
+pub fn line(start: Input<'_>) -> Parsed<'_, Line> {
+    let input = start.advance();
+    match start.peek().text {
+        _ if start.peek().class != Class::Word => unknown(start),
+        "datatype" => {
+            let fields = after("(", until(")", field)).map(Option::unwrap_or_default);
+            let variants = preceded((need(":="), opt(token("|"))), separated_list1(token("|"), (word, fields)));
+            (word, variants).map(|(word, variants)| Line::Datatype(word, variants)).parse(input)
+        }
+        "fun" => (equation, variant).map(|(equation, variant)| Line::Fun(equation, variant)).parse(input),
+        "pred" => separated_list1(conjoined, equation).map(Line::Pred).parse(input),
+        "let" => {
+            separated_pair(word, need(":="), term).map(|(word, body)| Line::Let(word, Arc::new(body))).parse(input)
+        }
+        "import" => path.map(Line::Import).parse(input),
+        "load" => path.map(Line::Load).parse(input),
+        "spec" => spec.map(Line::Spec).parse(input),
+        "lemma" => separated_pair(word, need(":"), entailment)
+            .map(|(word, (left, right))| Line::Lemma(word, left, right))
+            .parse(input),
+        "check" => entailment.map(|(left, right)| Line::Check(left, right)).parse(input),
+        "goal" => match input.peek().text.parse() {
+            Ok(number) => Ok((input.advance(), Line::Goal(number))),
+            Err(_) if input.at_boundary() => Ok((input, Line::Query(Query::Show))),
+            Err(_) => input.expected("the number of a goal"),
+        },
+        "prove" => optional(input, word).map(|(rest, label)| (rest, Line::Prove(label))),
+        "auto" => Ok((input, Line::Auto)),
+        "done" => Ok((input, Line::Done)),
+        "qed" => Ok((input, Line::Qed)),
+        "undo" => Ok((input, Line::Undo)),
+        "redo" => Ok((input, Line::Redo)),
+        _ => nom::branch::alt((step.map(Line::Step), query.map(Line::Query), unknown)).parse(start),
+    }
+}
+
+fn unknown<T>(input: Input<'_>) -> Parsed<'_, T> {
+    let first = input.peek();
+    let is_code = command(input).is_ok_and(|(_, found)| !matches!(found, Command::Skip));
+    let help = if is_code {
+        Some("code is part of a step: put `leading`, `following`, `assign` or `mutate` before it".to_owned())
+    } else {
+        did_you_mean(first.text, COMMANDS.iter().map(|info| info.name))
+    };
+    if first.class != Class::Word && help.is_none() {
+        return input.expected("a command");
+    }
+    let help = help.unwrap_or_else(|| "`help` lists the commands".to_owned());
+    fail(Problem::new(first.span, format!("`{}` is not a command", first.text)).help(help))
+}
+
+fn step(start: Input<'_>) -> Parsed<'_, Step> {
+    let input = start.advance();
+    let guards = || separated_list1(token("|"), term);
+    match start.peek().text {
+        "skip" | "dispose" | "call" if at_keyword(start, start.peek().text) => command.map(Step::Close).parse(start),
+        "assign" | "mutate" => command.map(Step::Close).parse(input),
+        "leading" => (worded_command, after("to", term)).map(|(code, to)| Step::Leading(code, to)).parse(input),
+        "following" => {
+            (worded_command, after("from", term)).map(|(code, from)| Step::Following(code, from)).parse(input)
+        }
+        "seq" => term.map(Step::Seq).parse(input),
+        "if" => guards().map(Step::If).parse(input),
+        "while" => (guards(), annotations).map(|(guards, notes)| Step::While(guards, notes)).parse(input),
+        "pre" => term.map(Step::Pre).parse(input),
+        "post" => term.map(Step::Post).parse(input),
+        "frame" => optional(input, term).map(|(rest, frame)| (rest, Step::Frame(frame))),
+        "var" => commas(binder).map(Step::Var).parse(input),
+        "contract" => commas(word).map(Step::Contract).parse(input),
+        "hoare" => program.map(Step::Hoare).parse(input),
+        "refinement" => program.map(Step::Refinement).parse(input),
+        "open" => to_the_end(input, word).map(|(rest, names)| (rest, Step::Open(names))),
+        "unfold" => atom.map(Step::Unfold).parse(input),
+        "fold" => atom.map(Step::Fold).parse(input),
+        "admit" => Ok((input, Step::Admit)),
+        "induct" => word.map(Step::Induct).parse(input),
+        "cases" => term.map(Step::Cases).parse(input),
+        "witness" => commas(instance).map(Step::Witness).parse(input),
+        "use" => (word, after("(", until(")", instance)))
+            .map(|(lemma, values)| Step::Use(lemma, values.unwrap_or_default()))
+            .parse(input),
+        "have" => term.map(Step::Have).parse(input),
+        "smt" => optional(input, word).map(|(rest, solver)| (rest, Step::Smt(solver))),
+        "next" => Ok((input, Step::Next)),
+        _ => Err(nom::Err::Error(Default::default())),
+    }
+}
+
+fn query(start: Input<'_>) -> Parsed<'_, Query> {
+    let input = start.advance();
+    // On the same line only, since the topic is often a command's name.
+    let topic = || match input.peek() {
+        next if next.starts_line || next.class == Class::End => (input, None),
+        next => (input.advance(), Some(Name::from(next.text))),
+    };
+    Ok(match start.peek().text {
+        "help" => (topic().0, Query::Help(topic().1)),
+        "lemmas" => (topic().0, Query::Lemmas(topic().1)),
+        "why" => optional(input, word).map(|(rest, label)| (rest, Query::Why(label)))?,
+        "show" => (input, Query::Show),
+        "tree" => (input, Query::Tree),
+        "draw" => (input, Query::Draw),
+        "hint" => (input, Query::Hint),
+        "quit" | "exit" => (input, Query::Quit),
+        "save" => path.map(Query::Save).parse(input)?,
+        "display" if input.at("unicode") || input.at("ascii") => {
+            (input.advance(), Query::Display { unicode: input.at("unicode") })
+        }
+        "display" => input.expected("`unicode` or `ascii`")?,
+        "run" => run(input)?,
+        _ => return Err(nom::Err::Error(Default::default())),
+    })
+}
+
+fn run(mut input: Input<'_>) -> Parsed<'_, Query> {
+    let (mut spec, mut values, mut trace) = (None, Vec::new(), false);
+    while !input.at_boundary() {
+        if let Ok((rest, _)) = (token("-"), token("-"), token("trace")).parse(input) {
+            (input, trace) = (rest, true);
+        } else if spec.is_none() && values.is_empty() && !input.advance().at("=") {
+            (input, spec) = word.map(Some).parse(input)?;
+        } else {
+            let (rest, (value, _)) = (separated_pair(word, need("="), literal), opt(token(","))).parse(input)?;
+            input = rest;
+            values.push(value);
+        }
+    }
+    Ok((input, Query::Run { spec, values, trace }))
+}
+
+/// A value of `run`: an atom, perhaps negative, so that it does not swallow `--trace`.
+fn literal(start: Input<'_>) -> Parsed<'_, Expr> {
+    match (opt(token("-")), atom).parse(start)? {
+        (rest, (None, value)) => Ok((rest, value)),
+        (rest, (_, Expr { kind: ExprKind::Int(value), .. })) => {
+            Ok((rest, Expr { kind: ExprKind::Int(-value), span: start.until(rest) }))
+        }
+        _ => start.advance().expected("a number"),
+    }
+}
+
+/// Items up to the end of the command, with or without commas.
+fn to_the_end<'a, T>(mut input: Input<'a>, item: fn(Input<'a>) -> Parsed<'a, T>) -> Parsed<'a, Vec<T>> {
+    let mut items = Vec::new();
+    while !input.at_boundary() {
+        let (rest, (found, _)) = (item, opt(token(","))).parse(input)?;
+        input = rest;
+        items.push(found);
+    }
+    Ok((input, items))
+}
+
+/// A command, which may be introduced by the step that would close a goal with it.
+fn worded_command(input: Input<'_>) -> Parsed<'_, Command> {
+    let worded = (at_keyword(input, "assign") || at_keyword(input, "mutate")) && !input.advance().at("[");
+    command(if worded { input.advance() } else { input })
+}
+
+/// `e` or `x := e`.
+fn instance(input: Input<'_>) -> Parsed<'_, (Option<Word>, Expr)> {
+    if input.advance().at(":=") {
+        return separated_pair(word.map(Some), token(":="), term).parse(input);
+    }
+    term.map(|value| (None, value)).parse(input)
+}
+
+/// A constructor's field. A name for it is allowed, as documentation.
+fn field(input: Input<'_>) -> Parsed<'_, SortExpr> {
+    sort(if input.advance().at(":") { input.advance().advance() } else { input })
+}
+
+fn parameters(input: Input<'_>) -> Parsed<'_, Vec<Binder>> {
+    after("(", until(")", binder)).map(Option::unwrap_or_default).parse(input)
+}
+
+fn equation(input: Input<'_>) -> Parsed<'_, Equation> {
+    (word, parameters, after(":", sort), preceded(need(":="), term))
+        .map(|(word, params, result, body)| Equation { word, params, result, body })
+        .parse(input)
+}
+
+/// The `and` or `and pred` between mutually recursive predicates.
+fn conjoined(input: Input<'_>) -> Parsed<'_, ()> {
+    let (input, ()) = token("and")(input)?;
+    Ok((if input.at("pred") && at_equation(input.advance()) { input.advance() } else { input }, ()))
+}
+
+/// `P |- Q`, where a missing P is `true`.
+fn entailment(input: Input<'_>) -> Parsed<'_, (Expr, Expr)> {
+    if input.at("|-") {
+        let (rest, right) = term(input.advance())?;
+        return Ok((rest, (Expr { kind: ExprKind::Bool(true), span: input.peek().span }, right)));
+    }
+    separated_pair(term, need("|-"), term).parse(input)
+}
+
+fn spec(input: Input<'_>) -> Parsed<'_, Spec> {
+    // The colon before the bracket is not an annotation's.
+    let framed = |input| {
+        let (rest, word) = word(input)?;
+        let annotated = rest.at(":") && rest.advance().peek().class != Class::Symbol;
+        if annotated { binder(input) } else { Ok((rest, Binder { word, sort: None })) }
+    };
+    let (input, (word, inputs)) = (word, parameters).parse(input)?;
+    let (input, frame) =
+        if input.peek().class == Class::Symbol { (input, vec![]) } else { commas(framed).parse(input)? };
+    let (input, ((pre, post), variant)) = preceded(need(":"), (conditions, variant)).parse(input)?;
+    Ok((input, Spec { word, inputs, frame, pre, post, variant }))
+}
+
+/// A file's name: in quotation marks, or the rest of the line.
+fn path(mut input: Input<'_>) -> Parsed<'_, String> {
+    let first = input.peek();
+    if first.class == Class::Quoted {
+        return Ok((input.advance(), first.text.trim_matches('"').to_owned()));
+    }
+    if first.starts_line || first.class == Class::End {
+        let here = crate::syntax::Span { start: input.end, end: input.end };
+        return fail(Problem::new(here, "expected the name of a file"));
+    }
+    let line = input.source[first.span.start..].lines().next().unwrap_or_default();
+    let name = line.split(" //").next().unwrap_or(line).trim_end();
+    while input.peek().class != Class::End && input.peek().span.start < first.span.start + name.len() {
+        input = input.advance();
+    }
+    Ok((input, name.to_owned()))
+}

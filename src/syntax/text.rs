@@ -1,0 +1,77 @@
+//! From the bytes of a file, as people save them, to clean text.
+
+use unicode_normalization::UnicodeNormalization;
+
+/// Reads UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark. Gives `None` if the bytes are not text.
+pub fn decode(bytes: &[u8]) -> Option<String> {
+    let zeros_at = |parity: usize| bytes.iter().skip(parity).step_by(2).filter(|byte| **byte == 0).count();
+    let encoding = match encoding_rs::Encoding::for_bom(bytes) {
+        Some((encoding, _)) => encoding,
+        // Mostly ASCII in UTF-16 has a zero in every other byte.
+        None if zeros_at(1) * 4 > bytes.len() => encoding_rs::UTF_16LE,
+        None if zeros_at(0) * 4 > bytes.len() => encoding_rs::UTF_16BE,
+        None if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
+        None => encoding_rs::WINDOWS_1252,
+    };
+    let (text, _) = encoding.decode_with_bom_removal(bytes);
+    (!text.contains('\0')).then(|| clean(&text))
+}
+
+/// Undoes what editors and PDF readers do to text: line ends, invisible characters, typographic look-alikes and
+/// decomposed accents. Control characters become `�`, so that no file can drive the terminal.
+pub fn clean(text: &str) -> String {
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~' | b'\n' | b'\t')) {
+        return text.to_owned();
+    }
+    let mut plain = String::with_capacity(text.len());
+    for c in text.replace("\r\n", "\n").chars() {
+        match c {
+            '\r' | '\u{b}' | '\u{c}' | '\u{85}' | '\u{2028}' | '\u{2029}' => plain.push('\n'),
+            '\n' | '\t' => plain.push(c),
+            '\u{1a}' | '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' => {}
+            '\u{2060}'..='\u{2069}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}' => {}
+            '\u{2010}'..='\u{2013}' | '\u{2212}' => plain.push('-'),
+            '′' | '‘' | '’' | 'ʹ' | 'ʼ' | '´' => plain.push('\''),
+            '″' => plain.push_str("''"),
+            '“' | '”' => plain.push('"'),
+            // Subscripts, ligatures, full-width forms and mathematical italics.
+            '\u{2080}'..='\u{2089}' | '\u{2090}'..='\u{209c}' | '\u{1d62}'..='\u{1d65}' | 'ⱼ' | 'ℎ' => {
+                plain.extend(c.nfkc());
+            }
+            '\u{fb00}'..='\u{fb06}' | '\u{ff01}'..='\u{ff5e}' | '\u{1d400}'..='\u{1d7ff}' => plain.extend(c.nfkc()),
+            _ if c.is_whitespace() => plain.push(' '),
+            _ if c.is_control() => plain.push('\u{fffd}'),
+            _ => plain.push(c),
+        }
+    }
+    plain.nfc().collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_gives_the_same_text() {
+        let text = "check é = 1 |- true\n";
+        let wide = |to_bytes: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(to_bytes).collect();
+        let marked = format!("\u{feff}{text}");
+        let saved: [Vec<u8>; 6] = [
+            marked.clone().into_bytes(),
+            wide(u16::to_le_bytes, &marked),
+            wide(u16::to_be_bytes, &marked),
+            wide(u16::to_le_bytes, text),
+            wide(u16::to_be_bytes, text),
+            encoding_rs::WINDOWS_1252.encode(text).0.into_owned(),
+        ];
+        for bytes in saved {
+            assert_eq!(decode(&bytes).as_deref(), Some(text));
+        }
+        assert_eq!(decode(b"\x7fELF\x02\x01\x01\0\0\0\0\0\0\0\0\0"), None);
+    }
+
+    #[test]
+    fn pasted_text_is_cleaned() {
+        assert_eq!(clean("A₀\u{a0}−\u{200b}x′\r\nﬁ\re\u{301} 𝑥\u{1b}"), "A0 -x'\nfi\né x\u{fffd}");
+    }
+}
