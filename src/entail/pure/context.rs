@@ -1,0 +1,119 @@
+//! What all parts of one query share: the theory, and a supply of new names.
+
+use std::cell::{Cell, RefCell};
+
+use rustc_hash::FxHashMap;
+
+use super::build::{empty, index, suffix};
+use crate::logic::{Constructor, Kind, Op, Sort, Symbol, Term, Theory, Var};
+
+/// How a defined function or predicate is best unfolded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Definition {
+    /// Not recursive, and free of quantifiers: always replaced by its body.
+    Plain,
+    Quantified,
+    Recursive,
+}
+
+pub struct Context<'t> {
+    pub theory: &'t Theory,
+    names: Cell<u64>,
+    definitions: RefCell<FxHashMap<Op, Definition>>,
+}
+
+/// Selectors are functions whose ids lie beyond the theory's. This many are set aside for each constructor.
+const FIELDS: usize = 1 << 14;
+
+impl<'t> Context<'t> {
+    pub fn new(theory: &'t Theory) -> Self {
+        Context { theory, names: Cell::new(0), definitions: RefCell::default() }
+    }
+
+    /// A variable that no input can spell. Later ones sort after earlier ones.
+    pub fn fresh(&self, sort: &Sort) -> Var {
+        self.names.set(self.names.get() + 1);
+        Var::new(format!("|{:08}", self.names.get()), sort.clone())
+    }
+
+    pub fn fresh_like(&self, vars: &[Var]) -> Vec<Var> {
+        vars.iter().map(|var| self.fresh(&var.sort)).collect()
+    }
+
+    /// The kind of definition that `op` has, if it has one.
+    pub fn definition(&self, op: &Op) -> Option<Definition> {
+        if self.is_selector(op) {
+            return None;
+        }
+        let (_, body) = self.theory.definition(op)?;
+        Some(*self.definitions.borrow_mut().entry(op.clone()).or_insert_with(|| {
+            if self.theory.is_recursive(op) {
+                Definition::Recursive
+            } else if body.any(&|term| matches!(term.kind(), Kind::Quant(..))) {
+                Definition::Quantified
+            } else {
+                Definition::Plain
+            }
+        }))
+    }
+
+    pub fn is_selector(&self, op: &Op) -> bool {
+        self.selected(op).is_some()
+    }
+
+    /// The constructor's id and the field's place, if `op` is a selector.
+    pub fn selected(&self, op: &Op) -> Option<(usize, usize)> {
+        let Op::Fun(symbol) = op else { return None };
+        let code = symbol.id.checked_sub(self.theory.functions.len())?;
+        Some((code / FIELDS, code % FIELDS))
+    }
+
+    /// The fields that `subject` has if `constructor` builds it. Otherwise they are unknown values.
+    pub fn fields(&self, subject: &Term, constructor: &Constructor) -> Vec<Term> {
+        match (constructor, subject.sort()) {
+            (Constructor::Cons, _) => vec![index(subject, &Term::int(0)), suffix(subject, &Term::int(1))],
+            (Constructor::Data(symbol), Sort::Data(datatype)) => {
+                let sorts = &self.theory.datatypes[datatype.id].variants[symbol.id].fields;
+                let select = |(place, sort): (usize, &Sort)| {
+                    let id = self.theory.functions.len() + symbol.id * FIELDS + place;
+                    Term::apply(Op::Fun(Symbol { id, name: symbol.name.clone() }), vec![subject.clone()], sort.clone())
+                };
+                sorts.iter().enumerate().map(select).collect()
+            }
+            _ => vec![],
+        }
+    }
+
+    /// The formula that `constructor` builds `subject`.
+    pub fn built_by(&self, subject: &Term, constructor: &Constructor) -> Term {
+        match constructor {
+            Constructor::Cons => subject.differs(&empty(subject.sort())),
+            _ => subject.equals(&constructor.apply(self.fields(subject, constructor), subject.sort().clone())),
+        }
+    }
+
+    /// A smallest value of a sort. A sort parameter has none that can be written.
+    pub fn default_value(&self, sort: &Sort) -> Option<Term> {
+        self.value_avoiding(sort, &mut vec![])
+    }
+
+    fn value_avoiding(&self, sort: &Sort, enclosing: &mut Vec<Sort>) -> Option<Term> {
+        match sort {
+            Sort::Int => Some(Term::int(0)),
+            Sort::Bool => Some(Term::bool(false)),
+            Sort::Seq(_) => Some(empty(sort)),
+            Sort::Data(_) if !enclosing.contains(sort) && enclosing.len() < 8 => {
+                enclosing.push(sort.clone());
+                let mut constructors = self.theory.constructors(sort);
+                constructors.sort_by_key(|(_, fields)| fields.len());
+                let value = constructors.iter().find_map(|(constructor, fields)| {
+                    let fields = fields.iter().map(|field| self.value_avoiding(field, enclosing));
+                    Some(constructor.apply(fields.collect::<Option<_>>()?, sort.clone()))
+                });
+                enclosing.pop();
+                value
+            }
+            _ => None,
+        }
+    }
+}

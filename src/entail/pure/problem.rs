@@ -1,0 +1,144 @@
+//! A query as a set of normal formulas that are to contradict one another, with solved variables replaced.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::context::Context;
+use super::ground::Support;
+use super::simplify::Simplifier;
+use crate::budget::{Budget, Exhausted};
+use crate::logic::{Kind, Name, Op, Poly, Sort, Subst, Term, Var};
+
+/// Replacing variables can uncover more equations. What is left after this many passes stays for the solver.
+const PASSES: usize = 5;
+
+/// A variable that one of the formulas determines.
+#[derive(Clone)]
+pub struct Solved {
+    pub var: Var,
+    pub value: Term,
+    pub support: Support,
+}
+
+#[derive(Clone, Default)]
+pub struct Problem {
+    /// No conjunction, `true` or negated `forall` is among them.
+    pub formulas: Vec<(Term, Support)>,
+    pub solved: Vec<Solved>,
+}
+
+/// Equations chosen so that no variable depends on itself.
+#[derive(Default)]
+struct Solutions {
+    depends: FxHashMap<Name, Vec<Var>>,
+    mentioned: FxHashSet<Name>,
+    chosen: Vec<Solved>,
+}
+
+impl Problem {
+    /// The problem of refuting all `formulas` together, and the simplifier that its terms are normal for.
+    pub fn new<'c>(
+        context: &'c Context<'c>,
+        formulas: Vec<(Term, Support)>,
+        budget: &Budget,
+    ) -> Result<(Problem, Simplifier<'c>), Exhausted> {
+        let mut simplifier = Simplifier::new(context, budget);
+        let split = |(formula, support): &(Term, Support)| {
+            formula.conjuncts().into_iter().map(|part| (part.clone(), *support)).collect::<Vec<_>>()
+        };
+        let mut problem = Problem { formulas: formulas.iter().flat_map(split).collect(), solved: vec![] };
+        for pass in 0..PASSES {
+            let mut solutions = Solutions::default();
+            for (formula, support) in &problem.formulas {
+                solutions.consider(formula, *support, pass > 0, budget)?;
+            }
+            if pass > 0 && solutions.chosen.is_empty() {
+                break;
+            }
+            simplifier.define(solutions.chosen.iter().map(|solved| (solved.var.name.clone(), solved.value.clone())));
+            problem.solved.append(&mut solutions.chosen);
+            problem.normalise(&mut simplifier)?;
+        }
+        Ok((problem, simplifier))
+    }
+
+    fn normalise(&mut self, simplifier: &mut Simplifier) -> Result<(), Exhausted> {
+        let mut pending = std::mem::take(&mut self.formulas);
+        pending.reverse();
+        let mut seen = FxHashSet::default();
+        while let Some((formula, support)) = pending.pop() {
+            let formula = simplifier.simplify(&formula)?;
+            match (formula.as_app(), formula.args_of(&Op::Not).map(|inner| inner[0].kind())) {
+                (Some((Op::And, parts)), _) => pending.extend(parts.iter().rev().map(|part| (part.clone(), support))),
+                (_, Some(Kind::Quant(_, vars, body))) => {
+                    let witnesses = simplifier.context.fresh_like(vars);
+                    pending.push((simplifier.instance(body, &Subst::renaming(vars, &witnesses))?.negated(), support));
+                }
+                _ if formula.is_false() => {
+                    self.formulas = vec![(formula, support)];
+                    break;
+                }
+                _ if formula.is_true() || !seen.insert(formula.clone()) => {}
+                _ => self.formulas.push((formula, support)),
+            }
+        }
+        Ok(())
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        self.formulas.iter().map(|(formula, _)| formula)
+    }
+}
+
+impl Solutions {
+    /// Takes what `formula` says of a variable, if anything. Sums are solved only with `rearrange`.
+    fn consider(
+        &mut self,
+        formula: &Term,
+        support: Support,
+        rearrange: bool,
+        budget: &Budget,
+    ) -> Result<(), Exhausted> {
+        let mut options: Vec<(Var, Term)> = Vec::new();
+        match (formula.as_var(), formula.as_app()) {
+            (Some(var), _) => options.push((var.clone(), Term::bool(true))),
+            (_, Some((Op::Not, [inner]))) => options.extend(inner.as_var().map(|var| (var.clone(), Term::bool(false)))),
+            (_, Some((Op::Eq, [a, b]))) => {
+                options
+                    .extend([(a, b), (b, a)].into_iter().filter_map(|(a, b)| Some((a.as_var()?.clone(), b.clone()))));
+                if rearrange && options.is_empty() && *a.sort() == Sort::Int {
+                    let poly = Poly::difference(a, b);
+                    let mut vars = poly.monomials().filter_map(|(atoms, _)| atoms[0].as_var()).take(4);
+                    options.extend(vars.find_map(|var| Some((var.clone(), poly.solve_for(var)?))));
+                }
+            }
+            _ => {}
+        }
+        for (var, value) in options {
+            budget.spend(3 + value.size() as u64 / 2)?;
+            let needs = value.free_vars();
+            if !self.depends.contains_key(&var.name) && !self.reaches(&needs, &var, budget)? {
+                self.mentioned.extend(needs.iter().map(|need| need.name.clone()));
+                self.depends.insert(var.name.clone(), needs);
+                self.chosen.push(Solved { var, value, support });
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether `var` is among `vars` or those that their values depend on.
+    fn reaches(&self, vars: &[Var], var: &Var, budget: &Budget) -> Result<bool, Exhausted> {
+        let (mut pending, mut seen): (Vec<&Var>, _) = (vars.iter().collect(), FxHashSet::default());
+        let is_needed = self.mentioned.contains(&var.name);
+        while let Some(next) = pending.pop() {
+            if next.name == var.name {
+                return Ok(true);
+            }
+            if is_needed && seen.insert(&next.name) {
+                budget.spend(1)?;
+                pending.extend(self.depends.get(&next.name).into_iter().flatten());
+            }
+        }
+        Ok(false)
+    }
+}

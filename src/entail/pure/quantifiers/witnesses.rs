@@ -1,0 +1,114 @@
+//! Values for a bound variable that no trigger suggests: the ends of its range, and then the terms at hand.
+//! Instances at these are how an existential goal gets its witness.
+
+use num_traits::{One, Signed};
+
+use super::matching::{Match, Matcher};
+use crate::budget::Exhausted;
+use crate::entail::pure::build::{minus, unit};
+use crate::entail::pure::inference::{Agenda, Generation};
+use crate::entail::pure::simplify::product;
+use crate::logic::{Int, Op, Poly, Sort, Term, Var};
+
+/// The most terms at hand that are tried for one variable.
+const MOST_TERMS: usize = 16;
+
+/// Matches that bind one variable each. The others stay quantified, and get their turn in the instance.
+pub fn guesses(matcher: &Matcher, start: &Match, agenda: &mut Agenda) -> Result<Vec<Match>, Exhausted> {
+    let (scheme, candidate) = (matcher.scheme, matcher.spellings.candidate);
+    let base: Generation = if scheme.triggers.iter().any(|trigger| trigger.cost == 0) { 3 } else { 0 };
+    if scheme.vars.is_empty() || !agenda.allows(start.generation + base + 1) {
+        return Ok(vec![]);
+    }
+    candidate.budget.spend(4 * (scheme.body.size() * scheme.vars.len()) as u64)?;
+    let ends = |var| {
+        let mut ends = Vec::new();
+        borders(&scheme.body, true, var, &mut ends);
+        ends
+    };
+    let options = scheme.vars.iter().map(ends).enumerate();
+    let Some((place, ends)) = options.min_by_key(|(_, ends)| ends.is_empty()) else { return Ok(vec![]) };
+    let mut terms: Vec<(Term, Generation)> = ends.into_iter().map(|end| (end, base)).collect();
+    if agenda.allows(start.generation + base + 2) {
+        let delay = base + if terms.is_empty() { 1 } else { 3 };
+        terms.extend(at_hand(matcher, &scheme.vars[place].sort).into_iter().map(|(term, cost)| (term, delay + cost)));
+    }
+    let bind = |(term, cost): (Term, Generation)| {
+        let value = matcher.valuation.value(&term, scheme, start);
+        start.with(place, term, value).dearer(cost)
+    };
+    Ok(terms.into_iter().map(bind).collect())
+}
+
+/// Collects the values of `var` at which an atom of `formula` only just fails, or only just holds if not `positive`.
+fn borders(formula: &Term, positive: bool, var: &Var, found: &mut Vec<Term>) {
+    match formula.as_app() {
+        Some((Op::Not, [inner])) => borders(inner, !positive, var, found),
+        Some((Op::And | Op::Or, parts)) => parts.iter().for_each(|part| borders(part, positive, var, found)),
+        Some((Op::Iff | Op::Ite, parts)) => {
+            parts.iter().for_each(|part| [true, false].into_iter().for_each(|side| borders(part, side, var, found)));
+        }
+        Some((Op::Le, [sum, bound])) if positive => found.extend(root(&Poly::difference(&bound.offset(1), sum), var)),
+        Some((Op::Le, [sum, bound])) => found.extend(root(&Poly::difference(sum, bound), var)),
+        Some((Op::Eq, [left, right])) if *left.sort() == Sort::Int => match root(&Poly::difference(left, right), var) {
+            Some(root) if positive => found.extend([root.offset(1), root.offset(-1)]),
+            root => found.extend(root),
+        },
+        _ => {}
+    }
+}
+
+/// The last value of `var` that keeps `poly <= 0`, if the polynomial is linear in it.
+fn root(poly: &Poly, var: &Var) -> Option<Term> {
+    let (own, mut slope, mut rest) = (var.term(), Poly::default(), poly.clone());
+    for (atoms, factor) in poly.monomials() {
+        if let Some(place) = atoms.iter().position(|atom| *atom == own) {
+            slope.add_monomial([&atoms[..place], &atoms[place + 1..]].concat(), factor.clone());
+            rest.add_monomial(atoms.to_vec(), -factor);
+        }
+    }
+    let (divisor, dividend) = (slope.to_term(), minus(&Term::int(0), &rest.to_term()));
+    if slope == Poly::default() || divisor.mentions(&var.name) || dividend.mentions(&var.name) {
+        return None;
+    }
+    Some(exact_quotient(&Poly::of(&dividend), &slope).unwrap_or_else(|| Term::binary(Op::Div, &dividend, &divisor)))
+}
+
+/// The quotient by one monomial of coefficient 1 or -1, if that divides every monomial.
+fn exact_quotient(poly: &Poly, divisor: &Poly) -> Option<Term> {
+    let parts = |poly: &Poly| -> Vec<(Vec<Term>, Int)> {
+        let monomials = poly.monomials().map(|(atoms, factor)| (atoms.to_vec(), factor.clone()));
+        monomials.chain([(vec![], poly.constant())]).filter(|(_, factor)| *factor != Int::ZERO).collect()
+    };
+    let [(common, sign)] = &parts(divisor)[..] else { return None };
+    let mut quotient = Poly::default();
+    for (mut atoms, factor) in parts(poly) {
+        for atom in common {
+            atoms.remove(atoms.iter().position(|other| other == atom)?);
+        }
+        quotient.add_term(&product(&atoms), &(factor * sign));
+    }
+    sign.abs().is_one().then(|| quotient.to_term())
+}
+
+/// The query's own terms of a sort, its smallest value, and at a higher cost their neighbours.
+fn at_hand(matcher: &Matcher, sort: &Sort) -> Vec<(Term, Generation)> {
+    let candidate = matcher.spellings.candidate;
+    let own = |sort: &Sort| -> Vec<Term> {
+        let nodes = candidate.nodes.iter().filter(|node| candidate.generation(&[**node]) == 0);
+        let terms = nodes.map(|node| candidate.term(*node)).filter(|term| term.sort() == sort).take(MOST_TERMS);
+        candidate.context.default_value(sort).into_iter().chain(terms.cloned()).collect()
+    };
+    let near: Vec<Term> = match sort {
+        Sort::Int => own(sort).iter().flat_map(|term| [term.offset(1), term.offset(-1)]).collect(),
+        Sort::Seq(element) => own(element).iter().map(unit).collect(),
+        _ => {
+            let built = candidate.context.theory.constructors(sort).into_iter().filter_map(|(constructor, fields)| {
+                let fields = fields.iter().map(|field| candidate.context.default_value(field));
+                Some(constructor.apply(fields.collect::<Option<_>>()?, sort.clone()))
+            });
+            built.collect()
+        }
+    };
+    own(sort).into_iter().map(|term| (term, 0)).chain(near.into_iter().map(|term| (term, 2))).collect()
+}

@@ -1,0 +1,61 @@
+//! Integers: whole values, and agreement between arithmetic and congruence closure.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use crate::budget::Exhausted;
+use crate::entail::pure::candidate::{Candidate, Value};
+use crate::entail::pure::ground::{Linear, Node, Rational, obstruction};
+use crate::entail::pure::inference::{Agenda, Conclusion, Inference};
+use crate::logic::{Sort, Term};
+
+/// Splits on a form whose value is a fraction. `turn` counts the earlier splits, and varies the choice.
+pub fn branch(candidate: &Candidate, turn: usize) -> Result<Option<Inference>, Exhausted> {
+    let simplex = &candidate.theories.simplex;
+    let unknowns = candidate.nodes.iter().flat_map(|node| &candidate.theories.form(*node).terms);
+    let mut fractions: Vec<_> = unknowns.map(|(x, _)| *x).filter(|x| !simplex.value(*x).is_integer()).collect();
+    if fractions.is_empty() {
+        return Ok(None);
+    }
+    fractions.sort_unstable();
+    fractions.dedup();
+    // Splitting one unknown after another need not end where there are no bounds, so the equations come first,
+    // and now and then all the constraints that are tight.
+    let mut form = obstruction(simplex.tight_forms(2), candidate.budget)?;
+    if form.is_none() && turn % 3 == 2 {
+        let is_modest = |form: &Linear| form.terms.iter().all(|(_, factor)| factor.abs() < Rational::from(1000));
+        form = obstruction(simplex.tight_forms(1), candidate.budget)?.filter(is_modest);
+    }
+    let mut form = form.unwrap_or_else(|| Linear::unknown(fractions[turn / 3 % fractions.len()]));
+    form.constant = Rational::ZERO;
+    let floor = simplex.value_of(&form).floor();
+    form.constant = -&floor;
+    Ok(Some(Inference::always(Conclusion::Branch(form, !floor.is_negative()))))
+}
+
+/// Two integers of one value must be equal where it matters: if they are said to differ,
+/// or are arguments of applications that differ.
+pub fn share_equalities(candidate: &Candidate, agenda: &mut Agenda) {
+    let mut compare = |a: Node, b: Node| {
+        let (left, right) = (candidate.term(a), candidate.term(b));
+        if *left.sort() == Sort::Int && candidate.root(a) != candidate.root(b) {
+            let tie = || Inference::same(a, b).when(Term::and([left.at_most(right), right.at_most(left)]));
+            agenda.offer(candidate.generation(&[a, b]), ("tie", a, b), tie);
+        }
+    };
+    for &(a, b) in candidate.unequal.iter().filter(|(a, b)| candidate.value(*a) == candidate.value(*b)) {
+        compare(b, a);
+    }
+    let mut table: FxHashMap<_, Node> = FxHashMap::default();
+    for &node in candidate.nodes.iter().filter(|node| !candidate.args(**node).is_empty()) {
+        let args: Vec<Value> = candidate.args(node).iter().map(|arg| candidate.value(*arg)).collect();
+        match table.entry((candidate.congruence().head(node), args)) {
+            Entry::Occupied(first) if candidate.value(*first.get()) != candidate.value(node) => {
+                let pairs = candidate.args(node).iter().zip(candidate.args(*first.get()));
+                pairs.for_each(|(a, b)| compare(*a.max(b), *a.min(b)));
+            }
+            entry => drop(entry.or_insert(node)),
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! Rules that find fault with a candidate model, and offer valid inferences that exclude it.
+
+pub mod datatypes;
+pub mod integers;
+pub mod products;
+pub mod reads;
+pub mod slices;
+pub mod unfolding;
+pub mod words;

@@ -1,0 +1,297 @@
+//! Products of unknowns. Arithmetic treats each monomial as an unknown of its own; where the candidate gives one
+//! the wrong value, this multiplies linear facts together until the result contradicts it.
+
+use num_traits::Signed;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::budget::Exhausted;
+use crate::entail::pure::build::{non_negative, times};
+use crate::entail::pure::candidate::Candidate;
+use crate::entail::pure::ground::{Node, Rational};
+use crate::entail::pure::inference::{Agenda, Conclusion, Generation, Inference};
+use crate::logic::{Int, Op, Poly, Sort, Term};
+
+/// The most inferences of one kind that one round adds.
+const MOST_PER_ROUND: usize = 40;
+
+/// A polynomial over nodes: sorted monomials with their coefficients.
+type Polynomial = Vec<(Vec<Node>, Rational)>;
+
+/// A polynomial that is at least zero in the candidate, with what it costs to build on that.
+struct Factor {
+    poly: Polynomial,
+    cost: Generation,
+}
+
+/// The relevant monomials of two or more atoms.
+struct Monomials<'a> {
+    candidate: &'a Candidate<'a>,
+    list: Vec<(Vec<Node>, Node)>,
+    nodes: FxHashMap<Vec<Node>, Node>,
+    /// Every proper part of a monomial that leaves out one atom, and every atom.
+    parts: Vec<Vec<Node>>,
+}
+
+/// `turn` counts the rounds in which this rule has had something to say, since guesses from values need not end.
+pub fn check(candidate: &Candidate, agenda: &mut Agenda, turn: u32) -> Result<(), Exhausted> {
+    let monomials = Monomials::new(candidate);
+    let wrong: Vec<_> =
+        monomials.list.iter().filter(|(atoms, node)| monomials.exact(atoms) != candidate.measure(*node)).collect();
+    if wrong.is_empty() {
+        return Ok(());
+    }
+    let before = agenda.admitted.len();
+    monomials.substitute(agenda)?;
+    let facts = monomials.facts()?;
+    monomials.multiply(agenda, &facts, &facts, false)?;
+    if agenda.admitted.len() == before {
+        let orders = monomials.orders()?;
+        monomials.multiply(agenda, &orders, &facts, false)?;
+    }
+    if agenda.admitted.len() == before {
+        monomials.multiply(agenda, &facts, &facts, true)?;
+    }
+    if agenda.admitted.len() == before {
+        wrong.into_iter().take(MOST_PER_ROUND).for_each(|(atoms, node)| monomials.tangents(agenda, atoms, *node, turn));
+    }
+    Ok(())
+}
+
+fn joined(left: &[Node], right: &[Node]) -> Vec<Node> {
+    let mut atoms = [left, right].concat();
+    atoms.sort_unstable();
+    atoms
+}
+
+/// What is left of a monomial without the atoms of `part`, if it has them all.
+fn quotient(atoms: &[Node], part: &[Node]) -> Option<Vec<Node>> {
+    let mut rest = atoms.to_vec();
+    for atom in part {
+        rest.remove(rest.iter().position(|other| other == atom)?);
+    }
+    Some(rest)
+}
+
+fn scaled(poly: &Polynomial, factor: i64) -> Polynomial {
+    poly.iter().map(|(atoms, own)| (atoms.clone(), own * &factor.into())).collect()
+}
+
+fn shifted(mut poly: Polynomial, constant: Rational) -> Polynomial {
+    poly.push((vec![], constant));
+    collected(poly)
+}
+
+fn collected(mut poly: Polynomial) -> Polynomial {
+    poly.sort();
+    poly.dedup_by(|next, kept| {
+        let same = next.0 == kept.0;
+        if same {
+            kept.1 = &kept.1 + &next.1;
+        }
+        same
+    });
+    poly.retain(|(_, factor)| !factor.is_zero());
+    poly
+}
+
+fn multiplied(left: &Polynomial, right: &Polynomial) -> Polynomial {
+    collected(left.iter().flat_map(|(x, a)| right.iter().map(move |(y, b)| (joined(x, y), a * b))).collect())
+}
+
+impl<'a> Monomials<'a> {
+    fn new(candidate: &'a Candidate<'a>) -> Self {
+        let mut list = Vec::new();
+        for &node in candidate.applications(&Op::Mul) {
+            let atoms = candidate.term(node).operands(&Op::Mul).into_iter().map(|atom| candidate.encoding.find(atom));
+            list.extend(atoms.collect::<Option<Vec<Node>>>().map(|atoms| (joined(&atoms, &[]), node)));
+        }
+        let mut parts: Vec<Vec<Node>> = Vec::new();
+        for (atoms, _) in &list {
+            parts.extend(atoms.iter().flat_map(|atom| quotient(atoms, &[*atom]).into_iter().chain([vec![*atom]])));
+        }
+        parts.sort();
+        parts.dedup();
+        Monomials { candidate, nodes: list.iter().cloned().collect(), list, parts }
+    }
+
+    fn exact(&self, atoms: &[Node]) -> Rational {
+        atoms.iter().fold(Rational::ONE, |product, atom| &product * &self.candidate.measure(*atom))
+    }
+
+    /// The value that the candidate gives a polynomial, and the number of its monomials that have no node.
+    fn value(&self, poly: &Polynomial) -> (Rational, usize) {
+        poly.iter().fold((Rational::ZERO, 0), |(sum, new), (atoms, factor)| {
+            let node = self.nodes.get(atoms);
+            let value = node.map_or_else(|| self.exact(atoms), |node| self.candidate.measure(*node));
+            (&sum + &(factor * &value), new + usize::from(node.is_none() && atoms.len() > 1))
+        })
+    }
+
+    fn generation(&self, poly: &Polynomial) -> Generation {
+        let of = |(atoms, _): &(Vec<Node>, _)| {
+            self.candidate.generation(self.nodes.get(atoms).map_or(atoms, std::slice::from_ref))
+        };
+        poly.iter().map(of).max().unwrap_or(0)
+    }
+
+    /// The newest node of a polynomial, which an inference about it is tied to.
+    fn newest(&self, poly: &Polynomial) -> Option<Node> {
+        poly.iter().filter_map(|(atoms, _)| self.nodes.get(atoms).or(atoms.last())).max().copied()
+    }
+
+    fn read(&self, poly: &Poly) -> Option<Polynomial> {
+        let monomial = |(atoms, factor): (&[Term], &Int)| {
+            let atoms: Option<Vec<Node>> = atoms.iter().map(|atom| self.candidate.encoding.find(atom)).collect();
+            Some((joined(&atoms?, &[]), Rational::from(factor)))
+        };
+        Some(shifted(poly.monomials().map(monomial).collect::<Option<_>>()?, Rational::from(&poly.constant())))
+    }
+
+    fn term(&self, poly: &Polynomial) -> Term {
+        let monomial = |(atoms, factor): &(Vec<Node>, Rational)| {
+            atoms.iter().fold(Term::int(factor.to_int()), |product, atom| times(&product, self.candidate.term(*atom)))
+        };
+        poly.iter().map(monomial).reduce(|a, b| Term::binary(Op::Add, &a, &b)).unwrap_or_else(|| Term::int(0))
+    }
+
+    /// Multiplies each equation by whatever turns one of its monomials into a relevant one.
+    fn substitute(&self, agenda: &mut Agenda) -> Result<(), Exhausted> {
+        let candidate = self.candidate;
+        let mut equations: Vec<(Node, Node)> = candidate.equal.clone();
+        // Congruence, or bounds alone, may make an atom equal to another term.
+        for &atom in self.parts.iter().filter(|part| part.len() == 1).flatten() {
+            let first = candidate.peers(atom).iter().find(|peer| candidate.root(**peer) == candidate.root(atom));
+            equations.extend(first.filter(|first| **first != atom).map(|first| (*first, atom)));
+        }
+        for (a, b) in equations.into_iter().filter(|(a, _)| *candidate.term(*a).sort() == Sort::Int) {
+            candidate.budget.spend(15 + 2 * self.list.len() as u64)?;
+            let Some(zero) = self.read(&Poly::difference(candidate.term(a), candidate.term(b))) else { continue };
+            for (part, _) in zero.iter().filter(|(part, _)| !part.is_empty()) {
+                for (atoms, node) in &self.list {
+                    let Some(rest) = quotient(atoms, part).filter(|rest| !rest.is_empty()) else { continue };
+                    let product = multiplied(&zero, &vec![(rest.clone(), Rational::ONE)]);
+                    let (value, new) = self.value(&product);
+                    candidate.budget.spend(6 * product.len() as u64)?;
+                    let degree = product.iter().map(|(atoms, _)| atoms.len()).max().unwrap_or(0);
+                    if new > 0 || !value.is_zero() {
+                        let cost = if new == 0 { 0 } else { 2 * new + degree.saturating_sub(atoms.len()) };
+                        let generation = candidate.generation(&[a, b, *node]) + cost as Generation;
+                        let vanishes =
+                            || Inference::holds(*node, self.term(&product).equals(&Term::int(0))).given([(a, b)]);
+                        agenda.offer(generation, ("scale", a, b, *node, rest), vanishes);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The relevant comparisons and equations among parts of monomials, and the signs of those parts.
+    fn facts(&self) -> Result<Vec<Factor>, Exhausted> {
+        let candidate = self.candidate;
+        let mut factors = Vec::new();
+        for part in &self.parts {
+            factors.extend(self.bounds(vec![(part.clone(), Rational::ONE)], 1, 0));
+        }
+        let is_part = |atoms: &Vec<Node>| atoms.is_empty() || self.parts.binary_search(atoms).is_ok();
+        let mut add = |poly: Polynomial| {
+            let foreign = poly.iter().filter(|(atoms, _)| !is_part(atoms)).count();
+            if foreign <= 2 && poly.iter().any(|(atoms, _)| !atoms.is_empty() && is_part(atoms)) && poly.len() <= 6 {
+                factors.push(Factor { poly, cost: 0 });
+            }
+        };
+        for (lit, formula, _) in candidate.comparisons.iter().filter(|(.., generation)| *generation == 0) {
+            candidate.budget.spend(15)?;
+            let Some([sum, bound]) = formula.args_of(&Op::Le) else { continue };
+            let Some(room) = self.read(&Poly::difference(bound, sum)) else { continue };
+            add(if lit.is_positive() { room } else { shifted(scaled(&room, -1), (-1).into()) });
+        }
+        let mut seen = FxHashSet::default();
+        factors.retain(|factor| seen.insert(factor.poly.clone()));
+        Ok(factors)
+    }
+
+    /// The tightest bounds between `-reach` and `reach` that the candidate keeps on a polynomial.
+    fn bounds(&self, poly: Polynomial, reach: i64, cost: Generation) -> Vec<Factor> {
+        let value = self.value(&poly).0;
+        let sides = [(poly.clone(), value.clone()), (scaled(&poly, -1), -&value)].into_iter();
+        let kept = sides.filter(|(_, value)| *value > Rational::from(-reach));
+        let bounds = |(poly, value): (Polynomial, Rational)| {
+            let tightest = value.floor().min(reach.into());
+            let weaker = (tightest > Rational::ZERO).then(|| Factor { poly: poly.clone(), cost });
+            weaker.into_iter().chain([Factor { poly: shifted(poly, -&tightest), cost }])
+        };
+        kept.flat_map(bounds).collect()
+    }
+
+    /// How the parts compare that give relevant monomials when multiplied by one and the same, or by themselves.
+    fn orders(&self) -> Result<Vec<Factor>, Exhausted> {
+        let mut factors = Vec::new();
+        let is_known = |left: &[Node], right: &[Node]| self.nodes.contains_key(&joined(left, right));
+        for (place, x) in self.parts.iter().enumerate() {
+            self.candidate.budget.spend((place * self.parts.len()) as u64)?;
+            for y in &self.parts[..place] {
+                let squares = is_known(x, x) && is_known(y, y);
+                if squares || self.parts.iter().any(|z| is_known(x, z) && is_known(y, z)) {
+                    let pair = |sign: i64| collected(vec![(x.clone(), Rational::ONE), (y.clone(), sign.into())]);
+                    factors.extend(self.bounds(pair(-1), 2, 1));
+                    factors.extend(if squares { self.bounds(pair(1), 1, 1) } else { vec![] });
+                }
+            }
+        }
+        Ok(factors)
+    }
+
+    /// Offers those products of a factor of `left` with another factor that the candidate makes negative.
+    /// With `growing`, it offers those that bring one new monomial instead.
+    fn multiply(
+        &self,
+        agenda: &mut Agenda,
+        left: &[Factor],
+        others: &[Factor],
+        growing: bool,
+    ) -> Result<(), Exhausted> {
+        let limit = agenda.admitted.len() + MOST_PER_ROUND;
+        let others = if std::ptr::eq(left, others) { &[] } else { others };
+        for (place, p) in left.iter().enumerate() {
+            for q in left[..=place].iter().chain(others) {
+                self.candidate.budget.spend(1 + 2 * (p.poly.len() * q.poly.len()) as u64)?;
+                let product = multiplied(&p.poly, &q.poly);
+                let (value, new) = self.value(&product);
+                let known = product.iter().filter(|(atoms, _)| atoms.len() > 1).count() - new;
+                if new != usize::from(growing) || known == 0 || !value.is_negative() || agenda.admitted.len() >= limit {
+                    continue;
+                }
+                let generation = self.generation(&product) + p.cost.max(q.cost) + if growing { 3 } else { 0 };
+                let about = self.newest(&product);
+                agenda.offer(generation, ("product", &p.poly, &q.poly, about), || {
+                    let signs = Term::and([p, q].map(|factor| non_negative(&self.term(&factor.poly))));
+                    let inference =
+                        Inference { about, ..Inference::always(Conclusion::Holds(non_negative(&self.term(&product)))) };
+                    if p.poly == q.poly { inference } else { inference.when(signs) }
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// The sign of `(x - a) * (y - b)`, where a and b are the values of the two halves of a monomial.
+    fn tangents(&self, agenda: &mut Agenda, atoms: &[Node], node: Node, turn: u32) {
+        let candidate = self.candidate;
+        let &[x, y] = candidate.args(node) else { return };
+        let values = [x, y].map(|half| candidate.measure(half).to_int());
+        let size = values.iter().map(|value| value.abs().bits()).min().unwrap_or(0).min(64) as Generation;
+        let generation = candidate.generation(atoms) + (3 + turn / 4).max(size / 4);
+        agenda.offer(generation, ("tangent", node, &values), || {
+            let [p, q] = [(x, &values[0]), (y, &values[1])].map(|(half, value)| candidate.term(half).offset(-value));
+            let (zero, product) = (Term::int(0), times(&p, &q));
+            let sign = |term: &Term, positive: bool| if positive { zero.at_most(term) } else { term.at_most(&zero) };
+            let quadrant =
+                |(a, b): (bool, bool)| Term::and([sign(&p, a), sign(&q, b)]).implies(&sign(&product, a == b));
+            Inference::holds(
+                node,
+                Term::and([(true, true), (true, false), (false, true), (false, false)].map(quadrant)),
+            )
+        });
+    }
+}

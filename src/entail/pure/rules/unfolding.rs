@@ -1,0 +1,87 @@
+//! Calls that the simplifier left: each equals its definition's body. For a predicate that is all that is used
+//! here, and it is true of any fixed point.
+
+use rustc_hash::FxHashSet;
+
+use super::datatypes;
+use super::words::Spellings;
+use crate::budget::Exhausted;
+use crate::entail::pure::build::{append, empty, index, suffix, unit, with_args};
+use crate::entail::pure::candidate::Candidate;
+use crate::entail::pure::context::Definition;
+use crate::entail::pure::ground::Node;
+use crate::entail::pure::inference::{Agenda, Inference, Source};
+use crate::entail::pure::simplify::is_value;
+use crate::logic::{Kind, Op, Sort, Term};
+
+/// Unfolds the relevant calls, other than those already known to equal their `rewritten` form.
+pub fn check(
+    candidate: &Candidate,
+    spellings: &Spellings,
+    rewritten: &FxHashSet<Node>,
+    agenda: &mut Agenda,
+) -> Result<(), Exhausted> {
+    let theory = candidate.context.theory;
+    for (call, op) in candidate.calls().filter(|(call, _)| !rewritten.contains(call)) {
+        let Some(definition) = candidate.context.definition(op) else { continue };
+        let Some((params, body)) = theory.definition(op) else { continue };
+        let subject = match body.kind() {
+            Kind::Match(subject, _) => params.iter().position(|param| Some(param) == subject.as_var()),
+            _ => None,
+        };
+        let term = candidate.term(call);
+        candidate.budget.spend(3)?;
+        let cost = match (definition, subject) {
+            (Definition::Recursive, Some(place)) if !by_cases(candidate, spellings, agenda, call, place)? => continue,
+            (Definition::Recursive, _) if !(matches!(op, Op::Fun(_)) && term.children().all(is_value)) => 2,
+            _ => 0,
+        };
+        let truth = (*term.sort() == Sort::Bool).then(|| candidate.value(call) == candidate.truth(true));
+        agenda.offer(candidate.generation(&[call]) + cost, ("unfold", call, truth), || {
+            let body = theory.unfold(term).unwrap_or_else(|| term.clone());
+            let inference = match truth {
+                Some(true) => Inference::holds(call, term.implies(&body)),
+                Some(false) => Inference::holds(call, body.implies(term)),
+                None => Inference::equals(call, body),
+            };
+            inference.by(Source::Definition(op.clone()))
+        });
+    }
+    Ok(())
+}
+
+/// Takes a call whose definition matches on the argument at `place` to the value that the argument has, or has the
+/// search choose one. Gives whether the argument already shows its constructor, so that only unfolding is left.
+fn by_cases(
+    candidate: &Candidate,
+    spellings: &Spellings,
+    agenda: &mut Agenda,
+    call: Node,
+    place: usize,
+) -> Result<bool, Exhausted> {
+    let subject = candidate.args(call)[place];
+    let generation = candidate.generation(&[call]);
+    let (parts, given) = if candidate.term(subject).sort().element().is_some() {
+        let word = spellings.spell(&[subject])?;
+        if let Some(&first) = word.pieces.first().filter(|first| !spellings.is_element(**first)) {
+            let whole = candidate.term(first);
+            let parts = || append(&unit(&index(whole, &Term::int(0))), &suffix(whole, &Term::int(1)));
+            let build = || Inference::equals(first, parts()).when(whole.differs(&empty(whole.sort())));
+            let cost = if candidate.measure(first) == 1.into() { 3 } else { 5 };
+            agenda.offer(generation.max(candidate.generation(&[first])) + cost, ("head", first), build);
+            return Ok(false);
+        }
+        (word.pieces, word.given)
+    } else if let Some(built) = candidate.congruence().constructed(subject) {
+        (vec![built], [(subject, built)].into_iter().filter(|_| subject != built).collect())
+    } else {
+        datatypes::split(candidate, agenda, subject, generation + 3);
+        return Ok(false);
+    };
+    agenda.offer(generation.max(candidate.generation(&parts)), ("rewrite", call, &parts, &given), || {
+        let mut args: Vec<Term> = candidate.term(call).children().cloned().collect();
+        args[place] = spellings.term(&parts, subject);
+        Inference::equals(call, with_args(candidate.term(call), args)).given(given.clone())
+    });
+    Ok(given.is_empty())
+}

@@ -1,0 +1,150 @@
+//! The main loop: search for a candidate model, let the rules find fault with it, and search again.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::candidate::Candidate;
+use super::encoding::Encoding;
+use super::evidence::Evidence;
+use super::ground::{Node, Outcome, Support};
+use super::inference::{Agenda, Generation, Source};
+use super::problem::Problem;
+use super::quantifiers::Instantiator;
+use super::rules::words::Spellings;
+use super::rules::{datatypes, integers, products, reads, slices, unfolding, words};
+use super::simplify::Simplifier;
+use crate::budget::{Budget, Exhausted};
+use crate::logic::Lemma;
+
+/// After this many rounds spent on the candidate's own consistency, the other rules get a turn anyway.
+const PATIENCE: usize = 6;
+
+pub enum Status {
+    Refuted(Evidence),
+    /// No rule has more to say within the limit. Beyond it one has, unless `finished`.
+    Open {
+        finished: bool,
+    },
+}
+
+pub struct Solver<'c> {
+    pub encoding: Encoding<'c>,
+    agenda: Agenda,
+    /// Absent if quantifiers and lemmas are to be left alone.
+    instantiator: Option<Instantiator>,
+    /// Calls that the simplifier unfolds, kept as nodes for lemmas to match.
+    rewritten: FxHashSet<Node>,
+    evidence: Evidence,
+    branches: usize,
+    product_turns: u32,
+    delays: usize,
+}
+
+impl<'c> Solver<'c> {
+    /// A solver that instantiates quantifiers if it is given `lemmas`, even none.
+    pub fn new(
+        problem: &Problem,
+        simplifier: Simplifier<'c>,
+        lemmas: Option<&[Arc<Lemma>]>,
+    ) -> Result<Self, Exhausted> {
+        let mut solver = Solver {
+            encoding: Encoding::new(simplifier),
+            agenda: Agenda::default(),
+            instantiator: lemmas.map(Instantiator::new),
+            rewritten: FxHashSet::default(),
+            evidence: Evidence::default(),
+            branches: 0,
+            product_turns: 0,
+            delays: 0,
+        };
+        for (formula, support) in &problem.formulas {
+            solver.encoding.assert(formula, *support)?;
+        }
+        solver.recall_calls()?;
+        Ok(solver)
+    }
+
+    /// Goes on, within `budget`, until the formulas are refuted or every inference up to `limit` is drawn.
+    /// If it is open, the candidate stays in place. After `Exhausted` the solver is of no more use.
+    pub fn run(&mut self, limit: Generation, budget: &Budget) -> Result<Status, Exhausted> {
+        self.encoding.simplifier.budget = budget.clone();
+        loop {
+            if let Outcome::Contradiction(support) = self.encoding.search.solve(budget)? {
+                return Ok(Status::Refuted(self.conclude(support)));
+            }
+            self.examine(limit)?;
+            if self.agenda.admitted.is_empty() {
+                return Ok(Status::Open { finished: self.agenda.postponed.is_none() });
+            }
+            self.encoding.search.retract();
+            for (generation, inference) in std::mem::take(&mut self.agenda.admitted) {
+                let support = inference.source.as_ref().map_or(0, |source| self.evidence.number(source));
+                self.encoding.generation = generation;
+                self.encoding.infer(&inference, support)?;
+                self.recall_calls()?;
+            }
+        }
+    }
+
+    fn recall_calls(&mut self) -> Result<(), Exhausted> {
+        for (call, result) in self.encoding.simplifier.take_unfolded() {
+            if self.instantiator.is_some() && self.encoding.find(&call).is_none() {
+                self.rewritten.insert(self.encoding.recall(&call, &result)?);
+            }
+        }
+        Ok(())
+    }
+
+    fn conclude(&self, support: Support) -> Evidence {
+        let mut evidence = self.evidence.restricted_to(support);
+        self.encoding.simplifier.definitions_used().iter().for_each(|op| evidence.cite(Source::Definition(op.clone())));
+        evidence
+    }
+
+    /// Fills the agenda with the cheapest inferences that the candidate calls for.
+    fn examine(&mut self, limit: Generation) -> Result<(), Exhausted> {
+        if let Some(instantiator) = &mut self.instantiator {
+            instantiator.prepare(&self.encoding)?;
+        }
+        let (candidate, agenda) = (&Candidate::new(&self.encoding)?, &mut self.agenda);
+        agenda.postponed = None;
+        self.delays += 1;
+        if let Some(branch) = integers::branch(candidate, self.branches)? {
+            self.branches += 1;
+            agenda.admitted.push((0, branch));
+        }
+        if agenda.admitted.is_empty() || self.delays >= PATIENCE {
+            integers::share_equalities(candidate, agenda);
+            words::emptiness(candidate, agenda);
+            datatypes::check(candidate, agenda);
+        }
+        if !agenda.admitted.is_empty() && self.delays < PATIENCE {
+            return Ok(());
+        }
+        self.delays = 0;
+        let mut spellings = Spellings::new(candidate);
+        loop {
+            words::check(&mut spellings, agenda)?;
+            slices::check(candidate, agenda)?;
+            reads::propagate(candidate, agenda, self.instantiator.is_some())?;
+            reads::extensionality(candidate, agenda)?;
+            unfolding::check(candidate, &spellings, &self.rewritten, agenda)?;
+            if let Some(instantiator) = &mut self.instantiator {
+                instantiator.check(&spellings, agenda)?;
+            }
+            let before = agenda.admitted.len();
+            products::check(candidate, agenda, self.product_turns)?;
+            self.product_turns += u32::from(agenda.admitted.len() > before);
+            // Splitting need not end, so it must not keep the limit down for ever.
+            let is_stalled = before <= 1 && self.branches > PATIENCE * (1 + agenda.limit as usize);
+            match agenda.postponed.filter(|next| *next <= limit) {
+                Some(next) if agenda.admitted.is_empty() || is_stalled => {
+                    (agenda.limit, agenda.postponed) = (next, None)
+                }
+                _ => return Ok(()),
+            }
+            datatypes::check(candidate, agenda);
+        }
+    }
+}
