@@ -1,5 +1,6 @@
 //! The entailment checker.
 
+pub mod external;
 mod heap;
 mod pure;
 mod refute;

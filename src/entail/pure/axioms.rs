@@ -1,6 +1,6 @@
 //! What is true of each application of a built-in operator. These are added as soon as its node is.
 
-use super::build::{between, choice, clipped, in_range, index, least, minus, non_negative, plus, times};
+use super::build::{absolute, between, clipped, in_range, index, least, minus, non_negative, plus, times};
 use super::context::Context;
 use super::ground::Node;
 use super::inference::Inference;
@@ -14,7 +14,7 @@ pub fn axioms(context: &Context, term: &Term, node: Node) -> Vec<Inference> {
         (Op::Index, [sequence, place]) => return element(node, sequence, place),
         (Op::Div, [dividend, divisor]) => {
             let remainder = Term::binary(Op::Mod, dividend, divisor);
-            let size = choice(&non_negative(divisor), divisor, &minus(&zero(), divisor));
+            let size = absolute(divisor);
             let parts = dividend.equals(&plus(&times(divisor, term), &remainder));
             divisor.differs(&zero()).implies(&Term::and([parts, between(&zero(), &remainder, &size)]))
         }

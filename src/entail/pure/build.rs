@@ -89,3 +89,7 @@ pub fn with_args(term: &Term, args: Vec<Term>) -> Term {
         _ => term.clone(),
     }
 }
+
+pub fn absolute(term: &Term) -> Term {
+    choice(&non_negative(term), term, &minus(&Term::int(0), term))
+}

@@ -36,6 +36,11 @@ impl<'t> Context<'t> {
         Var::new(format!("|{:08}", self.names.get()), sort.clone())
     }
 
+    /// Whether a term has none of the variables made here, so that it can be shown.
+    pub fn is_readable(term: &Term) -> bool {
+        !term.any(&|part| part.as_var().is_some_and(|var| var.name.starts_with('|')))
+    }
+
     pub fn fresh_like(&self, vars: &[Var]) -> Vec<Var> {
         vars.iter().map(|var| self.fresh(&var.sort)).collect()
     }

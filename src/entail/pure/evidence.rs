@@ -12,9 +12,12 @@ use crate::logic::{Op, Term};
 const FACTS: usize = 96;
 const SOURCES: usize = Support::BITS as usize - FACTS;
 
+/// The support of the negated goal.
+pub const GOAL: Support = 1;
+
 /// The support of the fact at `place`.
 pub fn fact(place: usize) -> Support {
-    1 << place.min(FACTS - 1)
+    2 << place.min(FACTS - 2)
 }
 
 #[derive(Clone, Default)]
@@ -46,8 +49,9 @@ impl Evidence {
         Evidence { facts: support & ((1 << FACTS) - 1), sources, steps: vec![] }
     }
 
-    pub fn cites(&self, source: &Source) -> bool {
-        self.sources.contains(source)
+    /// Stops citing a source, and gives whether it was cited.
+    pub fn uncite(&mut self, source: &Source) -> bool {
+        self.sources.extract_if(.., |cited| cited == source).count() > 0
     }
 
     pub fn merge(&mut self, other: Evidence) {

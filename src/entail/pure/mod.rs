@@ -8,6 +8,7 @@ mod encoding;
 mod evidence;
 mod ground;
 mod guess;
+mod induction;
 mod inference;
 mod problem;
 mod quantifiers;
@@ -15,6 +16,8 @@ mod rules;
 mod simplify;
 mod solver;
 mod strategy;
+#[cfg(test)]
+mod tests;
 
 use self::context::Context;
 use self::evidence::Evidence;
@@ -73,11 +76,12 @@ pub fn decide(theory: &Theory, query: Query<'_>, effort: Effort, budget: &Budget
             continue;
         }
         let numbered = facts.iter().enumerate().map(|(place, fact)| (fact.clone(), evidence::fact(place)));
-        let formulas = numbered.chain([(part.negated(), 0)]).collect();
+        let formulas = numbered.chain([(part.negated(), evidence::GOAL)]).collect();
         let Ok((problem, simplifier)) = Problem::new(context, formulas, budget) else { return Answer::Open(None) };
         let attempt = match effort {
             Effort::Quick => strategy::quick(&problem, simplifier),
-            _ => strategy::full(&problem, simplifier, &theory.lemmas),
+            Effort::Full => strategy::full(&problem, simplifier),
+            Effort::Inductive => strategy::inductive(&problem, simplifier),
         };
         match attempt {
             Ok(mut found) => {

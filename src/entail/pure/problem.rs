@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::Context;
+use super::evidence::GOAL;
 use super::ground::Support;
 use super::simplify::Simplifier;
 use crate::budget::{Budget, Exhausted};
@@ -82,6 +83,11 @@ impl Problem {
             }
         }
         Ok(())
+    }
+
+    /// The formulas that come from the goal.
+    pub fn goals(&self) -> impl Iterator<Item = &Term> {
+        self.formulas.iter().filter(|(_, support)| support & GOAL != 0).map(|(formula, _)| formula)
     }
 
     pub fn terms(&self) -> impl Iterator<Item = &Term> {

@@ -1,0 +1,270 @@
+//! The induction principles. Each hypothesis says that something smaller is no model, and the soundness of
+//! automatic induction rests on this file alone.
+
+use num_traits::Signed;
+
+use super::Formulas;
+use crate::budget::{Budget, Exhausted};
+use crate::entail::pure::build::{absolute, append, empty, minus, unit};
+use crate::entail::pure::context::{Context, Definition};
+use crate::entail::pure::evidence::GOAL;
+use crate::entail::pure::ground::Support;
+use crate::entail::pure::problem::Problem;
+use crate::logic::{Kind, Op, Poly, Sort, Subst, Term, Var};
+
+/// The most principles tried on one problem, and the largest problem that they are tried on.
+const MOST_PRINCIPLES: usize = 7;
+const LARGEST: usize = 3_000;
+
+/// Cases that are all contradictory only if the problem is.
+pub struct Principle {
+    pub subject: Term,
+    pub cases: Vec<Case>,
+}
+
+pub struct Case {
+    pub formulas: Formulas,
+    pub hypotheses: Formulas,
+}
+
+#[derive(PartialEq)]
+enum Choice {
+    /// On the constructors of a variable's value.
+    Structure(Var),
+    /// On a sequence, by its last element.
+    Backwards(Var),
+    /// On an integer, with the changes of variables that probably make it smaller.
+    Measure(Term, Vec<Vec<(Var, Term)>>),
+    /// On the derivation of the predicate that is the formula at this place.
+    Derivation(usize),
+}
+
+struct Claim<'a> {
+    context: &'a Context<'a>,
+    problem: &'a Problem,
+    vars: Vec<Var>,
+    /// That the problem's formulas do not all hold.
+    denial: Term,
+    support: Support,
+}
+
+/// The principles that the recursive definitions in a problem suggest, the likeliest first.
+pub fn principles(context: &Context, problem: &Problem, budget: &Budget) -> Result<Vec<Principle>, Exhausted> {
+    let denial = Term::or(problem.terms().map(Term::negated));
+    if denial.size() > LARGEST {
+        return Ok(vec![]);
+    }
+    let support = problem.formulas.iter().fold(0, |all, (_, support)| all | support) & !GOAL;
+    let claim = Claim { context, problem, vars: denial.free_vars(), denial, support };
+    let mut choices = claim.choices();
+    choices.truncate(MOST_PRINCIPLES);
+    budget.spend((10 * claim.denial.size() * (1 + choices.len())) as u64)?;
+    let build = |choice| match choice {
+        Choice::Structure(var) => Some(claim.structural(&var)),
+        Choice::Backwards(var) => claim.backwards(&var),
+        Choice::Measure(measure, changes) => Some(claim.measured(measure, &changes)),
+        Choice::Derivation(place) => claim.derivation(place),
+    };
+    Ok(choices.into_iter().filter_map(build).collect())
+}
+
+impl Claim<'_> {
+    fn recursive<'t>(&self, term: &'t Term) -> Option<&'t Op> {
+        term.as_app().map(|(op, _)| op).filter(|op| self.context.definition(op) == Some(Definition::Recursive))
+    }
+
+    fn choices(&self) -> Vec<Choice> {
+        let mut calls: Vec<&Term> = Vec::new();
+        for formula in self.problem.goals().chain(self.problem.terms()) {
+            formula.visit(&mut |term| {
+                calls.extend(self.recursive(term).map(|_| term).filter(|call| !calls.contains(call)))
+            });
+        }
+        let (mut first, mut later) = (Vec::new(), Vec::new());
+        for call in calls.iter().take(40) {
+            for subject in self.subjects(call) {
+                let vars = subject.free_vars().into_iter().filter(|var| self.vars.contains(var));
+                for var in vars.filter(|var| matches!(var.sort, Sort::Seq(_) | Sort::Data(_))) {
+                    if subject.as_var().is_some() { &mut first } else { &mut later }.push(Choice::Structure(var));
+                }
+                if let Some([_, from, to]) = subject.args_of(&Op::Slice) {
+                    first.extend(self.stepwise(minus(to, from)));
+                }
+            }
+            first.extend(self.measures(call));
+        }
+        let is_predicate = |formula: &Term| matches!(self.recursive(formula), Some(Op::Pred { .. }));
+        first.extend(
+            self.problem
+                .terms()
+                .enumerate()
+                .filter(|(_, formula)| is_predicate(formula))
+                .map(|(place, _)| Choice::Derivation(place)),
+        );
+        first.append(&mut later);
+        // With nothing recursive, only an arithmetic or a quantified fact can carry a claim from one number to the next.
+        for var in Term::free_vars_of(self.problem.goals()).into_iter().filter(|var| var.sort == Sort::Int) {
+            let is_carrier = |term: &Term| matches!(term.kind(), Kind::Quant(..) | Kind::App(Op::Mul | Op::Fun(_), _));
+            later.extend(self.stepwise(var.term()).filter(|_| self.denial.any(&is_carrier)));
+        }
+        let strong = first.iter().filter_map(|choice| match choice {
+            Choice::Structure(var) if var.sort.element().is_some() => {
+                Some(vec![Choice::Backwards(var.clone()), Choice::Measure(var.term().length(), vec![])])
+            }
+            Choice::Structure(var) => Some(vec![Choice::Measure(Term::op(Op::SizeOf, vec![var.term()]), vec![])]),
+            _ => None,
+        });
+        let (strong, mut distinct): (Vec<_>, _) = (strong.take(1).flatten().collect(), Vec::new());
+        for choice in first.into_iter().chain(strong).chain(later) {
+            if !distinct.contains(&choice) {
+                distinct.push(choice);
+            }
+        }
+        distinct
+    }
+
+    /// The arguments of a call that its definition matches on or compares with a constructor.
+    fn subjects<'t>(&self, call: &'t Term) -> Vec<&'t Term> {
+        let Some((params, body)) = call.as_app().and_then(|(op, _)| self.context.theory.definition(op)) else {
+            return vec![];
+        };
+        let is_inspected = |param: &Var| {
+            body.any(&|term| match term.kind() {
+                Kind::Match(subject, _) => subject.as_var() == Some(param),
+                Kind::App(Op::Eq | Op::Ne | Op::Slice, args) => args[0].as_var() == Some(param),
+                _ => false,
+            })
+        };
+        params.iter().zip(call.children()).filter(|(param, _)| is_inspected(param)).map(|(_, arg)| arg).collect()
+    }
+
+    /// The differences that a function's conditions test and its recursive calls change.
+    fn measures(&self, call: &Term) -> Vec<Choice> {
+        let Some((op @ Op::Fun(_), args)) = call.as_app() else { return vec![] };
+        let Some((params, body)) = self.context.theory.definition(op) else { return vec![] };
+        let (mut tests, mut inner) = (Vec::new(), Vec::new());
+        body.visit(
+            &mut |term| match term.as_app().filter(|_| term.free_vars().iter().all(|var| params.contains(var))) {
+                Some((Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge, [a, b])) if *a.sort() == Sort::Int => {
+                    tests.push(minus(a, b));
+                }
+                Some((other, args)) if other == op => inner.push(args),
+                _ => {}
+            },
+        );
+        // A generic definition's terms have other sorts than the call's.
+        let mut actual = Subst::of(params, args);
+        params.iter().zip(args).for_each(|(param, arg)| _ = actual.match_sort(&param.sort, arg.sort()));
+        let change = |next: &&[Term]| -> Option<Vec<(Var, Term)>> {
+            let changed = params.iter().zip(args).zip(*next).filter(|((param, _), new)| new.as_var() != Some(param));
+            let pairs = changed.map(|((_, arg), new)| Some((arg.as_var()?.clone(), actual.apply(new))));
+            let is_closed =
+                |(var, new): &(Var, Term)| var.sort == *new.sort() && self.is_closed(new) && self.vars.contains(var);
+            pairs.map(|pair| pair.filter(is_closed)).collect()
+        };
+        let measure = |test: &Term| {
+            let step = Poly::difference(&Subst::of(params, inner.first()?).apply(test), test).as_constant();
+            let measure = match step {
+                Some(step) if step.is_negative() => actual.apply(test),
+                Some(step) if step.is_positive() => minus(&Term::int(0), &actual.apply(test)),
+                Some(_) => return None,
+                None => absolute(&actual.apply(test)),
+            };
+            match inner.iter().map(change).collect::<Option<Vec<_>>>() {
+                Some(changes) if self.is_closed(&measure) => {
+                    Some(Choice::Measure(Poly::of(&measure).to_term(), changes))
+                }
+                _ => self.stepwise(measure),
+            }
+        };
+        tests.iter().take(3).filter_map(measure).take(2).collect()
+    }
+
+    fn is_closed(&self, term: &Term) -> bool {
+        term.free_vars().iter().all(|var| self.vars.contains(var))
+    }
+
+    /// A measure that is made smaller by moving one of its variables by one.
+    fn stepwise(&self, measure: Term) -> Option<Choice> {
+        let poly = Poly::of(&measure);
+        let step = |(atoms, factor): (&[Term], &crate::logic::Int)| {
+            Some(vec![(atoms[0].as_var()?.clone(), atoms[0].offset(-factor.signum()))])
+        };
+        let changes = poly.monomials().filter_map(step).take(2).collect();
+        (self.is_closed(&measure) && poly.as_constant().is_none()).then(|| Choice::Measure(poly.to_term(), changes))
+    }
+
+    /// The case in which `var` is `value`. Each of `smaller` is no model, whatever the other variables are.
+    fn case(&self, var: &Var, value: &Term, smaller: &[Term]) -> Case {
+        let formulas =
+            self.problem.formulas.iter().map(|(formula, support)| (formula.substitute(var, value), *support));
+        let others: Vec<Var> = self.vars.iter().filter(|other| *other != var).cloned().collect();
+        let instances = smaller.iter().map(|part| self.denial.substitute(var, part));
+        let hypotheses = instances.flat_map(|instance| [Term::forall(others.clone(), instance.clone()), instance]);
+        Case { formulas: formulas.collect(), hypotheses: hypotheses.map(|formula| (formula, self.support)).collect() }
+    }
+
+    fn structural(&self, var: &Var) -> Principle {
+        let cases = self.context.theory.constructors(&var.sort).into_iter().map(|(constructor, sorts)| {
+            let fields: Vec<Term> = sorts.iter().map(|sort| self.context.fresh(sort).term()).collect();
+            let smaller: Vec<Term> = fields.iter().filter(|field| *field.sort() == var.sort).cloned().collect();
+            self.case(var, &constructor.apply(fields, var.sort.clone()), &smaller)
+        });
+        Principle { subject: var.term(), cases: cases.collect() }
+    }
+
+    fn backwards(&self, var: &Var) -> Option<Principle> {
+        let [front, last] = [&var.sort, var.sort.element()?].map(|sort| self.context.fresh(sort).term());
+        let cases =
+            vec![self.case(var, &empty(&var.sort), &[]), self.case(var, &append(&front, &unit(&last)), &[front])];
+        Some(Principle { subject: var.term(), cases })
+    }
+
+    /// There is no endless descent through integers that are at least -1.
+    fn measured(&self, measure: Term, changes: &[Vec<(Var, Term)>]) -> Principle {
+        let hypothesis = |change: Subst| {
+            let is_smaller = Term::and([Term::int(-1).at_most(&measure), change.apply(&measure).less(&measure)]);
+            is_smaller.implies(&change.apply(&self.denial))
+        };
+        let copies = self.context.fresh_like(&self.vars);
+        let general = Term::forall(copies.clone(), hypothesis(Subst::renaming(&self.vars, &copies)));
+        let subst =
+            |change: &Vec<(Var, Term)>| change.iter().map(|(var, new)| (var.name.clone(), new.clone())).collect();
+        let hypotheses =
+            changes.iter().map(subst).map(hypothesis).chain([general]).map(|formula| (formula, self.support));
+        let cases = vec![Case { formulas: self.problem.formulas.clone(), hypotheses: hypotheses.collect() }];
+        Principle { subject: measure, cases }
+    }
+
+    /// A least fixed point is within every set that its body keeps. Here that is the set of the arguments that satisfy
+    /// the predicate and belong to no model.
+    fn derivation(&self, place: usize) -> Option<Principle> {
+        let mut formulas = self.problem.formulas.clone();
+        let (call, support) = formulas.remove(place);
+        let (op, args) = call.as_app()?;
+        if args.iter().any(|arg| arg.any(&|term| term.args_of(op).is_some())) {
+            return None;
+        }
+        let copies = self.context.fresh_like(&self.vars);
+        let renaming = Subst::renaming(&self.vars, &copies);
+        let others = renaming.apply(&Term::or(formulas.iter().map(|(formula, _)| formula.negated())));
+        let hypothesis = |inner: &[Term]| {
+            let same = Term::and(args.iter().zip(inner).map(|(arg, inner)| renaming.apply(arg).equals(inner)));
+            Term::forall(copies.clone(), same.implies(&others))
+        };
+        let body = strengthened(&self.context.theory.unfold(&call)?, &call, &hypothesis);
+        let hypotheses = vec![(body, self.support)];
+        formulas.push((call.clone(), support));
+        Some(Principle { subject: call, cases: vec![Case { formulas, hypotheses }] })
+    }
+}
+
+/// `body`, with a hypothesis beside each application of the predicate of `call` at the same sorts.
+fn strengthened(body: &Term, call: &Term, hypothesis: &impl Fn(&[Term]) -> Term) -> Term {
+    match call.as_app().and_then(|(op, _)| body.args_of(op)) {
+        Some(args) if args.iter().map(Term::sort).eq(call.children().map(Term::sort)) => {
+            Term::and([body.clone(), hypothesis(args)])
+        }
+        _ => body.map_children(|part| strengthened(part, call, hypothesis)),
+    }
+}

@@ -1,0 +1,15 @@
+mod differential;
+
+use super::{Answer, Effort, Query, decide};
+use crate::budget::Budget;
+use crate::logic::{Sequent, Theory};
+
+fn ask(theory: &Theory, sequent: &Sequent, effort: Effort, steps: u64) -> Answer {
+    let facts = std::slice::from_ref(&sequent.left);
+    decide(
+        theory,
+        Query { assumptions: &sequent.assumptions, facts, goal: &sequent.right },
+        effort,
+        &Budget::new(steps),
+    )
+}
