@@ -1,5 +1,10 @@
 //! The paper's algebra, the evaluator and the interpreter. It shares no reasoning with the checker.
 
+mod eval;
+mod explain;
 mod state;
+mod value;
 
-pub use state::{Counterexample, Failure, State, Value};
+pub use eval::{Evaluator, Found, Sampler, Witness, holds};
+pub use state::{Counterexample, Failure, State, Store};
+pub use value::{Number, Seq, Value};

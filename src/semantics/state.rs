@@ -1,21 +1,17 @@
-//! Values, states, and states that refute an entailment.
+//! States, and states that refute an entailment.
 
 use std::collections::BTreeMap;
 
-use crate::logic::{Int, Symbol, Term, Var};
+use super::Value;
+use crate::logic::{Int, Term, Var};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Value {
-    Int(Int),
-    Bool(bool),
-    Seq(Vec<Value>),
-    Data(Symbol, Vec<Value>),
-}
+/// The values of the program variables and the logical constants.
+pub type Store = BTreeMap<Var, Value>;
 
-/// A store, with the logical constants in it, and a heap.
+/// A store and a heap. The heap's addresses are positive.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct State {
-    pub store: BTreeMap<Var, Value>,
+    pub store: Store,
     pub heap: BTreeMap<Int, Value>,
 }
 
@@ -25,10 +21,23 @@ pub struct Counterexample {
     pub state: State,
     /// What goes wrong on the right side.
     pub failure: Failure,
+    /// The unspecified values that were used, such as `3 div 0`, each with what it was taken to be.
+    pub unspecified: Vec<(Term, Value)>,
 }
 
-#[derive(Clone, Debug)]
+/// Why an assertion is false of a state.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Failure {
-    /// This part is false.
-    False(Term),
+    /// This part is false, given the values of its bound variables and operands.
+    False { part: Term, values: Vec<(Term, Value)> },
+    /// The cell at `address`, whose value is `at`, is needed but not owned, or is needed twice.
+    Missing { address: Term, at: Int },
+    /// The cell at `address` holds another value.
+    Differs { address: Term, at: Int, found: Value, wanted: Value },
+    /// Nothing accounts for the cells at these addresses.
+    LeftOver(Vec<Int>),
+    /// The heap holds the same structure with other contents: `list(j, [2, 1])` for `list(j, [1, 2])`.
+    Mismatch { wanted: Term, found: Term },
+    /// What goes wrong once these cells have been written or added, as the left side of a wand says.
+    After { cells: Vec<(Int, Value)>, failure: Box<Failure> },
 }
