@@ -23,7 +23,8 @@ impl Symbolic {
         while let Some(term) = pending.pop() {
             match term.kind() {
                 Kind::Quant(Quantifier::Exists, ..) if term.is_spatial() => {
-                    let (vars, body) = term.open_exists(|name| store.keys().chain(&found.vars).any(|v| v.name == *name));
+                    let (vars, body) =
+                        term.open_exists(|name| store.keys().chain(&found.vars).any(|v| v.name == *name));
                     found.vars.extend(vars);
                     pending.push(body);
                 }
@@ -70,7 +71,10 @@ impl Evaluator<'_> {
             _ if *term.sort() == Sort::Bool || term.mentions_any(named) => {
                 term.map_children(|part| self.worked_out(part, store, named))
             }
-            _ => self.value(term, store).and_then(|value| value.literal(self.theory, term.sort())).unwrap_or(term.clone()),
+            _ => self
+                .value(term, store)
+                .and_then(|value| value.literal(self.theory, term.sort()))
+                .unwrap_or(term.clone()),
         }
     }
 
@@ -90,7 +94,11 @@ impl Evaluator<'_> {
                 let mut whole = state.clone();
                 whole.heap.extend(added.clone());
                 let failure = Box::new(self.blame(&sides[1], &whole, depth));
-                return Some(if added.is_empty() { *failure } else { Failure::After { cells: Vec::from_iter(added), failure } });
+                return Some(if added.is_empty() {
+                    *failure
+                } else {
+                    Failure::After { cells: Vec::from_iter(added), failure }
+                });
             }
             Kind::Quant(Quantifier::Forall, vars, body) => {
                 let taken = |name: &_| state.store.keys().any(|var| var.name == *name);
@@ -149,7 +157,9 @@ impl Evaluator<'_> {
             Some((Op::Array, [address, contents])) if let Some(Value::Seq(contents)) = value(contents) => {
                 (address, contents.iter().cloned().map(Some).collect())
             }
-            Some((Op::Pred { .. }, _)) => return self.mismatch(atom, rest).or_else(|| self.blame_if_false(&closed, rest, 0)),
+            Some((Op::Pred { .. }, _)) => {
+                return self.mismatch(atom, rest).or_else(|| self.blame_if_false(&closed, rest, 0));
+            }
             // With its bound variables found, a conjunction can be taken apart.
             Some((Op::And, parts)) if closed != *atom => {
                 let first = parts.iter().find(|part| part.is_spatial())?;
@@ -188,7 +198,10 @@ impl Evaluator<'_> {
             let changed = Term::op(op.clone(), changed);
             let mut vars = unknown_in(&changed, &rest.store);
             vars.extend(rest.store.contains_key(&other).then_some(other));
-            let store = self.witness(&vars, &if of_part { partly(changed.clone()) } else { changed.clone() }, rest).one()?.store;
+            let store = self
+                .witness(&vars, &if of_part { partly(changed.clone()) } else { changed.clone() }, rest)
+                .one()?
+                .store;
             let wanted = self.worked_out(atom, &rest.store, &named);
             Some(Failure::Mismatch { wanted, found: self.worked_out(&changed, &store, &named) })
         })

@@ -35,7 +35,8 @@ impl<'t> Search<'_, 't> {
     pub fn old_cell(&mut self, address: Binding, value: Binding, from: usize) -> Step {
         let Some(cell) = self.next_free(from)? else { return Ok(false) };
         let (its_address, its_value) = self.heap.cell(cell).clone();
-        let this = vec![Goal::Unify(address.clone(), its_address), Goal::Unify(value.clone(), its_value), Goal::Hold(cell)];
+        let this =
+            vec![Goal::Unify(address.clone(), its_address), Goal::Unify(value.clone(), its_value), Goal::Hold(cell)];
         self.either(vec![this, vec![Goal::OldCell(address, value, cell + 1)]])
     }
 
@@ -58,7 +59,8 @@ impl<'t> Search<'_, 't> {
             Binding::Known(value) => Ok(value.as_number().is_some_and(|number| self.heap.place(cell, number.clone()))),
             Binding::Unknown(unknown) => {
                 let is_rival = |entry| matches!(self.agenda.get(entry).goal, Goal::Place(_));
-                Ok(!self.agenda.watching(*unknown).any(is_rival) && self.wait(Goal::Place(cell), vec![address], None)?)
+                Ok(!self.agenda.watching(*unknown).any(is_rival)
+                    && self.wait(Goal::Place(cell), vec![address], None)?)
             }
         }
     }
@@ -96,7 +98,9 @@ impl<'t> Search<'_, 't> {
         let first = claims.remove(0);
         if !claims.is_empty() {
             let slack = std::mem::take(&mut self.now.slack);
-            self.now.goals.push(Goal::Between(claims, Outside { taken: self.heap.taken(), slack, open: self.now.open }));
+            self.now
+                .goals
+                .push(Goal::Between(claims, Outside { taken: self.heap.taken(), slack, open: self.now.open }));
         }
         self.now.goals.push(Goal::Take(first));
     }
@@ -192,7 +196,8 @@ impl<'t> Search<'_, 't> {
             }
         }
         // Guessing finds addresses first, so one that is missing is all that need be watched.
-        if let Some(address) = needs.iter().step_by(2).rfind(|address| self.machine.unknowns.number(address).is_none()) {
+        if let Some(address) = needs.iter().step_by(2).rfind(|address| self.machine.unknowns.number(address).is_none())
+        {
             let needs = vec![address.clone()];
             return self.wait(Goal::Check(claim, cells), needs, None);
         }

@@ -77,7 +77,8 @@ impl<'t> Search<'_, 't> {
             (_, Some((Op::Sep, parts))) if claim.truth => self.separation(&claim, parts),
             (_, Some((Op::PointsTo, [address, values @ ..]))) if claim.truth => self.points_to(&claim, address, values),
             (_, Some((Op::Array, [address, contents]))) if claim.truth => {
-                let (address, contents) = (self.binding_of(address, &claim.env)?, self.binding_of(contents, &claim.env)?);
+                let (address, contents) =
+                    (self.binding_of(address, &claim.env)?, self.binding_of(contents, &claim.env)?);
                 self.block(address, &contents)
             }
             _ => match self.descend(&claim, Goal::Take) {
@@ -140,7 +141,9 @@ impl<'t> Search<'_, 't> {
             }
             Kind::App(Op::Ite, args) => self.conditional(claim, args, mode),
             Kind::Match(subject, arms) => self.matching(claim, subject, arms, mode),
-            Kind::App(op @ Op::Pred { symbol, .. }, args) if claim.truth => self.unfold(claim, op, symbol.id, args, mode),
+            Kind::App(op @ Op::Pred { symbol, .. }, args) if claim.truth => {
+                self.unfold(claim, op, symbol.id, args, mode)
+            }
             _ => return None,
         })
     }
@@ -192,14 +195,12 @@ impl<'t> Search<'_, 't> {
     }
 
     fn unfold(&mut self, claim: &Claim<'t>, op: &'t Op, id: usize, args: &'t [Term], mode: Mode<'t>) -> Step {
-        if claim.depth > self.machine.effort * (16 + 2 * (self.heap.len() + self.machine.scale())) + self.most_growth() {
+        if claim.depth > self.machine.effort * (16 + 2 * (self.heap.len() + self.machine.scale())) + self.most_growth()
+        {
             return Ok(self.meet_limit());
         }
         let (params, body) = self.machine.theory.definition(op).ok_or(Stuck::Undecided)?;
-        // The equations that the arguments need must be met first, so the body's goal goes beneath them.
-        let later = std::mem::take(&mut self.now.goals);
         let bindings = args.iter().map(|arg| self.binding_of(arg, &claim.env)).collect::<Result<Vec<_>, _>>()?;
-        let equations: Vec<Goal<'t>> = std::mem::replace(&mut self.now.goals, later).iter().cloned().collect();
         self.machine.budget.spend(2 + args.len() as u64)?;
         // In a least fixed point, no shortest derivation of a fact rests on that same fact.
         'callers: for (_, earlier) in claim.callers.iter().take(CALLERS_SEEN).filter(|(caller, _)| *caller == id) {
@@ -213,8 +214,7 @@ impl<'t> Search<'_, 't> {
         let mut callers = claim.callers.clone();
         callers.push((id, Rc::from(bindings.as_slice())));
         let env = claim.env.enter(claim.term, params, body, bindings);
-        self.now.goals.push(mode(Claim { term: body, truth: true, env, depth: claim.depth + 1, callers }));
-        self.then(equations)
+        self.then([mode(Claim { term: body, truth: true, env, depth: claim.depth + 1, callers })])
     }
 
     fn separation(&mut self, claim: &Claim<'t>, parts: &'t [Term]) -> Step {

@@ -31,7 +31,7 @@ impl<'t> Search<'_, 't> {
             Err(Stuck::Exhausted) => Err(Stuck::Exhausted),
             Err(_) => {
                 let unknown = self.machine.unknowns.add(env.sort(term.sort()), Content::Free);
-                self.now.goals.push(Goal::Equal(unknown.clone(), term, env.clone()));
+                self.now.equations.push(Goal::Equal(unknown.clone(), term, env.clone()));
                 Ok(unknown)
             }
         }

@@ -74,7 +74,8 @@ impl<'t> Search<'_, 't> {
 
     fn work_on(&mut self, entry: usize) -> Step {
         let waiting = self.agenda.get(entry);
-        let Some(unknown) = waiting.needs.iter().copied().min_by_key(|need| self.machine.unknowns.is_number(*need)) else {
+        let Some(unknown) = waiting.needs.iter().copied().min_by_key(|need| self.machine.unknowns.is_number(*need))
+        else {
             let goal = self.agenda.wake(entry);
             return self.then([goal]);
         };
@@ -84,7 +85,8 @@ impl<'t> Search<'_, 't> {
                 self.disjunction(parts, Goal::Test)
             }
             Goal::Equal(target, term, env)
-                if let (Some(Value::Seq(whole)), Some([front, back])) = (self.known(&target), term.args_of(&Op::Append)) =>
+                if let (Some(Value::Seq(whole)), Some([front, back])) =
+                    (self.known(&target), term.args_of(&Op::Append)) =>
             {
                 self.agenda.wake(entry);
                 self.cut(&whole, front, back, &env)
@@ -125,7 +127,9 @@ impl<'t> Search<'_, 't> {
         let level = self.machine.probe_level;
         let probes = match &self.sampler {
             Some(sampler) => Probes::loose(level, first, sampler.trials()),
-            None if self.machine.exact_probes >= MOST_EXACT_PROBES => Probes::loose(level, first, 4 * self.machine.effort),
+            None if self.machine.exact_probes >= MOST_EXACT_PROBES => {
+                Probes::loose(level, first, 4 * self.machine.effort)
+            }
             None => {
                 self.machine.exact_probes += 1;
                 Probes::exact(level, first, 4 + 4 * self.machine.effort)

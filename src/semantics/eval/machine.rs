@@ -42,7 +42,13 @@ enum Task<'t> {
     Finish(&'t Term, Env<'t>),
     /// The value of operand `at` of `&&`, `||` or `==>` is on the stack, above `height` others.
     /// An operand that got `stuck` does not matter if a later one settles the result.
-    Connect { term: &'t Term, env: Env<'t>, at: usize, height: usize, stuck: Option<Stuck> },
+    Connect {
+        term: &'t Term,
+        env: Env<'t>,
+        at: usize,
+        height: usize,
+        stuck: Option<Stuck>,
+    },
 }
 
 impl<'t> Machine<'t> {
@@ -57,10 +63,10 @@ impl<'t> Machine<'t> {
             met_limit: false,
             nesting: 0,
             probe_level: 0,
-exact_probes: 0,
-root,
-cell_sort: OnceCell::new(),
-scale: OnceCell::new(),
+            exact_probes: 0,
+            root,
+            cell_sort: OnceCell::new(),
+            scale: OnceCell::new(),
             tasks: Vec::new(),
             values: Vec::new(),
         }
@@ -83,7 +89,8 @@ scale: OnceCell::new(),
 
     /// The scope below a binder of `vars`, and the new unknowns that they stand for.
     pub fn introduce(&mut self, vars: &'t [Var], env: &Env<'t>) -> (Env<'t>, Vec<Binding>) {
-        let unknowns: Vec<Binding> = vars.iter().map(|var| self.unknowns.add(env.sort(&var.sort), Content::Free)).collect();
+        let unknowns: Vec<Binding> =
+            vars.iter().map(|var| self.unknowns.add(env.sort(&var.sort), Content::Free)).collect();
         (env.with(vars, unknowns.clone()), unknowns)
     }
 
@@ -91,7 +98,9 @@ scale: OnceCell::new(),
     pub fn unknowns_in(&mut self, term: &Term, env: &Env<'t>) -> Result<Vec<Binding>, Stuck> {
         self.budget.spend(1 + (term.size() + env.width()) as u64 / 8)?;
         let unsettled = env.unknowns().filter(|(var, binding)| {
-            matches!(self.unknowns.resolve(binding), Binding::Unknown(_)) && term.mentions(&var.name) && env.sees(var, binding)
+            matches!(self.unknowns.resolve(binding), Binding::Unknown(_))
+                && term.mentions(&var.name)
+                && env.sees(var, binding)
         });
         let mut unsettled: Vec<Binding> = unsettled.map(|(_, binding)| binding.clone()).collect();
         unsettled.retain(|binding| self.value_of(binding).is_err());

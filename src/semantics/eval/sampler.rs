@@ -46,7 +46,15 @@ impl Sampler {
     /// For a state to show: of `size` nodes and elements if it can be, and of up to `most_growth` if it must.
     pub fn tidy(size: usize, most_growth: usize) -> Sampler {
         let random = Sampler::random(0, size);
-        Sampler { most_growth, eagerness: 8, copying: 0, trials: 16, varies_addresses: false, counter: Some(0), ..random }
+        Sampler {
+            most_growth,
+            eagerness: 8,
+            copying: 0,
+            trials: 16,
+            varies_addresses: false,
+            counter: Some(0),
+            ..random
+        }
     }
 
     pub(super) fn effort(&self) -> usize {

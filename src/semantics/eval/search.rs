@@ -36,6 +36,8 @@ pub struct Search<'m, 't> {
 #[derive(Clone, Default)]
 pub struct Branch<'t> {
     pub goals: Stack<Goal<'t>>,
+    /// The equations that define new unknowns, which come before all other goals.
+    pub equations: Stack<Goal<'t>>,
     pub slack: bool,
     pub open: bool,
     /// Whether a claim was left undecided, so that this branch can fail but not succeed.
@@ -116,7 +118,7 @@ impl<'m, 't> Search<'m, 't> {
         self.now.goals.push_all(goals);
         loop {
             self.machine.budget.spend(2)?;
-            let goes_on = match self.now.goals.pop() {
+            let goes_on = match self.now.equations.pop().or_else(|| self.now.goals.pop()) {
                 Some(goal) => self.step(goal)?,
                 None => match self.guess_next()? {
                     Some(goes_on) => goes_on,

@@ -120,7 +120,8 @@ impl Unknowns {
 
     /// The free unknowns inside `bindings`, from left to right, and the number of unfinished values around them.
     pub fn free_in(&self, bindings: &[Binding], budget: &Budget) -> Result<(Vec<Unknown>, usize), Exhausted> {
-        let (mut found, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), Vec::from_iter(bindings.iter().rev()));
+        let (mut found, mut seen, mut pending) =
+            (Vec::new(), FxHashSet::default(), Vec::from_iter(bindings.iter().rev()));
         while let Some(binding) = pending.pop() {
             match self.resolve(binding) {
                 Binding::Unknown(inner) if seen.insert(*inner) => match self.content(*inner) {
@@ -152,9 +153,9 @@ impl Unknowns {
     /// The constructor and fields, if they are known.
     pub fn destruct(&self, binding: &Binding) -> Option<(Constructor, Vec<Binding>)> {
         match self.resolve(binding) {
-            Binding::Known(value) => {
-                value.destruct().map(|(constructor, fields)| (constructor, fields.into_iter().map(Binding::Known).collect()))
-            }
+            Binding::Known(value) => value
+                .destruct()
+                .map(|(constructor, fields)| (constructor, fields.into_iter().map(Binding::Known).collect())),
             Binding::Unknown(unknown) => match self.content(*unknown) {
                 Content::Built(constructor, fields) => Some((constructor.clone(), fields.to_vec())),
                 _ => None,

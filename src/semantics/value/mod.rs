@@ -108,7 +108,7 @@ impl Value {
         match term.kind() {
             Kind::Int(value) => Some(Value::Int(value.into())),
             Kind::Bool(value) => Some(Value::Bool(*value)),
-            Kind::App(Op::Neg, args) => Some(Value::Int(-Value::of_term(args.first()?)?.as_number()?)),
+            Kind::App(Op::Neg, args) => Some(Value::int(-Value::of_term(args.first()?)?.as_int()?)),
             Kind::App(Op::SeqLit, args) => Some(Value::Seq(all(args)?.into_iter().collect())),
             Kind::App(Op::Cons, args) => Some(Value::construct(term.sort(), &Constructor::Cons, all(args)?).0),
             Kind::App(Op::Ctor(symbol), args) => Some(Value::data(term.sort().clone(), symbol.clone(), all(args)?)),

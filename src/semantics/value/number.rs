@@ -259,7 +259,9 @@ impl Neg for &Number {
     fn neg(self) -> Number {
         match &self.0 {
             Repr::Small(value) if let Some(opposite) = value.checked_neg() => opposite.into(),
-            Repr::Probe(probe) => Probe { negated: !probe.negated, offset: -&probe.offset, ..Probe::clone(probe) }.into(),
+            Repr::Probe(probe) => {
+                Probe { negated: !probe.negated, offset: -&probe.offset, ..Probe::clone(probe) }.into()
+            }
             _ => Number::from(&-self.to_int()),
         }
     }
