@@ -11,26 +11,43 @@ pub use heap::{Framed, infer_frame};
 pub use refute::{refute, satisfy};
 pub use verdict::{Proof, Verdict};
 
+use self::heap::{CHEAP, DEAR, OBVIOUS, Search};
 use crate::budget::Budget;
 use crate::logic::{Sequent, Theory};
 
-/// Settles an entailment if it can: cheap proofs, then cheap countermodels, then the dear searches.
+/// The steps for the first search for a countermodel, which most wrong claims do not outlast.
+const FIRST_REFUTATION: u64 = 1_000_000;
+
+/// Settles an entailment if it can: cheap proofs, decision procedures, cheap countermodels, then the dear searches.
 pub fn check(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Verdict {
-    match prove(theory, sequent, budget) {
-        Ok(proof) => Verdict::Proved(proof),
-        Err(rest) => match refute(theory, sequent, budget) {
-            Some(counterexample) => Verdict::Refuted(Box::new(counterexample)),
-            None => Verdict::Undecided(rest),
-        },
-    }
+    let refuted = |steps| refute(theory, sequent, &budget.slice(steps)).map(|found| Verdict::Refuted(Box::new(found)));
+    // The last quarter is kept for the second search for a countermodel.
+    let search = Search::new(theory, sequent, &budget.slice(budget.left() / 4 * 3));
+    (search.prove(CHEAP).map(Verdict::Proved))
+        .or_else(|| decide_by_shape(theory, sequent, budget))
+        .or_else(|| refuted(FIRST_REFUTATION.min(budget.left() / 8)))
+        .or_else(|| search.prove(DEAR).map(Verdict::Proved))
+        .or_else(|| refuted(budget.left()))
+        .unwrap_or_else(|| Verdict::Undecided(search.remainder()))
 }
 
 /// Looks for a proof only. Without one, gives the part that could not be proved.
 pub fn prove(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Result<Proof, Sequent> {
-    heap::prove(theory, sequent, budget)
+    let search = Search::new(theory, sequent, budget);
+    let proof = search.prove(CHEAP).or_else(|| match decide_by_shape(theory, sequent, budget) {
+        Some(Verdict::Proved(proof)) => Some(proof),
+        Some(Verdict::Refuted(_)) => None,
+        _ => search.prove(DEAR),
+    });
+    proof.ok_or_else(|| search.remainder())
 }
 
 /// Whether a quick look, with no induction or search for lemmas, shows that the entailment holds.
 pub fn is_obvious(theory: &Theory, sequent: &Sequent, budget: &Budget) -> bool {
-    prove(theory, sequent, budget).is_ok()
+    Search::new(theory, sequent, budget).prove(OBVIOUS).is_some()
+}
+
+fn decide_by_shape(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Option<Verdict> {
+    let verdict = shapes::decide(theory, sequent, &budget.slice(budget.left() / 4));
+    verdict.filter(|verdict| !matches!(verdict, Verdict::Undecided(_)))
 }

@@ -1,0 +1,309 @@
+//! A predicate's rules, and what holds of every heap that it describes.
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::form::{Heap, as_call, as_cell, branches};
+use super::prover::Prover;
+use super::simplify::{is_arithmetic, simplify, split_offset};
+use crate::entail::pure::Effort;
+use crate::logic::{Kind, Name, Op, Sort, Subst, Term, Var};
+
+/// Past this many rules, a choice stays inside its rule.
+const MOST_RULES: usize = 64;
+
+/// A spatial predicate as a disjunction of symbolic heaps.
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub params: Vec<Var>,
+    /// Without those that no finite heap can come from.
+    pub rules: Vec<Heap>,
+    /// The predicates that it calls and that call it. Empty unless it is recursive.
+    pub cycle: Vec<usize>,
+    /// For each parameter: recursive calls pass it on unchanged.
+    pub fixed: Vec<bool>,
+    /// For each parameter: it is counted with or compared by order.
+    pub numeric: Vec<bool>,
+    /// The parameters from which the cells are found.
+    pub roots: Vec<usize>,
+    /// The parameters that are always the address of one of its cells.
+    pub owns: Vec<usize>,
+    /// A parameter that is the address of one of its cells unless it equals the term.
+    pub owns_unless: Vec<(usize, Term)>,
+    /// It stays true when cells are added.
+    pub absorbs: bool,
+    /// Pure facts about the parameters.
+    pub invariant: Vec<Term>,
+}
+
+type Table = FxHashMap<usize, Rc<Definition>>;
+
+impl Definition {
+    pub fn is_recursive(&self) -> bool {
+        !self.cycle.is_empty()
+    }
+
+    /// Each parameter, and each sort parameter, to its value in a call.
+    pub fn binding(&self, args: &[Term]) -> Subst {
+        let mut subst = Subst::of(&self.params, args);
+        for (param, arg) in self.params.iter().zip(args) {
+            subst.match_sort(&param.sort, arg.sort());
+        }
+        subst
+    }
+
+    /// The rule's calls that lead back to this predicate.
+    pub fn recursive_calls<'h>(&self, rule: &'h Heap) -> impl Iterator<Item = (usize, &'h [Term])> {
+        rule.atoms.iter().filter_map(as_call).filter(|(id, _)| self.cycle.contains(id))
+    }
+}
+
+impl Prover<'_> {
+    /// The definition and the arguments, if `atom` applies a predicate.
+    pub fn called<'t>(&self, atom: &'t Term) -> Option<(Rc<Definition>, &'t [Term])> {
+        let (id, args) = as_call(atom)?;
+        if !self.definitions.borrow().contains_key(&id) {
+            self.analyse(atom);
+        }
+        Some((self.definitions.borrow().get(&id)?.clone(), args))
+    }
+
+    /// Whether `atom` stays true when cells are added.
+    pub fn absorbs(&self, atom: &Term) -> bool {
+        absorbs(atom, &|call| self.called(call).is_some_and(|(definition, _)| definition.absorbs))
+    }
+
+    /// The invariant of the predicate that `atom` applies, at its arguments.
+    pub fn invariant(&self, atom: &Term) -> Vec<Term> {
+        self.called(atom).map_or_else(Vec::new, |(definition, args)| instantiate_invariant(&definition, args))
+    }
+
+    /// Enters every spatial predicate that `call` reaches in the table.
+    fn analyse(&self, call: &Term) {
+        let mut table = self.definitions.take();
+        let mut group = Vec::new();
+        for op in self.theory.reachable([call]) {
+            if let Op::Pred { symbol, spatial: true } = op
+                && !table.contains_key(&symbol.id)
+            {
+                table.insert(symbol.id, Rc::new(self.outline(op)));
+                group.push(symbol.id);
+            }
+        }
+        drop_unfounded_rules(&mut table, &group);
+        for rule in [find_numeric, find_roots, narrow_ownership] {
+            self.until_stable(&mut table, &group, &rule);
+        }
+        for id in &group {
+            table.entry(*id).and_modify(|entry| Rc::make_mut(entry).invariant = candidate_invariants(entry));
+        }
+        self.until_stable(&mut table, &group, &|definition, table| self.narrow_invariant(definition, table));
+        self.definitions.replace(table);
+    }
+
+    fn until_stable(&self, table: &mut Table, group: &[usize], step: &dyn Fn(&mut Definition, &Table) -> bool) {
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for id in group.iter().rev() {
+                let mut definition = Definition::clone(&table[id]);
+                self.spend(10);
+                if step(&mut definition, table) {
+                    table.insert(*id, Rc::new(definition));
+                    changed = true;
+                }
+            }
+        }
+    }
+
+    /// The rules, with the most hopeful guess at each property that is found by narrowing.
+    fn outline(&self, op: &Op) -> Definition {
+        let (params, body) = self.theory.definition(op).map_or((vec![], Term::emp()), |(p, b)| (p.to_vec(), b.clone()));
+        // New names keep the parameters apart from the variables that an assumption fixes.
+        let fresh = self.names.fresh_all(&params);
+        let (body, params) = (Subst::renaming(&params, &fresh).apply(&body), fresh);
+        let (mut rules, mut pending) = (Vec::new(), vec![Heap::of(&body, &self.names)]);
+        while let Some(mut rule) = pending.pop() {
+            self.spend(10 * rule.terms().map(Term::size).sum::<usize>());
+            match rule.atoms.iter().enumerate().find_map(|(place, atom)| Some((place, branches(atom)?))) {
+                Some((place, cases)) if rules.len() + pending.len() + cases.len() <= MOST_RULES => {
+                    rule.atoms.remove(place);
+                    for case in cases.iter().rev() {
+                        let mut longer = rule.clone();
+                        longer.join(case, &self.names);
+                        pending.push(longer);
+                    }
+                }
+                _ => rules.push(rule.without_aliases()),
+            }
+        }
+        let calls_back = |other: &&Op| {
+            self.theory.definition(other).is_some_and(|(_, body)| self.theory.reachable([body]).contains(&op))
+        };
+        let id_of = |op: &Op| if let Op::Pred { symbol, .. } = op { Some(symbol.id) } else { None };
+        let cycle: Vec<usize> =
+            self.theory.reachable([&body]).into_iter().filter(calls_back).filter_map(id_of).collect();
+        let calls =
+            || rules.iter().flat_map(|rule| &rule.atoms).filter_map(as_call).filter(|(id, _)| cycle.contains(id));
+        let is_fixed = |(place, param): (usize, &Var)| {
+            let param = param.term();
+            calls().all(|(id, args)| if Some(id) == id_of(op) { args[place] == param } else { args.contains(&param) })
+        };
+        let fixed = params.iter().enumerate().map(is_fixed).collect();
+        let owns: Vec<usize> = (0..params.len()).filter(|&place| params[place].sort == Sort::Int).collect();
+        let mut owns_unless = Vec::new();
+        for (&place, rule) in owns.iter().flat_map(|place| rules.iter().map(move |rule| (place, rule))) {
+            let others = aliases(rule, &params[place]).into_iter().skip(1);
+            owns_unless.extend(others.filter(|other| !other.mentions_any(&rule.vars)).map(|other| (place, other)));
+        }
+        let numeric = vec![false; params.len()];
+        Definition {
+            params,
+            rules,
+            cycle,
+            fixed,
+            numeric,
+            roots: vec![],
+            owns,
+            owns_unless,
+            absorbs: true,
+            invariant: vec![],
+        }
+    }
+
+    /// Keeps the candidates that each rule establishes, given those of its calls.
+    fn narrow_invariant(&self, definition: &mut Definition, table: &Table) -> bool {
+        let before = definition.invariant.len();
+        for rule in &definition.rules {
+            let calls = rule.atoms.iter().filter_map(as_call);
+            let mut facts = rule.pure.clone();
+            facts.extend(calls.flat_map(|(id, args)| instantiate_invariant(&table[&id], args)));
+            definition.invariant.retain(|goal| facts.contains(goal) || self.ask(&facts, goal, Effort::Quick).is_some());
+        }
+        definition.invariant.len() < before
+    }
+}
+
+fn instantiate_invariant(definition: &Definition, args: &[Term]) -> Vec<Term> {
+    if definition.invariant.is_empty() {
+        return vec![];
+    }
+    let subst = definition.binding(args);
+    definition.invariant.iter().map(|fact| simplify(&subst.apply(fact))).collect()
+}
+
+fn candidate_invariants(definition: &Definition) -> Vec<Term> {
+    let numbers = || definition.params.iter().zip(&definition.numeric).filter(|(_, numeric)| **numeric).map(|(p, _)| p);
+    let mut candidates = Vec::new();
+    for number in numbers().map(Var::term) {
+        candidates.extend([0, 1].map(|bound| Term::int(bound).at_most(&number)));
+        candidates.extend(numbers().map(Var::term).filter(|other| *other != number).map(|it| number.at_most(&it)));
+        let sequences = definition.params.iter().filter(|param| param.sort.element().is_some());
+        candidates.extend(sequences.map(|sequence| number.equals(&sequence.term().length())));
+    }
+    candidates
+}
+
+/// The variable itself, and then each term that the rule says is equal to it.
+pub fn aliases(rule: &Heap, var: &Var) -> Vec<Term> {
+    let mut found = vec![var.term()];
+    for fact in &rule.pure {
+        if let Some([left, right]) = fact.args_of(&Op::Eq) {
+            let other = [(left, right), (right, left)].into_iter().find(|(side, _)| found.contains(side));
+            found.extend(other.map(|(_, other)| other.clone()));
+        }
+    }
+    found
+}
+
+/// A predicate is a least fixed point, so a rule is void if it calls one that has no finite derivation.
+fn drop_unfounded_rules(table: &mut Table, group: &[usize]) {
+    let mut unfounded: FxHashSet<usize> = group.iter().copied().collect();
+    let is_founded = |rule: &Heap, unfounded: &FxHashSet<usize>| {
+        rule.atoms.iter().filter_map(as_call).all(|(id, _)| !unfounded.contains(&id))
+    };
+    while let Some(id) =
+        group.iter().rfind(|id| unfounded.contains(id) && table[id].rules.iter().any(|it| is_founded(it, &unfounded)))
+    {
+        unfounded.remove(id);
+    }
+    for id in group {
+        table.entry(*id).and_modify(|entry| Rc::make_mut(entry).rules.retain(|rule| is_founded(rule, &unfounded)));
+    }
+}
+
+fn find_numeric(definition: &mut Definition, table: &Table) -> bool {
+    let mut counted: FxHashSet<Name> = FxHashSet::default();
+    let mut count = |term: &Term| counted.extend(term.free_vars().into_iter().map(|var| var.name));
+    for rule in &definition.rules {
+        for (id, args) in rule.atoms.iter().filter_map(as_call) {
+            let numbers = args.iter().zip(&table[&id].numeric).filter(|(arg, numeric)| **numeric || is_arithmetic(arg));
+            numbers.for_each(|(arg, _)| count(arg));
+        }
+        let compares =
+            |term: &Term| is_arithmetic(term) || matches!(term.as_app(), Some((Op::Lt | Op::Le | Op::Gt | Op::Ge, _)));
+        rule.pure.iter().filter(|fact| fact.any(&compares)).for_each(&mut count);
+    }
+    let is_counted = |term: &Term| term.as_var().is_some_and(|var| counted.contains(&var.name));
+    let numeric = definition.params.iter().map(|param| {
+        param.sort == Sort::Int && definition.rules.iter().any(|rule| aliases(rule, param).iter().any(is_counted))
+    });
+    let numeric: Vec<bool> = numeric.collect();
+    std::mem::replace(&mut definition.numeric, numeric) != definition.numeric
+}
+
+/// A root is where a rule's own cells are, or else a root of a call. Recursive rules have the first say.
+fn find_roots(definition: &mut Definition, table: &Table) -> bool {
+    if !definition.roots.is_empty() {
+        return false;
+    }
+    let recurs = |rule: &&Heap| !definition.is_recursive() || definition.recursive_calls(rule).next().is_some();
+    let atoms = || definition.rules.iter().filter(recurs).flat_map(|rule| &rule.atoms);
+    let places = |terms: Vec<&Term>| -> Vec<usize> {
+        (0..definition.params.len()).filter(|&it| terms.contains(&&definition.params[it].term())).collect()
+    };
+    let direct = places(atoms().filter_map(as_cell).filter_map(|(address, _)| split_offset(address).0).collect());
+    let moving = (0..definition.params.len())
+        .filter(|&it| !definition.fixed[it] && !definition.numeric[it] && definition.params[it].sort == Sort::Int);
+    let calls = atoms().filter_map(as_call);
+    let indirect = places(calls.flat_map(|(id, args)| table[&id].roots.iter().map(|&root| &args[root])).collect());
+    let roots = [direct, moving.collect(), indirect].into_iter().find(|roots| !roots.is_empty());
+    definition.roots = roots.unwrap_or_default();
+    !definition.roots.is_empty()
+}
+
+/// Each property is kept if every rule has it when its calls do, which proves it by induction.
+fn narrow_ownership(definition: &mut Definition, table: &Table) -> bool {
+    let Definition { params, rules, owns, owns_unless, absorbs: absorbing, .. } = definition;
+    let before = (owns.len(), owns_unless.len(), *absorbing);
+    let allocates = |rule: &Heap, place: usize| {
+        let names = aliases(rule, &params[place]);
+        rule.atoms.iter().any(|atom| match (as_cell(atom), as_call(atom)) {
+            (Some((address, _)), _) => names.contains(address),
+            (_, Some((id, args))) => table[&id].owns.iter().any(|&owned| names.contains(&args[owned])),
+            _ => false,
+        })
+    };
+    owns.retain(|&place| rules.iter().all(|rule| allocates(rule, place)));
+    owns_unless.retain(|(place, other)| {
+        rules.iter().all(|rule| allocates(rule, *place) || aliases(rule, &params[*place]).contains(other))
+    });
+    let call_absorbs = |call: &Term| as_call(call).is_some_and(|(id, _)| table[&id].absorbs);
+    *absorbing &= rules.iter().all(|rule| absorbs(&rule.spatial(), &call_absorbs));
+    before != (owns.len(), owns_unless.len(), *absorbing)
+}
+
+fn absorbs(formula: &Term, call_absorbs: &dyn Fn(&Term) -> bool) -> bool {
+    let inner = |part: &Term| absorbs(part, call_absorbs);
+    match (formula.kind(), formula.as_app()) {
+        _ if formula.is_pure() => true,
+        (_, Some((Op::Pred { .. }, _))) => call_absorbs(formula),
+        (_, Some((Op::Sep, parts))) => parts.iter().any(inner),
+        (_, Some((Op::Wand, [_, conclusion]))) => inner(conclusion),
+        (_, Some((Op::Implies, [premise, conclusion]))) => premise.is_pure() && inner(conclusion),
+        (Kind::Quant(..) | Kind::Match(..), _) | (_, Some((Op::And | Op::Or | Op::Ite, _))) => {
+            formula.children().all(inner)
+        }
+        _ => false,
+    }
+}

@@ -1,0 +1,130 @@
+//! The end of a match: values for the last unknowns, the pure goals, and the deferred parts.
+
+use super::prover::step;
+use super::simplify::{joined, length, minus, pieces, plus};
+use super::want::{Matcher, Stage, Want};
+use crate::entail::Proof;
+use crate::entail::pure::Effort;
+use crate::logic::{Op, Poly, Sort, Term, Var};
+
+/// At most this many values are tried for one unknown.
+const MOST_GUESSES: usize = 4;
+/// At most this many unknowns are guessed one after another.
+const MOST_GUESSED: usize = 3;
+/// A sketch lists at most this many matches.
+const MOST_SKETCHES: usize = 8;
+
+impl Matcher<'_> {
+    pub fn finish(&self, mut want: Want) -> Option<Want> {
+        self.propagate(&mut want)?;
+        if self.stage == Stage::Sketch {
+            let sketches = &mut self.notes.borrow_mut().sketches;
+            sketches.push(want);
+            // A success ends the listing.
+            return (sketches.len() == MOST_SKETCHES).then(Want::default);
+        }
+        let mut want = self.find_witnesses(want, MOST_GUESSED)?;
+        for part in std::mem::take(&mut want.deferred) {
+            let mut left = self.left.without(self.prover, &part.gone);
+            left.open = part.slack;
+            // An unknown that has no value by now stands for any value.
+            let proof = self.prover.entails(left, &self.resolve(&want, &Term::sep(part.atoms)), self.fuel);
+            self.notes.borrow_mut().delegated |= proof.is_none();
+            want.steps.push(proof?);
+        }
+        Some(want)
+    }
+
+    /// Proves the pure goals that have no unknowns.
+    pub fn pay(&self, want: &mut Want) -> Option<()> {
+        let owed = std::mem::take(&mut want.owed);
+        let all = (owed.len() > 8).then(|| Term::and(owed.iter().cloned()));
+        if let Some(proof) = all.and_then(|all| self.left.establish(self.prover, &all, Effort::Quick)) {
+            want.steps.push(proof);
+            return Some(());
+        }
+        for goal in owed {
+            let proof = self.discharge(want, &goal)?;
+            want.steps.push(proof);
+        }
+        Some(())
+    }
+
+    fn discharge(&self, want: &Want, goal: &Term) -> Option<Proof> {
+        let effort = if self.stage == Stage::Quick { Effort::Quick } else { self.prover.level.get().effort };
+        let proof = self.left.establish(self.prover, goal, effort);
+        if proof.is_none() {
+            self.notes.borrow_mut().failed.get_or_insert_with(|| goal.clone());
+            self.blame(want, goal);
+        }
+        proof
+    }
+
+    fn find_witnesses(&self, mut want: Want, guesses: usize) -> Option<Want> {
+        self.propagate(&mut want)?;
+        self.pay(&mut want)?;
+        if want.waiting.is_empty() {
+            return Some(want);
+        }
+        let goal = Term::and(want.waiting.iter().cloned());
+        let unknowns = self.unknowns(&goal);
+        let values = |var: &Var| want.waiting.iter().flat_map(|goal| self.guesses(goal, var)).collect::<Vec<_>>();
+        let mut guessed = unknowns.iter().map(|var| (var, values(var)));
+        if let Some((var, values)) = guessed.find(|(_, values)| guesses > 0 && !values.is_empty()) {
+            for value in values.iter().take(MOST_GUESSES) {
+                let mut fork = self.fork(&want);
+                fork.bound.insert(var.name.clone(), value.clone());
+                fork.steps.push(step("take {} for {}", [value.clone(), var.term()]));
+                if let Some(done) = self.find_witnesses(fork, guesses - 1) {
+                    return Some(done);
+                }
+            }
+        }
+        let mut needed = want.exported.iter().chain(want.deferred.iter().flat_map(|part| &part.atoms));
+        if needed.any(|term| self.resolve(&want, term).mentions_any(&unknowns)) {
+            return None;
+        }
+        let proof = self.discharge(&want, &Term::exists(unknowns, goal))?;
+        want.steps.push(proof);
+        Some(want)
+    }
+
+    /// Values without unknowns that `goal` suggests for `var`.
+    fn guesses(&self, goal: &Term, var: &Var) -> Vec<Term> {
+        let mut values = match goal.as_app() {
+            Some((Op::Or, cases)) => {
+                cases.iter().flat_map(Term::conjuncts).flat_map(|it| self.guesses(it, var)).collect()
+            }
+            Some((Op::Eq, [a, b])) if a.sort().element().is_some() => {
+                [(a, b), (b, a)].into_iter().filter_map(|(a, b)| self.missing_piece(a, b, var)).collect()
+            }
+            Some((op @ (Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge), [a, b]))
+                if *a.sort() == Sort::Int && var.sort == Sort::Int =>
+            {
+                let shifts: &[i32] = if matches!(op, Op::Eq | Op::Le | Op::Ge) { &[0] } else { &[1, -1] };
+                let root = Poly::difference(a, b).solve_for(var);
+                let values = root.iter().flat_map(|root| shifts.iter().map(|shift| root.offset(*shift)));
+                values.filter(|value| !super::simplify::simplify(&goal.substitute(var, value)).is_false()).collect()
+            }
+            _ => vec![],
+        };
+        values.retain(|value: &Term| self.is_known(value));
+        values
+    }
+
+    /// What `var` must be if `pattern` joins it with known sequences to make `whole`.
+    fn missing_piece(&self, pattern: &Term, whole: &Term, var: &Var) -> Option<Term> {
+        let (parts, all) = (pieces(pattern), pieces(whole));
+        let place = parts.iter().position(|part| part.as_var() == Some(var))?;
+        let (before, after) = (&parts[..place], &parts[place + 1..]);
+        if let Some(middle) = all.strip_prefix(before).and_then(|rest| rest.strip_suffix(after)) {
+            return Some(joined(middle, &var.sort));
+        }
+        if !after.iter().all(|part| self.is_known(part)) {
+            // The first of several unknown pieces: the piece at its place.
+            return all.strip_prefix(before).map(|rest| joined(&rest[..rest.len().min(1)], &var.sort));
+        }
+        let total = |parts: &[Term]| parts.iter().fold(Term::int(0), |sum, part| plus(&sum, &length(part)));
+        Some(Term::op(Op::Slice, vec![whole.clone(), total(before), minus(&length(whole), &total(after))]))
+    }
+}

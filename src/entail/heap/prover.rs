@@ -1,0 +1,159 @@
+//! What all parts of one proof search share.
+
+use std::cell::{Cell, OnceCell, RefCell};
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::definition::Definition;
+use super::guess::Guesses;
+use super::induction::Conjectures;
+use super::lemma::Rule;
+use super::names::Names;
+use crate::budget::Budget;
+use crate::entail::Proof;
+use crate::entail::pure::{self, Answer, Effort, Query};
+use crate::logic::{Lemma, Sequent, Term, Theory};
+
+/// The most that a quick pure question may cost.
+const QUICK_STEPS: u64 = 20_000;
+/// Searches and choices inside one another.
+const MOST_NESTING: usize = 4_000;
+
+/// How hard one round of the search tries.
+#[derive(Clone, Copy, Debug)]
+pub struct Level {
+    /// How many unfoldings, case splits and uses of a lemma may follow one another.
+    pub fuel: i32,
+    /// Whether to guess and prove lemmas that join or convert predicates.
+    pub guesses: bool,
+    /// How many goals may be proved by induction, one inside another.
+    pub inductions: u8,
+    /// For the pure goals that are left once the heap is matched.
+    pub effort: Effort,
+    pub pure_steps: u64,
+    pub conjecture_steps: u64,
+}
+
+pub struct Descent<'a>(&'a Cell<usize>);
+
+impl Drop for Descent<'_> {
+    fn drop(&mut self) {
+        self.0.set(self.0.get() - 1);
+    }
+}
+
+/// An earlier answer of the pure prover.
+enum Recorded {
+    Proved(Proof),
+    Open(Effort, u64),
+}
+
+pub struct Prover<'a> {
+    pub theory: &'a Theory,
+    pub assumptions: &'a [Lemma],
+    pub names: Names,
+    pub level: Cell<Level>,
+    pub definitions: RefCell<FxHashMap<usize, Rc<Definition>>>,
+    pub lemmas: OnceCell<Vec<Rc<Rule>>>,
+    pub conjectures: RefCell<Conjectures>,
+    pub guessed: RefCell<Guesses>,
+    /// How many conjectures are being proved, one inside another.
+    pub pending: Cell<usize>,
+    /// The most telling goal at which the search was stuck, and how telling it is.
+    pub remainder: RefCell<Option<(u8, Sequent)>>,
+    /// How many searches are under way, one inside another.
+    nesting: Cell<usize>,
+    budget: RefCell<Budget>,
+    answers: RefCell<FxHashMap<(Vec<Term>, Term), Recorded>>,
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(theory: &'a Theory, assumptions: &'a [Lemma], level: Level, budget: &Budget) -> Self {
+        Prover {
+            theory,
+            assumptions,
+            names: Names::default(),
+            level: Cell::new(level),
+            definitions: RefCell::default(),
+            lemmas: OnceCell::new(),
+            conjectures: RefCell::default(),
+            guessed: RefCell::default(),
+            pending: Cell::default(),
+            remainder: RefCell::default(),
+            nesting: Cell::default(),
+            budget: RefCell::new(budget.clone()),
+            answers: RefCell::default(),
+        }
+    }
+
+    /// Counts one more level of recursion until the result is dropped, unless that is too deep or the budget is spent.
+    pub fn descend(&self) -> Option<Descent<'_>> {
+        (self.spend(4) && self.nesting.get() < MOST_NESTING).then(|| {
+            self.nesting.set(self.nesting.get() + 1);
+            Descent(&self.nesting)
+        })
+    }
+
+    /// Whether the goal in hand is part of the user's, and not of a conjecture.
+    pub fn is_outermost(&self) -> bool {
+        self.pending.get() == 0
+    }
+
+    /// Counts work, and says whether there may be more.
+    pub fn spend(&self, steps: usize) -> bool {
+        self.budget.borrow().spend(steps as u64).is_ok()
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.budget.borrow().is_spent()
+    }
+
+    /// At most `steps` of what is left.
+    pub fn slice(&self, steps: u64) -> Budget {
+        self.budget.borrow().slice(steps)
+    }
+
+    /// Does some work at another level and on another budget.
+    pub fn within<T>(&self, level: Level, budget: Budget, work: impl FnOnce() -> T) -> T {
+        let outer = (self.level.replace(level), self.budget.replace(budget));
+        let result = work();
+        self.level.set(outer.0);
+        self.budget.replace(outer.1);
+        result
+    }
+
+    /// Asks the pure prover, unless it has already tried as hard.
+    pub fn ask(&self, facts: &[Term], goal: &Term, effort: Effort) -> Option<Proof> {
+        self.spend(2 + facts.len() / 4).then_some(())?;
+        let budget = self.slice(if effort == Effort::Quick { QUICK_STEPS } else { self.level.get().pure_steps });
+        let (key, allowed) = ((facts.to_vec(), goal.clone()), budget.left());
+        match self.answers.borrow().get(&key) {
+            Some(Recorded::Proved(proof)) => return Some(proof.clone()),
+            Some(Recorded::Open(tried, steps)) if *tried as u8 >= effort as u8 && *steps >= allowed => return None,
+            _ => {}
+        }
+        let query = Query { assumptions: self.assumptions, facts, goal };
+        let (record, proof) = match pure::decide(self.theory, query, effort, &budget) {
+            Answer::Proved(proof) => (Recorded::Proved(proof.clone()), Some(proof)),
+            // An answer that came with steps to spare would be the same with more.
+            Answer::Open(_) if budget.left() > allowed / 10 * 9 => (Recorded::Open(effort, u64::MAX), None),
+            Answer::Open(_) => (Recorded::Open(effort, allowed), None),
+        };
+        self.answers.borrow_mut().insert(key, record);
+        proof
+    }
+}
+
+/// A step with nothing after it yet.
+pub fn step(words: &'static str, terms: impl IntoIterator<Item = Term>) -> Proof {
+    Proof::new(words, terms.into_iter().collect(), vec![])
+}
+
+/// The `steps` one after another, each after whatever it already holds, and then `last`.
+pub fn in_order(steps: Vec<Proof>, last: Proof) -> Proof {
+    steps.into_iter().rev().fold(last, |next, mut step| {
+        step.then.push(next);
+        step
+    })
+}

@@ -1,0 +1,189 @@
+//! The search for a proof: try a match, and when it fails, change the left side as it suggests and try again.
+
+use super::connective::is_invertible;
+use super::form::{Heap, branches};
+use super::frame::Framed;
+use super::hint::{Hint, Notes};
+use super::left::Left;
+use super::prover::{Prover, in_order, step};
+use super::unfold::Cases;
+use super::want::{Matcher, Stage};
+use crate::entail::Proof;
+use crate::entail::pure::Effort;
+use crate::logic::{Sequent, Subst, Term, Var};
+
+/// At most this many suggestions are followed from one goal.
+const MOST_TRIED: usize = 6;
+
+/// The right side of a goal. With `holes`, cells may be left over, and are handed back.
+#[derive(Clone, Copy)]
+pub struct Goal<'a> {
+    pub right: &'a Term,
+    pub holes: Option<&'a [Var]>,
+}
+
+/// A proof, and the frame of each of its cases if frames were asked for.
+pub struct Found {
+    pub proof: Proof,
+    pub frames: Vec<Framed>,
+}
+
+impl From<Proof> for Found {
+    fn from(proof: Proof) -> Found {
+        Found { proof, frames: vec![] }
+    }
+}
+
+/// What to do after a failed match.
+enum Next {
+    Done(Option<Found>),
+    /// Try again with a left side that says the same in another way.
+    Again(Vec<Proof>, Left),
+}
+
+impl Prover<'_> {
+    /// A proof of `left |- right`, with at most `fuel` steps in a row that might have been wrong choices.
+    pub fn entails(&self, left: Left, right: &Term, fuel: i32) -> Option<Proof> {
+        let _level = self.descend()?;
+        let left = left.rejoined(self);
+        let is_same = !left.open && matches!(left.atoms.as_slice(), [only] if only.term.alpha_eq(right));
+        if is_invertible(right) && !left.index(self).absurd && !is_same {
+            return self.introduce(left, right, fuel);
+        }
+        self.search(left, Goal { right, holes: None }, fuel).map(|found| found.proof)
+    }
+
+    pub fn search(&self, mut left: Left, goal: Goal, fuel: i32) -> Option<Found> {
+        let _level = self.descend()?;
+        let (earlier, mut steps) = (self.remainder.borrow().clone(), Vec::new());
+        let found = loop {
+            match self.advance(&left, goal, fuel) {
+                Next::Done(found) => break found?,
+                Next::Again(more, next) => {
+                    steps.extend(more);
+                    left = next;
+                }
+            }
+        };
+        self.remainder.replace(earlier);
+        Some(Found { proof: in_order(steps, found.proof), ..found })
+    }
+
+    fn advance(&self, left: &Left, goal: Goal, fuel: i32) -> Next {
+        if left.index(self).absurd || self.is_spent() {
+            return Next::Done(left.contradiction(self, Effort::Quick).map(Found::from));
+        }
+        let mut notes = match self.attempt(left, goal, Stage::Quick, fuel) {
+            Ok(found) => return Next::Done(Some(found)),
+            Err(notes) => notes,
+        };
+        if let Some(proof) = left.contradiction(self, Effort::Quick) {
+            return Next::Done(Some(proof.into()));
+        }
+        if let Some((place, choice)) = left.terms().enumerate().find(|(_, atom)| branches(atom).is_some()) {
+            let heaps = branches(left.atoms[place].as_shown()).or_else(|| branches(choice)).unwrap_or_default();
+            let heaps = heaps.iter().map(|case| Heap::of(case, &self.names)).collect();
+            let cases = self.replace(left, place, heaps, true, step("take the cases of {}", [choice.clone()]));
+            return Next::Done(self.each_case(cases, goal, fuel));
+        }
+        for hint in
+            notes.hints.iter().filter(|it| matches!(it, Hint::Expose(_) | Hint::Carve(..) | Hint::ExposeLast(_)))
+        {
+            match self.follow(left, hint, fuel) {
+                Some(mut cases) if cases.lefts.len() == 1 => {
+                    return Next::Again(vec![cases.step], cases.lefts.remove(0));
+                }
+                _ => {}
+            }
+        }
+        if let Some((steps, next)) = self.settle(left, goal.holes.is_none()).filter(|_| !notes.delegated) {
+            return Next::Again(steps, next);
+        }
+        let effort = self.level.get().effort;
+        if notes.failed.is_some() && effort != Effort::Quick {
+            match self.attempt(left, goal, Stage::Thorough, fuel) {
+                Ok(found) => return Next::Done(Some(found)),
+                Err(thorough) => notes = thorough,
+            }
+        }
+        self.note_remainder(left, &notes);
+        Next::Done(self.explore(left, goal, fuel, notes))
+    }
+
+    /// Tries the steps that may be wrong choices.
+    fn explore(&self, left: &Left, goal: Goal, fuel: i32, mut notes: Notes) -> Option<Found> {
+        let level = self.level.get();
+        if fuel > 0 && !notes.delegated {
+            self.suggest_rules(left, &mut notes);
+        }
+        notes.hints.sort_by_key(Hint::rank);
+        let (first, others) = notes.hints.split_at(notes.hints.partition_point(|hint| hint.rank() == 0));
+        let try_each = |hints: &[Hint]| {
+            let cases = hints.iter().filter(|_| fuel > 0).filter_map(|hint| self.follow(left, hint, fuel));
+            cases.take(MOST_TRIED).find_map(|cases| self.each_case(cases, goal, fuel - 1))
+        };
+        let may_induct = level.inductions > 0 && goal.holes.is_none() && !notes.delegated;
+        try_each(first)
+            .or_else(|| may_induct.then(|| self.attempt(left, goal, Stage::Inductive, fuel).ok()).flatten())
+            .or_else(|| try_each(others))
+            .or_else(|| self.split_overlap(left, goal, fuel).filter(|_| !notes.delegated))
+            .or_else(|| left.contradiction(self, level.effort).map(Found::from))
+    }
+
+    pub fn each_case(&self, cases: Cases, goal: Goal, fuel: i32) -> Option<Found> {
+        let Cases { step: mut proof, lefts } = cases;
+        let (mut frames, several) = (Vec::new(), lefts.len() > 1);
+        for left in lefts {
+            let label = several.then(|| step("case {}", [left.shown()]));
+            let found = self.search(left, goal, fuel)?;
+            proof.then.push(in_order(label.into_iter().collect(), found.proof));
+            frames.extend(found.frames);
+        }
+        Some(Found { proof, frames })
+    }
+
+    fn attempt(&self, left: &Left, goal: Goal, stage: Stage, fuel: i32) -> Result<Found, Notes> {
+        let matcher = Matcher::new(self, left, stage, fuel);
+        let mut want = matcher.start(goal.holes.is_some());
+        let (holes, fresh) = (goal.holes.unwrap_or_default(), self.names.fresh_all(goal.holes.unwrap_or_default()));
+        want.exported = fresh.iter().map(Var::term).collect();
+        let started = matcher.add_formula(&mut want, &Subst::renaming(holes, &fresh).apply(goal.right));
+        let Some(want) = started.and_then(|()| matcher.run(want)) else { return Err(matcher.notes.take()) };
+        let frames = goal.holes.map(|_| matcher.frame(&want)).into_iter().collect();
+        Ok(Found { proof: matcher.proof(want), frames })
+    }
+
+    fn note_remainder(&self, left: &Left, notes: &Notes) {
+        let pure = notes.failed.as_ref().or(notes.unproved.as_ref());
+        let rank = if notes.failed.is_some() { 2 } else { 1 };
+        if !self.is_outermost() || notes.delegated || self.remainder.borrow().as_ref().is_some_and(|it| it.0 >= rank) {
+            return;
+        }
+        let sequent = match (pure, &notes.stuck) {
+            (Some(goal), _) => Sequent::new(left.shown(), goal.clone()),
+            (_, Some((gone, wanted))) => Sequent::new(left.without(self, gone).shown(), wanted.clone()),
+            _ => return,
+        };
+        self.remainder.replace(Some((rank, sequent)));
+    }
+}
+
+impl Matcher<'_> {
+    /// The steps of a finished match, with the values that its unknowns got.
+    pub fn proof(&self, mut want: super::want::Want) -> Proof {
+        let mut steps = std::mem::take(&mut want.steps);
+        for step in steps.iter_mut().filter(|step| step.then.is_empty()) {
+            for term in step.terms.iter_mut().filter(|term| term.as_var().is_none() && !self.is_known(term)) {
+                *term = self.resolve(&want, term);
+            }
+        }
+        let cells = self.left.atoms.iter().zip(&want.part.gone).filter(|(it, gone)| **gone && it.is_cell());
+        let cells: Vec<Term> = cells.map(|(atom, _)| atom.shown.clone()).collect();
+        match steps.len() {
+            _ if !cells.is_empty() => Proof::new("match the cells {}", vec![super::frame::grouped(cells)], steps),
+            0 => step("the right side asks for nothing more", []),
+            1 => steps.remove(0),
+            _ => Proof::new("match the two sides", vec![], steps),
+        }
+    }
+}

@@ -1,0 +1,336 @@
+//! Finding each wanted atom in the left side, with backtracking.
+
+use std::rc::Rc;
+
+use super::form::{Heap, as_array, as_call, as_cell, branches, same_head};
+use super::hint::Hint;
+use super::left::is_compound;
+use super::lemma::Rule;
+use super::prover::step;
+use super::simplify::split_offset;
+use super::want::{Matcher, Stage, Want};
+use crate::logic::{Op, Term};
+
+/// With more atoms wanted than this, one that is on the left as it stands is matched with no second thought.
+const FEW_ATOMS: usize = 24;
+
+/// One way to account for a wanted atom.
+pub enum Choice {
+    /// It is the left atom at this place.
+    Same(usize),
+    /// It follows from this case of it, or this rule of its definition.
+    Case(Heap),
+    /// It is the conclusion of a rule, whose first atom is at this place.
+    Lemma(Rc<Rule>, Option<usize>),
+    /// It is an array that starts with the left atom at this place.
+    Prefix(usize),
+    /// It is true of exactly the left atoms at these places, and perhaps the slack.
+    Region(Vec<usize>, bool),
+    /// It is the residue of a sketch.
+    Leave,
+}
+
+impl Matcher<'_> {
+    /// Completes the match, with every goal proved.
+    pub fn run(&self, mut want: Want) -> Option<Want> {
+        let _level = self.prover.descend()?;
+        loop {
+            self.take_cells(&mut want)?;
+            if want.part.atoms.is_empty() {
+                self.check_leftovers(&mut want)?;
+                match want.later.pop() {
+                    Some(part) => self.enter(&mut want, part)?,
+                    None => return self.finish(want),
+                }
+                continue;
+            }
+            let atom = want.part.atoms.remove(self.most_settled(&want));
+            let mut choices = self.choices(&want, &atom);
+            let may_induct = self.may_induct(&want);
+            if choices.is_empty() {
+                self.note_dead_end(&want, &atom);
+            }
+            let last = if may_induct { None } else { Some(choices.pop()?) };
+            for choice in choices {
+                let mut fork = self.fork(&want);
+                if let Some(done) = self.choose(&mut fork, &atom, choice).and_then(|()| self.run(fork)) {
+                    return Some(done);
+                }
+            }
+            match last {
+                Some(choice) => self.choose(&mut want, &atom, choice)?,
+                None => return self.by_induction(want, atom),
+            }
+        }
+    }
+
+    /// Resolves the wanted atoms, and matches those that leave no choice: the cells whose addresses are known.
+    fn take_cells(&self, want: &mut Want) -> Option<()> {
+        let (mut backwards, is_large) = (false, want.part.atoms.len() > FEW_ATOMS);
+        loop {
+            self.propagate(want)?;
+            let (before, mut again) = (want.bound.len(), false);
+            let mut atoms = std::mem::take(&mut want.part.atoms).into_iter();
+            while let Some(atom) = atoms.next() {
+                let atom = self.resolve(want, &atom);
+                if is_compound(&atom) {
+                    self.add_formula(want, &atom)?;
+                    again = true;
+                } else if let Some((address, value)) = as_cell(&atom).filter(|(address, _)| self.is_known(address)) {
+                    let Some(place) = self.find_cell(want, address) else {
+                        want.part.atoms.extend(atoms);
+                        self.suggest_cell(want, address);
+                        self.note_dead_end(want, &atom);
+                        return None;
+                    };
+                    want.part.gone[place] = true;
+                    let (_, found) = as_cell(&self.left.atoms[place].term)?;
+                    self.unify(want, std::slice::from_ref(value), std::slice::from_ref(found))?;
+                } else if let Some(place) = is_large.then(|| self.find(want, &atom)).flatten() {
+                    self.choose(want, &atom, Choice::Same(place))?;
+                } else {
+                    want.part.atoms.push(atom);
+                }
+            }
+            let is_done = !again && want.bound.len() == before;
+            // A chain of cells is followed in few passes, whichever way round it is written.
+            if backwards || !is_done {
+                want.part.atoms.reverse();
+                backwards = !backwards;
+            }
+            if is_done {
+                return (!self.prover.is_spent()).then_some(());
+            }
+        }
+    }
+
+    /// The place of an unused cell at this very address, or of an unused copy of this other atom.
+    fn find(&self, want: &Want, key: &Term) -> Option<usize> {
+        self.left.index(self.prover).places.get(key)?.iter().copied().find(|&place| !want.part.gone[place])
+    }
+
+    fn find_cell(&self, want: &Want, address: &Term) -> Option<usize> {
+        if self.left.index(self.prover).places.contains_key(address) {
+            return self.find(want, address);
+        }
+        let mut cells = self.unused(&want.part).filter_map(|(place, atom)| Some((place, as_cell(atom)?.0)));
+        cells.find(|(_, other)| self.are_equal(address, other)).map(|(place, _)| place)
+    }
+
+    /// Whether two resolved terms without unknowns quickly turn out equal.
+    pub fn are_equal(&self, a: &Term, b: &Term) -> bool {
+        a == b || (a.sort() == b.sort() && self.holds(&a.equals(b)))
+    }
+
+    pub fn holds(&self, condition: &Term) -> bool {
+        self.left.shows(self.prover, &self.left.resolve(self.prover, condition))
+    }
+
+    /// Suggests the atoms in which a missing cell may lie.
+    fn suggest_cell(&self, want: &Want, address: &Term) {
+        let base = split_offset(address).0.unwrap_or(address);
+        let (mut first, mut last) = (Vec::new(), Vec::new());
+        for (place, atom) in self.blocks(&want.part) {
+            if let Some((definition, args)) = self.prover.called(atom) {
+                let is_root =
+                    |&root: &usize| split_offset(&args[root]).0 == Some(base) || self.are_equal(&args[root], base);
+                if definition.roots.iter().any(is_root) || (definition.roots.is_empty() && args.contains(base)) {
+                    first.push(if want.folded { Hint::Unfold(place) } else { Hint::Expose(place) });
+                } else if args.contains(base) {
+                    last.extend((!want.folded).then_some(Hint::ExposeLast(place)));
+                    last.push(Hint::Inspect(place));
+                }
+            } else if as_array(atom).is_some() {
+                first.extend(self.may_hold(atom, address).then(|| Hint::Carve(place, address.clone())));
+            }
+        }
+        if first.is_empty() {
+            first = last;
+            // The address may be one of several that the facts allow.
+            let cells = self.unused(&want.part).filter_map(|(_, atom)| as_cell(atom)).take(FEW_ATOMS);
+            let aliases = cells.map(|(other, _)| self.left.resolve(self.prover, &address.equals(other)));
+            let possible = aliases.filter(|alias| !want.folded && !self.left.rules_out(self.prover, alias));
+            first.extend(possible.map(Hint::Split));
+        }
+        first.into_iter().for_each(|hint| self.notes.borrow_mut().suggest(hint));
+    }
+
+    /// The wanted atom about whose position most is known.
+    fn most_settled(&self, want: &Want) -> usize {
+        let vagueness = |atom: &Term| match self.prover.called(atom) {
+            Some((definition, args)) => {
+                let is_placed = |arg: &Term| arg.as_int().is_none() && self.is_known(arg);
+                match definition.roots.iter().all(|&root| self.is_known(&args[root])) {
+                    true => 0,
+                    false if args.iter().any(is_placed) => 2,
+                    false => 4,
+                }
+            }
+            None if let Some((start, _)) = as_array(atom) => u8::from(!self.is_known(start)) * 4,
+            None if let Some((_, value)) = as_cell(atom) => 3 + u8::from(!self.is_known(value)) * 2,
+            None if branches(atom).is_some() => 1,
+            None => 6,
+        };
+        self.prover.spend(want.part.atoms.len());
+        (0..want.part.atoms.len()).min_by_key(|&place| vagueness(&want.part.atoms[place])).unwrap_or(0)
+    }
+
+    fn choices(&self, want: &Want, atom: &Term) -> Vec<Choice> {
+        if as_cell(atom).is_some() {
+            for (place, _) in self.blocks(&want.part).filter(|(_, block)| as_call(block).is_some()) {
+                self.notes.borrow_mut().suggest(Hint::Unfold(place));
+                self.notes.borrow_mut().suggest(Hint::ExposeLast(place));
+            }
+            let cells = self.unused(&want.part).filter(|(_, other)| same_head(atom, other));
+            return cells.map(|(place, _)| Choice::Same(place)).collect();
+        }
+        match as_array(atom) {
+            Some((start, contents)) => self.array_choices(want, start, contents),
+            None if as_call(atom).is_some() => self.call_choices(want, atom),
+            None => self.formula_choices(want, atom),
+        }
+    }
+
+    fn call_choices(&self, want: &Want, atom: &Term) -> Vec<Choice> {
+        let Some((definition, args)) = self.prover.called(atom) else { return vec![] };
+        let is_placed = |&root: &usize| self.is_known(&args[root]);
+        let roots: Vec<usize> = definition.roots.iter().copied().filter(is_placed).collect();
+        let mut choices = Vec::new();
+        let mut near = Vec::new();
+        for (place, other) in self.blocks(&want.part) {
+            let Some((_, others)) = as_call(other) else { continue };
+            let is_same = same_head(atom, other) && roots.iter().all(|&it| self.are_equal(&args[it], &others[it]));
+            if is_same {
+                choices.insert(if other == atom { 0 } else { choices.len() }, Choice::Same(place));
+            }
+            let is_shared = |arg: &Term| arg.as_int().is_none() && others.contains(arg);
+            let is_near = match roots.as_slice() {
+                [] => args.iter().any(is_shared) || !args.iter().any(|it| it.as_int().is_none() && self.is_known(it)),
+                _ => roots.iter().any(|&root| others.contains(&args[root])),
+            };
+            near.extend((is_same || is_near).then_some(place));
+        }
+        if self.stage == Stage::Sketch {
+            choices.extend((want.residue.is_none() && want.folded).then_some(Choice::Leave));
+        }
+        let subst = definition.binding(args);
+        let mut folds = Vec::new();
+        for rule in &definition.rules {
+            self.prover.spend(8 + 2 * rule.terms().map(Term::size).sum::<usize>());
+            let rule = rule.instance(subst.clone(), &self.prover.names);
+            if self.is_viable(want, &rule, definition.rules.len() > 1) {
+                folds.push(rule);
+            }
+        }
+        // A rule that uses something up goes first.
+        folds.sort_by_key(|rule| rule.atoms.is_empty());
+        let (empty, full): (Vec<_>, Vec<_>) = folds.into_iter().partition(|rule| rule.atoms.is_empty());
+        choices.extend(full.into_iter().map(Choice::Case));
+        if self.stage > Stage::Sketch {
+            choices.extend(self.lemma_choices(want, atom, &near));
+        }
+        choices.extend(empty.into_iter().map(Choice::Case));
+        near.into_iter().for_each(|place| self.notes.borrow_mut().suggest(Hint::Unfold(place)));
+        choices
+    }
+
+    /// Whether a case of a wanted atom is worth trying. If it is one of `several`, its guards are worth a split.
+    pub fn is_viable(&self, want: &Want, case: &Heap, several: bool) -> bool {
+        let guards: Vec<Term> = case.pure.iter().map(|guard| self.resolve(want, guard)).collect();
+        if guards.iter().any(Term::is_false) {
+            return false;
+        }
+        let mut is_viable = true;
+        for guard in guards.iter().filter(|_| several).flat_map(Term::conjuncts) {
+            let sides = guard.args_of(&Op::Eq).unwrap_or_default();
+            let subject = sides.iter().find(|side| side.as_constructed().is_none() && self.is_known(side));
+            if let Some(subject) = subject.filter(|_| sides.iter().any(|side| side.as_constructed().is_some())) {
+                self.notes.borrow_mut().suggest(Hint::Construct(subject.clone()));
+            } else if self.is_known(guard) {
+                let glance = self.left.at_a_glance(self.prover, guard);
+                is_viable &= glance != Some(false);
+                if glance != Some(true) && self.left.at_a_glance(self.prover, &guard.negated()) != Some(true) {
+                    self.notes.borrow_mut().suggest(Hint::Split(guard.clone()));
+                }
+            }
+        }
+        let mut cells = want.part.atoms.iter().filter_map(as_cell).count();
+        for (address, _) in case.atoms.iter().filter_map(as_cell) {
+            if !is_viable {
+                break;
+            }
+            let address = self.resolve(want, address);
+            cells += 1;
+            if !self.is_known(&address) {
+                is_viable &= self.unused(&want.part).filter_map(|(_, atom)| as_cell(atom)).take(cells).count() == cells;
+            } else if self.find_cell(want, &address).is_none() {
+                self.suggest_cell(&Want { folded: true, part: want.part.clone(), ..Want::default() }, &address);
+                return false;
+            }
+        }
+        is_viable
+    }
+
+    fn choose(&self, want: &mut Want, atom: &Term, choice: Choice) -> Option<()> {
+        match choice {
+            Choice::Same(place) => {
+                let found = &self.left.atoms[place];
+                want.part.gone[place] = true;
+                want.part.open |= self.prover.absorbs(&found.term);
+                match (atom.as_app(), found.term.as_app()) {
+                    (Some((Op::Pred { .. } | Op::PointsTo | Op::Array, args)), Some((_, others))) => {
+                        self.unify(want, args, others)?;
+                    }
+                    _ => self.match_formula(want, atom, &found.term)?,
+                }
+                want.steps.push(step("{} is on both sides", [found.shown.clone()]));
+            }
+            Choice::Case(case) => {
+                if let Some((definition, _)) = self.prover.called(atom) {
+                    let is_idle = !case.atoms.is_empty() && !case.atoms.iter().any(|it| as_cell(it).is_some());
+                    want.fuel -= i32::from(definition.is_recursive() && is_idle);
+                    want.folded |= definition.is_recursive();
+                    want.steps.push(step("fold {}", [atom.clone()]));
+                } else if as_array(atom).is_none() {
+                    want.steps.push(step("choose the case {}", [case.to_term()]));
+                }
+                self.add(want, case)?;
+            }
+            Choice::Lemma(rule, anchor) => self.use_backwards(want, atom, &rule, anchor)?,
+            Choice::Prefix(place) => self.take_prefix(want, atom, place)?,
+            Choice::Region(places, slack) => self.confine(want, atom, &places, slack)?,
+            Choice::Leave => want.residue = Some(atom.clone()),
+        }
+        (want.fuel >= 0).then_some(())
+    }
+
+    /// The logic is classical: unless the right side allows for them, no cells may be left over.
+    fn check_leftovers(&self, want: &mut Want) -> Option<()> {
+        if want.part.open || want.part.framing {
+            return Some(());
+        }
+        let leftovers: Vec<(usize, &Term)> = self.unused(&want.part).collect();
+        if !want.part.slack && leftovers.iter().all(|(_, atom)| as_array(atom).is_some()) {
+            let mut arrays = leftovers.iter().filter_map(|(_, atom)| as_array(atom));
+            return arrays.try_for_each(|(_, contents)| self.require(want, &contents.length().equals(&Term::int(0))));
+        }
+        if !want.part.slack && leftovers.iter().all(|(_, atom)| as_cell(atom).is_none()) {
+            for (place, _) in leftovers.iter().filter(|(_, atom)| as_call(atom).is_some()) {
+                self.notes.borrow_mut().suggest(Hint::Unfold(*place));
+            }
+        }
+        self.note_dead_end(want, &Term::emp());
+        None
+    }
+
+    fn note_dead_end(&self, want: &Want, atom: &Term) {
+        let count = |gone: &[bool]| gone.iter().filter(|gone| **gone).count();
+        let is_best = self.notes.borrow().stuck.as_ref().is_none_or(|(gone, _)| count(gone) < count(&want.part.gone));
+        if is_best && self.prover.is_outermost() {
+            let rest = want.part.atoms.iter().cloned().chain(want.part.open.then(|| Term::bool(true)));
+            let wanted = self.resolve(want, &Term::sep([atom.clone()].into_iter().chain(rest)));
+            self.notes.borrow_mut().stuck =
+                Some((want.part.gone.clone(), Term::exists(self.unknowns(&wanted), wanted)));
+        }
+    }
+}

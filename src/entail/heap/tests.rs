@@ -1,0 +1,284 @@
+//! Each technique on entailments that hold, and on near misses that do not.
+
+use super::{CHEAP, DEAR, Search, infer_frame};
+use crate::budget::Budget;
+use crate::logic::{Sort, Term, Var};
+use crate::testing::Fixture;
+
+const DEFINITIONS: &str = "
+datatype Tree := Leaf | Node(Tree, int, Tree)
+fun size(T) := match T with | Leaf => 0 | Node(L, v, R) => size(L) + 1 + size(R) end
+pred tree(p, T) := match T with
+  | Leaf => p = 0 && emp
+  | Node(L, v, R) => exists l r. p |-> [v, l, r] ** tree(l, L) ** tree(r, R)
+end
+pred run(x, y, n) := (x = y && n = 0 && emp) || (exists z. x |-> z ** run(z, y, n - 1) && n > 0)
+pred back(x, y, n) := (x = y && n = 0 && emp) || (exists z. back(x, z, n - 1) ** z |-> y && n > 0)
+pred acyclic(x, y) := (x = y && emp) || (exists z. x != y && x |-> z ** acyclic(z, y))
+pred rising(x, y, lo, hi) := (x |-> [lo, y] && lo = hi) || (exists z v. x |-> [lo, z] ** rising(z, y, v, hi) && lo <= v)
+pred dlseg(i, p, j, q, L) := match L with
+  | [] => i = j && p = q && emp
+  | a :: A => exists k. i |-> [a, k, p] ** dlseg(k, i, j, q, A)
+end
+pred bare(x) := (x = 0 && emp) || (exists l r. x |-> [l, r] ** bare(l) ** bare(r))
+pred holed(x, h) := (x = h && emp) || (exists l r. x |-> [l, r] ** (holed(l, h) ** bare(r) || bare(l) ** holed(r, h)))
+pred endless(x) := exists y. x |-> y ** endless(y)
+pred idle(x) := idle(x) || x |-> 1
+";
+
+/// The steps that a proof took, if one was found within `steps`.
+fn cost(fixture: &Fixture, claim: &str, steps: u64) -> Option<u64> {
+    let (sequent, budget) = (fixture.sequent(claim), Budget::new(steps));
+    let search = Search::new(&fixture.theory, &sequent, &budget);
+    let t = std::time::Instant::now(); // DEBUG
+    let r = search.prove(CHEAP).or_else(|| search.prove(DEAR)).map(|_| steps - budget.left());
+    if steps - budget.left() > 20000 {
+        eprintln!("{} {} {:?} {:.100}", r.is_some(), steps - budget.left(), t.elapsed(), claim);
+    }
+    r
+}
+
+/// Each line is a claim to be proved, or after `no`, a false one.
+fn judge(definitions: &str, lines: &str) {
+    let fixture = Fixture::new(&format!("{DEFINITIONS}{definitions}"));
+    let lines = lines.lines().map(str::trim).filter(|line| !line.is_empty());
+    let wrong: Vec<&str> = lines
+        .filter(|line| match line.strip_prefix("no ") {
+            Some(claim) => cost(&fixture, claim, 1_500_000).is_some(),
+            None => cost(&fixture, line, 11_000_000).is_none(),
+        })
+        .collect();
+    assert!(wrong.is_empty(), "misjudged:\n{}", wrong.join("\n"));
+}
+
+#[test]
+fn cells_are_matched_exactly() {
+    judge(
+        "",
+        "
+        p |-> [u, v] |- p + 1 |-> v ** p |-> u
+        p |-> u ** q |-> v |- p != q && p > 0
+        p |-> u ** q |-> v && p <= q && q <= p |- false
+        p |-> u ** q |-> v |- exists r w. r |-> w ** p |-> _
+        p |-> u ** q |-> v && (r = p || r = q) |- r ~> _
+        p |-> u || p |-> v |- p |-> _
+        p |-> u |- exists k. p |-> u && k > u
+        p + i |-> u && i = j + 1 |- j + p + 1 |-> u
+        no p |-> u ** q |-> v |- p |-> u
+        no p |-> u ** true |- p |-> u
+        no p ~> u |- p |-> u
+        no p |-> u |- p |-> u ** p |-> u
+        no p |-> u ** q |-> v |- u != v
+        no u = 1 |- emp
+        no p |-> u |- exists k. p |-> k && k > u
+    ",
+    );
+}
+
+#[test]
+fn predicates_are_folded_and_unfolded() {
+    judge(
+        "",
+        "
+        list(p, L) && p != 0 |- len(L) > 0
+        list(p, L) && p = 0 |- L = [] && emp
+        list(p, L) && len(L) > 1 |- exists u v q r M. p |-> [u, q] ** q |-> [v, r] ** list(r, M)
+        list(p, L) ** list(p, M) |- p = 0
+        p |-> [3, q] ** list(q, L) |- exists M. list(p, M) && len(M) = len(L) + 1
+        tree(p, T) && p != 0 |- size(T) > 0
+        p |-> [v, 0, r] ** tree(r, R) |- tree(p, Node(Leaf, v, R))
+        run(p, q, n) |- n >= 0
+        endless(p) |- false
+        lseg(p, q, L) ** list(q, M) && p != 0 |- p ~> _
+        no list(p, L) |- p ~> _
+        no lseg(p, p, L) |- emp
+        no run(p, q, n) |- n > 0
+        no emp |- idle(p)
+        no idle(p) |- false
+    ",
+    );
+}
+
+#[test]
+fn segments_are_joined_and_split() {
+    judge(
+        "",
+        "
+        lseg(p, q, L) ** q |-> [v, r] |- lseg(p, r, L ++ [v])
+        lseg(p, q, L) ** list(q, M) |- list(p, L ++ M)
+        list(p, L) |- lseg(p, 0, L)
+        list(p, L ++ M) |- exists q. lseg(p, q, L) ** list(q, M)
+        lseg(p, r, L ++ [v]) |- exists q. lseg(p, q, L) ** q |-> [v, r]
+        run(p, q, m) ** run(q, r, n) ** run(r, s, 2) |- run(p, s, m + n + 2)
+        run(p, q, 50) |- exists r. run(p, r, 20) ** run(r, q, 30)
+        run(p, q, n) |- back(p, q, n)
+        back(p, q, n) |- run(p, q, n)
+        rising(p, q, a, b) ** rising(q, r, c, d) && b <= c |- rising(p, r, a, d)
+        acyclic(p, q) ** acyclic(q, r) ** r |-> s |- acyclic(p, r) ** r |-> s
+        dlseg(p, 0, q, r, L) ** dlseg(q, r, 0, s, M) |- dlseg(p, 0, 0, s, L ++ M)
+        dlseg(p, 0, 0, q, L) && q != 0 |- exists v r M. dlseg(p, 0, q, r, M) ** q |-> [v, 0, r] && L = M ++ [v]
+        holed(p, q) ** bare(q) |- bare(p)
+        holed(p, q) ** holed(q, r) |- holed(p, r)
+        no acyclic(p, q) ** acyclic(q, r) |- acyclic(p, r)
+        no rising(p, q, a, b) ** rising(q, r, c, d) |- rising(p, r, a, d)
+        no lseg(p, q, L) ** list(q, M) |- list(p, M ++ L)
+        no run(p, q, 50) |- exists r. run(p, r, 20) ** run(r, q, 31)
+        no holed(p, q) |- bare(p)
+    ",
+    );
+}
+
+#[test]
+fn induction_needs_progress() {
+    judge(
+        "",
+        "
+        idle(p) |- p |-> 1
+        run(p, q, n) && n > 0 |- exists r. run(p, r, n - 1) ** r |-> q
+        tree(p, T) |- size(T) >= 0
+        no idle(p) |- p |-> 2
+        no run(p, q, n) |- run(q, p, n)
+        no run(p, q, n) |- exists r. run(p, r, n - 1) ** r |-> q
+        no bare(p) |- emp
+    ",
+    );
+}
+
+#[test]
+fn wands_count_each_cell_once() {
+    judge(
+        "",
+        "
+        p |-> u ** q |-> v |- p |-> _ ** (p |-> v -* q |-> _ ** (q |-> u -* p |-> v ** q |-> u))
+        list(p, L) |- forall a. a |-> [v, p] -* list(a, v :: L)
+        list(p, L) && p != 0 |- exists k. p + 1 ~> k && (exists M v. p |-> [v, k] ** list(k, M))
+        tree(p, T) ** q |-> 1 |- exists S. tree(p, S) ** (forall n. tree(p, S) && n = size(S) -* q ~> 1 && n = size(T))
+        p |-> u ** (p |-> u -* list(q, L)) |- list(q, L)
+        p |-> 4 ** (forall v. p |-> v -* q |-> v + 1) |- q |-> 5
+        p |-> u |- p |-> v -* false
+        lseg(p, q, L) |- list(q, M) -* list(p, L ++ M)
+        (p |-> u -* q |-> v) ** (q |-> v -* r |-> w) |- p |-> u -* r |-> w
+        p |-> u ** q |-> v |- (r |-> 0 -* r |-> 0 ** p |-> u) ** (s |-> 0 -* s |-> 0 ** q |-> v)
+        no p |-> u |- p |-> u ** (q |-> v -* p |-> u ** q |-> v)
+        no p |-> u -* q |-> v |- q |-> v
+        no p |-> u ** (p |-> u -* q |-> v) |- p |-> u ** q |-> v
+        no p |-> u |- (r |-> 0 -* r |-> 0 ** p |-> u) ** (s |-> 0 -* s |-> 0 ** p |-> u)
+        no emp |- exists k. forall v. p |-> v -* p |-> k
+    ",
+    );
+}
+
+#[test]
+fn conjunctions_describe_the_same_cells() {
+    judge(
+        "",
+        "
+        p |-> u && q |-> v |- p = q && u = v
+        p ~> u && p ~> v |- u = v
+        p ~> u && q ~> v && p != q |- p |-> u ** q ~> v
+        list(p, L) && p ~> u && p != 0 |- L[0] = u
+        p |-> u |- !emp
+        p |-> u ** q |-> v |- p ~> u && q ~> v
+        p |-> u |- (u > 0 ==> p ~> u) && (u <= 0 ==> p |-> _)
+        no p ~> u && q ~> v |- p |-> u ** q ~> v
+        no p ~> u && q ~> v |- p = q
+        no p |-> u && p |-> v |- false
+    ",
+    );
+}
+
+#[test]
+fn arrays_are_read_written_split_and_joined() {
+    judge("", "
+        array(p, L) && 0 <= i < len(L) |- p + i ~> L[i]
+        array(p, L) && 0 <= i < len(L) |- p + i |-> _ ** (p + i |-> v -* array(p, L[i := v]))
+        array(p, L) && 0 <= i < len(L) && 0 <= j < len(L) |- p + i |-> _ ** (p + i |-> 0 -* p + j |-> _ ** (p + j |-> 1 -* array(p, L[i := 0][j := 1])))
+        array(p, L) ** array(p + len(L), M) |- array(p, L ++ M)
+        array(p, L ++ M) |- array(p, L) ** array(p + len(L), M)
+        array(p, L) && 0 <= i <= len(L) |- exists M N. array(p, M) ** array(p + i, N) && len(M) = i
+        p |-> [u, v] |- array(p, [u, v])
+        array(p, [u, v]) |- p |-> [u, v]
+        array(p, L) && len(L) = 0 |- emp
+        array(p, L) ** q |-> v && 0 <= i < len(L) |- q != p + i
+        no array(p, L) && 0 <= i <= len(L) |- p + i ~> _
+        no array(p, L) |- p > 0
+        no array(p, L) ** array(p + len(L), M) |- array(p, M ++ L)
+        no array(p, L[0..i]) ** p + i |-> v ** array(p + i + 1, L[i + 1..len(L)]) |- array(p, L[i := v])
+    ");
+}
+
+#[test]
+fn lemmas_are_used_in_both_directions() {
+    let definitions = "
+        pred sealed(x, n) := sealed(x, n + 1) || (x |-> n && n * n = 2 * x)
+        pred token(x, n) := token(x, n + 2) || (x |-> n ** x + 1 |-> n * n * n)
+        lemma trade : sealed(x, n) ** y |-> n |- token(y, n)
+        lemma spend : token(x, n) && n > 5 |- exists k. x |-> k ** sealed(k, n) && k > n
+    ";
+    judge(
+        definitions,
+        "
+        sealed(p, 3) ** q |-> 3 |- token(q, 3)
+        token(p, 7) |- exists k. p |-> k ** sealed(k, 7) && k > 6
+        sealed(p, 7) ** q |-> 7 |- q ~> _
+        no sealed(p, 3) ** q |-> 4 |- token(q, 3)
+        no token(p, 5) |- exists k. p |-> k ** sealed(k, 5)
+    ",
+    );
+}
+
+#[test]
+fn a_frame_is_written_as_a_person_would() {
+    let fixture = Fixture::new("");
+    let left = fixture.term("exists A. list(i, A) ** list(j, B) && L = rev(A) ++ B && i != 0");
+    let (hole, budget) = (Var::new("v", Sort::Int), Budget::new(1_000_000));
+    let cases = infer_frame(&fixture.theory, &left, &[hole], &fixture.term("i + 1 |-> v"), &budget).unwrap();
+    let [case] = cases.as_slice() else { panic!("{cases:?}") };
+    assert_eq!(case.vars.iter().map(|var| &*var.name).collect::<Vec<_>>(), ["a", "A", "k"]);
+    assert_eq!(case.witnesses, [fixture.term("k + 0").children().next().cloned().unwrap()]);
+    let expected = fixture.term("i |-> a ** list(k, A) ** list(j, B) && L = rev(a :: A) ++ B && i != 0");
+    assert_eq!(case.frame.conjuncts(), expected.conjuncts());
+    assert!(infer_frame(&fixture.theory, &left, &[], &Term::allocated(&fixture.term("j + 1")), &budget).is_none());
+}
+
+#[test]
+fn an_undecided_goal_names_the_part_that_failed() {
+    let fixture = Fixture::new("");
+    let sequent = fixture.sequent("p |-> u ** list(q, L) |- list(q, L) ** p |-> u && p > 0 && u * u > len(L)");
+    let search = Search::new(&fixture.theory, &sequent, &Budget::new(1_000_000));
+    assert!(search.prove(CHEAP).is_none());
+    assert_eq!(search.remainder().right, sequent.right.conjuncts()[2].clone());
+}
+
+#[test]
+fn the_cost_of_many_cells_is_about_linear() {
+    let fixture = Fixture::new("");
+    let shapes: [fn(usize) -> String; 4] = [
+        |n| format!("{} |- {}", nodes(0..n), nodes((0..n).rev())),
+        |n| format!("{} |- exists {}. {}", nodes(0..n), each(1..n + 1, " ", |i| format!("p{i}")), nodes((0..n).rev())),
+        |n| format!("{} && p{n} = 0 |- list(p0, [{}])", nodes(0..n), each(0..n, ", ", |i| format!("v{i}"))),
+        |n| {
+            format!(
+                "list(p0, [{}]) |- exists {}. {}",
+                each(0..n, ", ", |i| format!("v{i}")),
+                each(1..n + 1, " ", |i| format!("p{i}")),
+                nodes(0..n)
+            )
+        },
+    ];
+    let work = move || {
+        for (number, shape) in shapes.iter().enumerate() {
+            let [small, large] = [50, 500].map(|n| cost(&fixture, &shape(n), 15_000_000));
+            assert!(small.zip(large).is_some_and(|(small, large)| large < 15 * small), "{number}: {small:?} {large:?}");
+        }
+    };
+    std::thread::Builder::new().stack_size(crate::limits::STACK_BYTES).spawn(work).unwrap().join().unwrap();
+}
+
+fn each(numbers: impl Iterator<Item = usize>, separator: &str, text: impl Fn(usize) -> String) -> String {
+    numbers.map(text).collect::<Vec<_>>().join(separator)
+}
+
+fn nodes(numbers: impl Iterator<Item = usize>) -> String {
+    each(numbers, " ** ", |i| format!("p{i} |-> [v{i}, p{}]", i + 1))
+}

@@ -1,0 +1,121 @@
+//! Steps on the left side that give a list of cases.
+
+use super::form::Heap;
+use super::hint::Hint;
+use super::left::Left;
+use super::prover::{Prover, step};
+use crate::entail::Proof;
+use crate::entail::pure::Effort;
+use crate::logic::{Term, Var};
+
+/// Only this many predicates are looked into before each search.
+const MOST_SETTLED: usize = 48;
+
+/// Left sides whose disjunction follows from the one they came from, without those that are plainly impossible.
+pub struct Cases {
+    pub step: Proof,
+    pub lefts: Vec<Left>,
+}
+
+impl Prover<'_> {
+    pub fn follow(&self, left: &Left, hint: &Hint, fuel: i32) -> Option<Cases> {
+        match hint {
+            Hint::Expose(place) | Hint::Unfold(place) | Hint::Inspect(place) => self.unfold(left, *place),
+            Hint::ExposeLast(place) => self.unfold_last(left, *place),
+            Hint::Carve(place, address) | Hint::Cut(place, address) => {
+                let heaps = left.array_cases(self, *place, address, matches!(hint, Hint::Carve(..)))?;
+                let step = step("split {} at the address {}", [left.atoms[*place].shown.clone(), address.clone()]);
+                // Where the address is known to be outside, nothing has changed.
+                let is_outside = heaps.len() > 1 && left.shows(self, &left.resolve(self, &heaps[0].pure[0]));
+                (!is_outside).then(|| self.replace(left, *place, heaps, false, step))
+            }
+            Hint::Apply(used) => self.use_forwards(left, used, fuel),
+            Hint::Split(condition) => {
+                let step = step("either {} or not", [condition.clone()]);
+                Some(self.suppose(left, vec![condition.clone(), condition.negated()], step))
+                    .filter(|cases| cases.lefts.len() != 1 || !left.facts.contains(&condition.negated()))
+            }
+            Hint::Construct(value) => {
+                let cases = self.theory.constructors(value.sort()).into_iter().map(|(constructor, sorts)| {
+                    let name = |sort: &_| if sort == value.sort() { "T" } else { "v" };
+                    let fields = sorts.into_iter().map(|sort| self.names.fresh(&Var::new(name(&sort), sort)).term());
+                    value.equals(&constructor.apply(fields.collect(), value.sort().clone()))
+                });
+                let facts: Vec<Term> = cases.collect();
+                (!facts.is_empty()).then(|| self.suppose(left, facts, step("take each form of {}", [value.clone()])))
+            }
+        }
+    }
+
+    /// The rules of the predicate at `place`, at its arguments.
+    fn rules(&self, left: &Left, place: usize) -> Option<Vec<Heap>> {
+        let (definition, args) = self.called(left.atoms[place].as_shown())?;
+        let subst = definition.binding(args);
+        Some(definition.rules.iter().map(|rule| rule.instance(subst.clone(), &self.names)).collect())
+    }
+
+    pub fn unfold(&self, left: &Left, place: usize) -> Option<Cases> {
+        let step = step("unfold {}", [left.atoms[place].shown.clone()]);
+        Some(self.replace(left, place, self.rules(left, place)?, true, step))
+    }
+
+    /// The cases in which one of `heaps` stands for the atom at `place`. They are its `descendants` if they come
+    /// from its own text or definition, and not from a lemma.
+    pub fn replace(&self, left: &Left, place: usize, heaps: Vec<Heap>, descendants: bool, step: Proof) -> Cases {
+        let lefts = heaps.iter().map(|heap| left.replacing(self, place, heap, descendants));
+        Cases { step, lefts: lefts.filter(|left| self.is_possible(left)).collect() }
+    }
+
+    /// The cases in which one of `facts` holds, which must cover all states.
+    pub fn suppose(&self, left: &Left, facts: Vec<Term>, step: Proof) -> Cases {
+        let lefts = facts.into_iter().map(|fact| left.copy(self).assuming(self, fact));
+        Cases { step, lefts: lefts.filter(|left| self.is_possible(left)).collect() }
+    }
+
+    fn is_possible(&self, left: &Left) -> bool {
+        left.contradiction(self, Effort::Quick).is_none()
+    }
+
+    /// Draws the conclusions that need no choice: from each predicate of which only one rule is possible, and from
+    /// overlapping assertions. With `opening`, a predicate that is not recursive gives way to that rule.
+    pub fn settle(&self, left: &Left, opening: bool) -> Option<(Vec<Proof>, Left)> {
+        let (mut left, mut steps, mut place, mut tried) = (left.copy(self), Vec::new(), 0, 0);
+        while place < left.atoms.len() && tried < MOST_SETTLED && !left.index(self).absurd && !self.is_spent() {
+            let atom = left.atoms[place].clone();
+            place += 1;
+            if let Some((step, next)) = self.merge_overlap(&left, place - 1) {
+                steps.push(step);
+                (left, place) = (next, 0);
+                continue;
+            }
+            let Some((definition, _)) = self.called(&atom.term).filter(|_| !atom.is_probed) else { continue };
+            tried += 1;
+            let cases = self
+                .rules(&left, place - 1)?
+                .into_iter()
+                .map(|rule| (left.replacing(self, place - 1, &rule, true), rule));
+            let mut cases: Vec<(Left, Heap)> = cases.filter(|(case, _)| self.is_possible(case)).take(2).collect();
+            match cases.pop() {
+                None => {
+                    steps.push(step("no rule of {} is possible", [atom.shown]));
+                    left = left.assuming(self, Term::bool(false));
+                }
+                Some(_) if !cases.is_empty() => {}
+                Some((case, rule)) if rule.atoms.is_empty() || (opening && !definition.is_recursive()) => {
+                    steps.push(step("unfold {}, of which one case is possible", [atom.shown]));
+                    (left, place) = (case, 0);
+                }
+                Some((_, rule)) => {
+                    left.atoms[place - 1].is_probed = true;
+                    let news = rule.pure.iter().filter(|fact| !left.resolve(self, fact).is_true());
+                    let bases = rule.atoms.iter().filter_map(super::form::as_cell).take(1);
+                    let bases = bases.map(|(address, _)| Term::int(0).less(address)).filter(|_| opening);
+                    let facts = Term::and(news.cloned().chain(bases));
+                    steps.push(step("only one case of {} is possible, so {}", [atom.shown, facts.clone()]));
+                    left = left.assuming(self, facts);
+                }
+            }
+        }
+        (!steps.is_empty()).then_some((steps, left))
+    }
+}

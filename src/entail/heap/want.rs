@@ -1,0 +1,248 @@
+//! The right side of a goal, part of the way through being found in the left side.
+
+use std::cell::RefCell;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::facts::is_linear;
+use super::form::{Heap, solve};
+use super::hint::{Hint, Notes};
+use super::left::Left;
+use super::names::birth;
+use super::prover::Prover;
+use super::simplify::rewrite;
+use crate::entail::Proof;
+use crate::logic::{Kind, Name, Op, Quantifier, Subst, Term, Var};
+
+/// A term larger than this is looked through for unknowns only once.
+const LARGE_TERM: usize = 32;
+/// With more atoms than this, arithmetic goals wait to be asked all at once.
+const MANY_ATOMS: usize = 64;
+
+/// What is wanted of one part of the left heap.
+#[derive(Clone, Debug, Default)]
+pub struct Part {
+    pub atoms: Vec<Term>,
+    /// For each atom of the left side: it is used up, or outside this part.
+    pub gone: Vec<bool>,
+    /// The part has the cells that the left side leaves undescribed.
+    pub slack: bool,
+    /// Cells may be left over.
+    pub open: bool,
+    /// What is left over is handed back as a frame.
+    pub framing: bool,
+}
+
+/// A match in progress. Its unknowns are the existentials of the right side.
+#[derive(Clone, Default)]
+pub struct Want {
+    pub part: Part,
+    /// The parts still to come, the next one last.
+    pub later: Vec<Part>,
+    /// Parts with one formula each, to be proved as goals of their own once the unknowns are found.
+    pub deferred: Vec<Part>,
+    pub bound: FxHashMap<Name, Term>,
+    /// Pure goals without unknowns.
+    pub owed: Vec<Term>,
+    /// Pure goals with unknowns.
+    pub waiting: Vec<Term>,
+    /// Terms that the caller needs, so their unknowns must get values.
+    pub exported: Vec<Term>,
+    pub steps: Vec<Proof>,
+    /// How many more steps may be taken that use up nothing on the left.
+    pub fuel: i32,
+    /// A recursive predicate has been folded.
+    pub folded: bool,
+    /// In a sketch, the atom that was not looked for.
+    pub residue: Option<Term>,
+}
+
+/// How much one attempt at a match may try.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stage {
+    /// Proves nothing: lists the ways to use up the left side by folding alone.
+    Sketch,
+    Quick,
+    /// With the round's full effort on pure goals.
+    Thorough,
+    /// Also proves what remains by induction.
+    Inductive,
+}
+
+/// One attempt to find a right side in a left side, which it neither unfolds nor splits into cases.
+pub struct Matcher<'a> {
+    pub prover: &'a Prover<'a>,
+    pub left: &'a Left,
+    pub stage: Stage,
+    /// For the searches that prove deferred parts.
+    pub fuel: i32,
+    pub notes: RefCell<Notes>,
+    /// Every variable made since the attempt began is an unknown.
+    watermark: u64,
+    /// Large resolved terms without unknowns.
+    settled: RefCell<FxHashSet<Term>>,
+}
+
+impl<'a> Matcher<'a> {
+    pub fn new(prover: &'a Prover<'a>, left: &'a Left, stage: Stage, fuel: i32) -> Self {
+        let watermark = prover.names.latest();
+        Matcher { prover, left, stage, fuel, notes: RefCell::default(), watermark, settled: RefCell::default() }
+    }
+
+    /// A match of the whole left heap that wants nothing yet.
+    pub fn start(&self, framing: bool) -> Want {
+        let part = Part { gone: vec![false; self.left.atoms.len()], slack: self.left.open, framing, ..Part::default() };
+        Want { part, fuel: self.prover.level.get().fuel + 1, ..Want::default() }
+    }
+
+    /// A copy of `want`, for trying one choice.
+    pub fn fork(&self, want: &Want) -> Want {
+        let entries = want.part.atoms.len() + want.bound.len() + want.owed.len() + want.waiting.len();
+        self.prover.spend(6 + entries / 3 + want.steps.len() + want.part.gone.len() / 64);
+        want.clone()
+    }
+
+    /// The atoms of the left side that are still there for `part`, with their places.
+    pub fn unused<'p>(&'p self, part: &'p Part) -> impl Iterator<Item = (usize, &'a Term)> + 'p {
+        self.prover.spend(1 + part.gone.len() / 16);
+        self.left.terms().enumerate().filter(|(place, _)| !part.gone[*place])
+    }
+
+    /// Those of the unused atoms that are not cells.
+    pub fn blocks<'p>(&'p self, part: &'p Part) -> impl Iterator<Item = (usize, &'a Term)> + 'p {
+        let places = &self.left.index(self.prover).blocks;
+        self.prover.spend(places.len() / 4);
+        places.iter().filter(|&&place| !part.gone[place]).map(|&place| (place, &self.left.atoms[place].term))
+    }
+
+    pub fn is_unknown(&self, var: &Var) -> bool {
+        birth(&var.name) > self.watermark
+    }
+
+    pub fn unknowns(&self, term: &Term) -> Vec<Var> {
+        let mut vars = term.free_vars();
+        vars.retain(|var| self.is_unknown(var));
+        vars
+    }
+
+    /// Whether a resolved term has no unknown.
+    pub fn is_known(&self, term: &Term) -> bool {
+        let is_large = term.size() > LARGE_TERM;
+        if is_large && self.settled.borrow().contains(term) {
+            return true;
+        }
+        let known = match term.kind() {
+            Kind::Var(var) => !self.is_unknown(var),
+            Kind::Quant(..) | Kind::Match(..) => self.prover.spend(term.size() / 2) && self.unknowns(term).is_empty(),
+            _ => term.children().all(|child| self.is_known(child)),
+        };
+        if known && is_large {
+            self.settled.borrow_mut().insert(term.clone());
+        }
+        known
+    }
+
+    /// `term` with the values of the unknowns found so far, and of the left side's solved variables.
+    pub fn resolve(&self, want: &Want, term: &Term) -> Term {
+        rewrite(term, &|part| match part.as_var() {
+            _ if !self.prover.spend(1) => Some(part.clone()),
+            Some(var) if let Some(value) = want.bound.get(&var.name) => Some(self.resolve(want, value)),
+            Some(_) => self.left.value(self.prover, part),
+            None => (part.size() > LARGE_TERM && self.settled.borrow().contains(part)).then(|| part.clone()),
+        })
+    }
+
+    /// Adds `heap`, whose existentials must be new, to what is wanted. Fails if a pure part cannot hold.
+    pub fn add(&self, want: &mut Want, heap: Heap) -> Option<()> {
+        want.part.open |= heap.open;
+        want.part.atoms.extend(heap.atoms);
+        heap.pure.iter().try_for_each(|fact| self.require(want, fact))
+    }
+
+    pub fn add_formula(&self, want: &mut Want, formula: &Term) -> Option<()> {
+        self.prover.spend(formula.size());
+        self.add(want, Heap::of(formula, &self.prover.names))
+    }
+
+    /// Requires each wanted term to equal the one found at its place.
+    pub fn unify(&self, want: &mut Want, wanted: &[Term], found: &[Term]) -> Option<()> {
+        for (wanted, found) in wanted.iter().zip(found).filter(|(wanted, found)| wanted != found) {
+            (wanted.sort() == found.sort()).then_some(())?;
+            self.require(want, &wanted.equals(found))?;
+        }
+        Some(())
+    }
+
+    /// Takes on a pure goal. An equation may give an unknown its value. Fails if the goal is out of reach.
+    pub fn require(&self, want: &mut Want, goal: &Term) -> Option<()> {
+        let mut pending = vec![goal.clone()];
+        while let Some(goal) = pending.pop() {
+            let goal = self.resolve(want, &goal);
+            match goal.kind() {
+                _ if self.prover.is_spent() => return None,
+                Kind::App(Op::And, parts) => pending.extend(parts.iter().rev().cloned()),
+                Kind::Quant(Quantifier::Exists, vars, body) if !self.is_known(&goal) => {
+                    pending.push(Subst::renaming(vars, &self.prover.names.fresh_all(vars)).apply(body));
+                }
+                _ if self.is_known(&goal) => self.owe(want, goal)?,
+                _ => match self.solution(&goal) {
+                    Some((var, value)) => drop(want.bound.insert(var.name, value)),
+                    None => want.waiting.push(goal),
+                },
+            }
+        }
+        Some(())
+    }
+
+    /// Looks again at the goals that were waiting for an unknown.
+    pub fn propagate(&self, want: &mut Want) -> Option<()> {
+        loop {
+            let before = want.bound.len();
+            std::mem::take(&mut want.waiting).iter().try_for_each(|goal| self.require(want, goal))?;
+            if want.bound.len() == before {
+                return Some(());
+            }
+        }
+    }
+
+    fn owe(&self, want: &mut Want, goal: Term) -> Option<()> {
+        let (prover, left) = (self.prover, self.left);
+        let is_easy = || left.atoms.len() < MANY_ATOMS && left.index(prover).linear && is_linear(&goal);
+        match left.at_a_glance(prover, &goal).or_else(|| is_easy().then(|| left.shows(prover, &goal))) {
+            Some(true) => {}
+            Some(false) => {
+                self.blame(want, &goal);
+                return None;
+            }
+            None => want.owed.push(goal),
+        }
+        Some(())
+    }
+
+    /// Notes that `goal` could not be shown, and that the predicates which share its variables may say more.
+    pub fn blame(&self, want: &Want, goal: &Term) {
+        let vars = goal.free_vars();
+        let mut notes = self.notes.borrow_mut();
+        if !goal.is_false() && !want.folded {
+            notes.unproved.get_or_insert_with(|| goal.clone());
+        }
+        for &place in self.left.index(self.prover).blocks.iter().take(MANY_ATOMS) {
+            if self.left.atoms[place].term.mentions_any(&vars) {
+                notes.suggest(Hint::Inspect(place));
+            }
+        }
+    }
+
+    /// The newest unknown that a resolved equation gives a value to, and that value.
+    fn solution(&self, equation: &Term) -> Option<(Var, Term)> {
+        let [left, right] = equation.args_of(&Op::Eq)? else { return None };
+        for (side, value) in [(left, right), (right, left)] {
+            if let Some(var) = side.as_var().filter(|var| self.is_unknown(var) && self.is_known(value)) {
+                return Some((var.clone(), value.clone()));
+            }
+        }
+        let mut unknowns = self.unknowns(equation);
+        unknowns.sort_by_key(|var| std::cmp::Reverse(birth(&var.name)));
+        unknowns.into_iter().find_map(|var| solve(equation, &var).map(|value| (var, value)))
+    }
+}
