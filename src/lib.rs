@@ -2,13 +2,18 @@
 #![allow(dead_code, unused_imports)]
 
 mod budget;
+mod calculus;
 mod cli;
 mod entail;
 mod limits;
 mod logic;
+mod prelude;
 mod program;
+mod render;
 mod semantics;
+mod session;
 mod syntax;
+mod tactic;
 #[cfg(test)]
 mod testing;
 

@@ -3,6 +3,7 @@
 pub mod external;
 mod heap;
 mod pure;
+pub mod rearrange;
 mod refute;
 mod shapes;
 mod verdict;

@@ -1,6 +1,6 @@
 //! Entailments: those to be decided, and those already known.
 
-use super::{Name, Term, Var};
+use super::{Kind, Name, Quantifier, Term, Var};
 
 /// A known entailment: `premise |- conclusion` for all values of `vars`.
 ///
@@ -15,6 +15,17 @@ pub struct Lemma {
 }
 
 impl Lemma {
+    /// The lemma that `claim` states. With nothing on its left, the variables of a leading `forall` are the lemma's.
+    pub fn stating(name: Name, claim: Sequent) -> Lemma {
+        let free = claim.free_vars();
+        match claim.right.kind() {
+            Kind::Quant(Quantifier::Forall, vars, body) if claim.left.is_true() && free.is_empty() => {
+                Lemma { name, vars: vars.clone(), premise: claim.left, conclusion: body.clone() }
+            }
+            _ => Lemma { name, vars: free, premise: claim.left, conclusion: claim.right },
+        }
+    }
+
     pub fn is_pure(&self) -> bool {
         self.premise.is_pure() && self.conclusion.is_pure()
     }

@@ -187,6 +187,7 @@ pub enum Line {
     Goal(usize),
     Prove(Option<Word>),
     Done,
+    Abort,
     Qed,
     Undo,
     Redo,

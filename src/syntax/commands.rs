@@ -66,6 +66,7 @@ pub const COMMANDS: &[CommandInfo] = &[
     info("smt", Proof, "smt | smt z3 | smt cvc5", "hand a pure claim to an external solver"),
     info("next", Proof, "next", "leave this case to the checker and go to the next"),
     info("done", Proof, "done", "end the proof; the checker does what remains"),
+    info("abort", Proof, "abort", "leave the proof, with its claim unproved"),
     info("goal", Moving, "goal N", "work on goal N"),
     info("undo", Moving, "undo", "take back the last command"),
     info("redo", Moving, "redo", "do again what undo took back"),

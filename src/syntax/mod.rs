@@ -17,4 +17,4 @@ pub use elaborate::{Context, Defined, Elaborated, Elaborator};
 pub use print::{Doc, Mark, Printer, one_line};
 pub use source::{Problem, Span};
 pub use text::{clean, decode};
-pub use vocabulary::{Meaning, Vocabulary};
+pub use vocabulary::{Extent, Meaning, Vocabulary};

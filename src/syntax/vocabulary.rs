@@ -24,7 +24,13 @@ pub struct Vocabulary {
     /// A procedure's symbol is its place here.
     pub contracts: Vec<Arc<Contract>>,
     meanings: FxHashMap<Name, Meaning>,
+    /// Each name as it was defined, with the meaning that this hid.
+    hidden: Vec<(Name, Option<Meaning>)>,
 }
+
+/// How much a vocabulary held at some time.
+#[derive(Clone, Copy, Debug)]
+pub struct Extent([usize; 6]);
 
 impl Vocabulary {
     pub fn meaning(&self, name: &str) -> Option<&Meaning> {
@@ -46,26 +52,50 @@ impl Vocabulary {
         self.contracts.iter().rev().find(|contract| *contract.symbol.name == *name).map(Arc::as_ref)
     }
 
+    pub fn extent(&self) -> Extent {
+        let Theory { datatypes, functions, predicates, lemmas } = &self.theory;
+        Extent([datatypes.len(), functions.len(), predicates.len(), lemmas.len(), self.contracts.len(), self.hidden.len()])
+    }
+
+    /// Forgets all that was added since.
+    pub fn shrink(&mut self, Extent([datatypes, functions, predicates, lemmas, contracts, names]): Extent) {
+        self.theory.datatypes.truncate(datatypes);
+        self.theory.functions.truncate(functions);
+        self.theory.predicates.truncate(predicates);
+        self.theory.lemmas.truncate(lemmas);
+        self.contracts.truncate(contracts);
+        for (name, earlier) in self.hidden.drain(names.min(self.hidden.len())..).rev() {
+            match earlier {
+                Some(meaning) => self.meanings.insert(name, meaning),
+                None => self.meanings.remove(&name),
+            };
+        }
+    }
+
+    fn define(&mut self, name: Name, meaning: Meaning) {
+        self.hidden.push((name.clone(), self.meanings.insert(name, meaning)));
+    }
+
     pub fn add_datatype(&mut self, datatype: Datatype) {
         for (place, variant) in datatype.variants.iter().enumerate() {
-            self.meanings.insert(variant.symbol.name.clone(), Meaning::Ctor(datatype.symbol.clone(), place));
+            self.define(variant.symbol.name.clone(), Meaning::Ctor(datatype.symbol.clone(), place));
         }
         self.theory.datatypes.push(Arc::new(datatype));
     }
 
     /// The caller has seen to it that the function terminates.
     pub fn add_function(&mut self, function: Function) {
-        self.meanings.insert(function.symbol.name.clone(), Meaning::Fun(function.symbol.clone()));
+        self.define(function.symbol.name.clone(), Meaning::Fun(function.symbol.clone()));
         self.theory.functions.push(Arc::new(function));
     }
 
     /// The caller has seen to it that the predicate recurs only positively.
     pub fn add_predicate(&mut self, predicate: Predicate) {
-        self.meanings.insert(predicate.symbol.name.clone(), Meaning::Pred(predicate.symbol.clone()));
+        self.define(predicate.symbol.name.clone(), Meaning::Pred(predicate.symbol.clone()));
         self.theory.predicates.push(Arc::new(predicate));
     }
 
     pub fn add_abbreviation(&mut self, name: Name, body: Arc<Expr>) {
-        self.meanings.insert(name, Meaning::Abbreviation(body));
+        self.define(name, Meaning::Abbreviation(body));
     }
 }

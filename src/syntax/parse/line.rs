@@ -44,6 +44,7 @@ pub fn line(start: Input<'_>) -> Parsed<'_, Line> {
         "prove" => optional(input, word).map(|(rest, label)| (rest, Line::Prove(label))),
         "auto" => Ok((input, Line::Auto)),
         "done" => Ok((input, Line::Done)),
+        "abort" => Ok((input, Line::Abort)),
         "qed" => Ok((input, Line::Qed)),
         "undo" => Ok((input, Line::Undo)),
         "redo" => Ok((input, Line::Redo)),

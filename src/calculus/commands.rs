@@ -1,0 +1,223 @@
+//! What each command does to an assertion: backwards as a weakest precondition, forwards as a strongest postcondition.
+
+use super::calls::Call;
+use super::condition::all_of;
+use super::laws::defined;
+use super::{Checker, Condition, Goal, Misfit, Purpose};
+use crate::entail::rearrange::{Exposed, Symbolic, is_immediate, substituted};
+use crate::entail::{Proof, infer_frame};
+use crate::logic::{Name, Op, Sort, Subst, Term, Var};
+use crate::program::{Command, Target};
+
+/// That if the `conditions` hold, a command run from a goal's precondition does not fault and ends in `post`.
+pub(super) struct Effect {
+    pub conditions: Vec<Condition>,
+    pub post: Term,
+    /// Whether `post` forgets nothing and is plain enough to ask the checker about.
+    pub is_exact: bool,
+}
+
+/// The conditions for `w : [P, Q] ⊑ C`.
+pub(super) fn closing(goal: &Goal, command: &Command, checker: &Checker<'_>) -> Result<Vec<Condition>, Misfit> {
+    let (mut conditions, after) = match command {
+        Command::Skip | Command::Assign(_) => (permitted(goal, command)?, None),
+        _ => strongest(goal, command, checker).map(|effect| (effect.conditions, effect.is_exact.then_some(effect.post)))?,
+    };
+    let needed = weakest(goal, command, checker)?;
+    let backwards = goal.reading([&needed])?.entails(&needed);
+    conditions.push(match after {
+        Some(after) if !is_immediate(&backwards) => {
+            let forwards = goal.reading([&after])?.starting(&after, &command.assigned()).entails(goal.post());
+            Condition::new(Purpose::After(command.clone()), forwards)
+        }
+        _ => Condition::new(Purpose::Before(command.clone()), backwards),
+    });
+    Ok(conditions)
+}
+
+/// Checks that `command` is code for this goal, and gives the condition for its expressions to be defined.
+fn permitted(goal: &Goal, command: &Command) -> Result<Vec<Condition>, Misfit> {
+    command.assigned().iter().try_for_each(|var| goal.assignable(var))?;
+    if let Command::Assign(pairs) = command {
+        for (place, (target, _)) in pairs.iter().enumerate() {
+            let clashes = |(other, _): &(Target, Term)| other.var == target.var && (other.index.is_none() || target.index.is_none());
+            if pairs[..place].iter().any(clashes) {
+                return Err(Misfit::AssignedTwice(target.var.name.clone()));
+            }
+        }
+    }
+    defined(goal, &command.expressions())
+}
+
+/// The new value of each variable of an assignment. `A[i] := e` is `A := A[i := e]`.
+fn new_values(pairs: &[(Target, Term)]) -> Subst {
+    let mut values = Subst::default();
+    for (Target { var, index }, value) in pairs {
+        let so_far = values.get(&var.name).cloned().unwrap_or_else(|| var.term());
+        let updated = index.as_ref().map(|index| Term::op(Op::Update, vec![so_far, index.clone(), value.clone()]));
+        values.insert(var.name.clone(), updated.unwrap_or_else(|| value.clone()));
+    }
+    values
+}
+
+/// The weakest precondition of `command` for the goal's postcondition Q, given that its expressions are defined.
+///
+/// | command | precondition |
+/// |---|---|
+/// | `x := e` | `Q[e/x]` |
+/// | `x := @e` | `∃v. e ↪ v ∧ Q[v/x]` |
+/// | `@e := v` | `e ↦ _ ∗ (e ↦ v −∗ Q)` |
+/// | `x := cons(e…)` | `∀a. a ↦ [e…] −∗ Q[a/x]` |
+/// | `dispose e` | `e ↦ _ ∗ Q` |
+pub fn weakest(goal: &Goal, command: &Command, checker: &Checker<'_>) -> Result<Term, Misfit> {
+    let post = goal.post();
+    let fresh = |name: &str| Var::new(name, Sort::Int).fresh(|name| goal.has(name));
+    Ok(match command {
+        Command::Skip => post.clone(),
+        Command::Assign(pairs) => substituted(post, &new_values(pairs)),
+        Command::Lookup { target, address } => {
+            let value = fresh("v");
+            let read = Term::and([holds(address, &value), post.substitute(target, &value.term())]);
+            Term::exists(vec![value], read)
+        }
+        Command::Mutate { address, value } => {
+            Term::sep([Term::allocated(address), Term::points_to(address, [value.clone()]).wand(post)])
+        }
+        Command::Cons { target, values } => {
+            let place = fresh("a");
+            let cells = Term::points_to(&place.term(), values.clone());
+            Term::forall(vec![place.clone()], cells.wand(&post.substitute(target, &place.term())))
+        }
+        Command::Dispose(address) => Term::sep([Term::allocated(address), post.clone()]),
+        Command::Call { .. } => Call::new(goal, command, checker)?.weakest(),
+    })
+}
+
+/// `address ~> value`
+fn holds(address: &Term, value: &Var) -> Term {
+    Term::sep([Term::points_to(address, [value.term()]), Term::bool(true)])
+}
+
+/// The heaps that are left of those in `whole` when one in `part` is taken away: `¬(part −∗ ¬whole)`.
+pub(super) fn remainder(whole: &Term, part: &Term) -> Term {
+    part.wand(&whole.negated()).negated()
+}
+
+/// The strongest postcondition of `command` from the goal's precondition P, with x₀ for the earlier value of x.
+///
+/// | command | if P holds | postcondition |
+/// |---|---|---|
+/// | `x := e` | | `∃x₀. P[x₀/x] ∧ x = e[x₀/x]` |
+/// | `x := @e` | `e ↪ v` | `∃x₀. P[x₀/x] ∧ x = v[x₀/x]` |
+/// | `@e := v` | `e ↦ _ ∗ R` | `e ↦ v ∗ R` |
+/// | `x := cons(e…)` | | `∃x₀. x ↦ [e…][x₀/x] ∗ P[x₀/x]` |
+/// | `dispose e` | `e ↦ _ ∗ R` | `R` |
+pub(super) fn strongest(goal: &Goal, command: &Command, checker: &Checker<'_>) -> Result<Effect, Misfit> {
+    let mut conditions = permitted(goal, command)?;
+    let whole = || Symbolic::of(goal.pre(), goal.scope());
+    let exact = |post| Effect { conditions: vec![], post, is_exact: true };
+    let mut effect = match command {
+        Command::Skip => exact(goal.pre().clone()),
+        Command::Assign(pairs) => exact(assigned(goal, &command.assigned(), &new_values(pairs))),
+        Command::Cons { target, values } => {
+            let mut case = whole();
+            let earlier = moved_on(goal, &mut case, std::slice::from_ref(target));
+            case.heap.push(Term::points_to(&target.term(), values.iter().map(|value| earlier.apply(value))));
+            exact(case.tidy())
+        }
+        Command::Lookup { target, address } => {
+            let read = |mut case: Symbolic, value: Term| {
+                let earlier = moved_on(goal, &mut case, std::slice::from_ref(target));
+                case.facts.push(target.term().equals(&earlier.apply(&value)));
+                case
+            };
+            let seen = |cell: Exposed| Some(read(cell.case.clone(), cell.value()));
+            access(goal, command, address, checker, seen, || {
+                let mut case = whole();
+                let value = case.fresh(&Var::new("v", Sort::Int));
+                case.heap = vec![Term::and([Term::sep(case.heap.clone()), holds(address, &value)])];
+                read(case, value.term()).tidy()
+            })
+        }
+        Command::Mutate { address, value } => access(goal, command, address, checker, |cell| cell.written(value), || {
+            Term::sep([Term::points_to(address, [value.clone()]), remainder(goal.pre(), &Term::allocated(address))])
+        }),
+        Command::Dispose(address) => {
+            let effect = access(goal, command, address, checker, Exposed::freed, || remainder(goal.pre(), &Term::allocated(address)));
+            // What is left no longer says that the address was positive and differed from the others.
+            Effect { is_exact: false, ..effect }
+        }
+        Command::Call { .. } => Call::new(goal, command, checker)?.strongest(checker),
+    };
+    conditions.append(&mut effect.conditions);
+    Ok(Effect { conditions, ..effect })
+}
+
+/// The postcondition of giving `vars` their `values`. Conjuncts that mention none of them stay as they were written.
+fn assigned(goal: &Goal, vars: &[Var], values: &Subst) -> Term {
+    let (touched, kept): (Vec<Term>, Vec<Term>) = goal.pre().conjuncts().into_iter().cloned().partition(|part| part.mentions_any(vars));
+    let mut case = Symbolic::of(&Term::and(touched), goal.scope());
+    let earlier = moved_on(goal, &mut case, vars);
+    case.facts.extend(vars.iter().map(|var| var.term().equals(&substituted(&values.apply(&var.term()), &earlier))));
+    let changed = case.tidy();
+    if changed.is_spatial() { Term::and([changed].into_iter().chain(kept)) } else { Term::and(kept.into_iter().chain([changed])) }
+}
+
+/// Makes `case` speak of the values that `vars` had before they were assigned, and gives that renaming.
+pub(super) fn moved_on(goal: &Goal, case: &mut Symbolic, vars: &[Var]) -> Subst {
+    let earlier = |var: &Var| {
+        // A value that has a name already, as in `x = X`, is better known by that than as `old(x)`.
+        let is_named = case.facts.iter().any(|fact| goal.names_entry_value(fact, var));
+        let is_entry_value = goal.unchanged().contains(var) && !is_named;
+        let before = if is_entry_value { var.old() } else { case.fresh(&Var::new(Name::from(format!("{}0", var.name)), var.sort.clone())) };
+        (var.name.clone(), before.term())
+    };
+    let renaming: Subst = vars.iter().map(earlier).collect();
+    case.heap.iter_mut().chain(&mut case.facts).for_each(|part| *part = renaming.apply(part));
+    renaming
+}
+
+/// The effect of a command that needs the cell at `address`. `act` gives it for a case that shows the cell, and
+/// `otherwise` for a precondition in which the cell cannot be found.
+fn access(
+    goal: &Goal,
+    command: &Command,
+    address: &Term,
+    checker: &Checker<'_>,
+    act: impl Fn(Exposed) -> Option<Symbolic>,
+    otherwise: impl FnOnce() -> Term,
+) -> Effect {
+    let owned = Term::sep([Term::allocated(address), Term::bool(true)]);
+    let mut condition = Condition::new(Purpose::Owned(command.clone()), goal.entails(&owned));
+    let acted = |assertion: &Term| {
+        let cells = checker.within(goal, |setting| setting.expose(Symbolic::of(assertion, goal.scope()), address))?;
+        let owing = cells.iter().filter(|cell| !cell.owed.is_true());
+        let owed: Vec<_> = owing.map(|cell| goal.claim(&cell.case.body(), &cell.owed)).collect();
+        let cases = cells.into_iter().map(|cell| act(cell).map(Symbolic::tidy)).collect::<Option<Vec<_>>>()?;
+        Some((Term::or(cases), owed))
+    };
+    let exact = acted(goal.pre());
+    let is_exact = exact.is_some();
+    let post = match exact.or_else(|| acted(&inferred(goal, address, checker)?)) {
+        Some((post, owed)) if owed.is_empty() => {
+            condition.evidence = Some(Proof::new("the precondition, unfolded if need be, has a cell at {}", vec![address.clone()], vec![]));
+            post
+        }
+        Some((post, owed)) => {
+            condition.sequent = all_of(owed);
+            post
+        }
+        None => otherwise(),
+    };
+    Effect { conditions: vec![condition], post, is_exact }
+}
+
+/// A consequence of the precondition that shows the cell at `address`, found by the checker with its lemmas.
+fn inferred(goal: &Goal, address: &Term, checker: &Checker<'_>) -> Option<Term> {
+    let left = Term::and([goal.pre().clone()].into_iter().chain(goal.givens().iter().cloned()));
+    let value = Var::new("v", Sort::Int).fresh(|name| goal.has(name));
+    let wanted = Term::points_to(address, [value.term()]);
+    let cases = checker.within(goal, |setting| infer_frame(setting.theory, &left, &[value], &wanted, setting.budget))?;
+    let whole = |case: crate::entail::Framed| Term::exists(case.vars, Term::sep([Term::points_to(address, case.witnesses), case.frame]));
+    Some(Term::or(cases.into_iter().map(whole)))
+}

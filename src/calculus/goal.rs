@@ -1,0 +1,220 @@
+//! Specification statements, with all that is known around them.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::Misfit;
+use crate::limits::{NESTING, TERM_DEPTH, TERM_SIZE};
+use crate::logic::{Kind, Name, Op, Quantifier, Sequent, Subst, Term, Var};
+use crate::program::{Contract, Specification};
+
+/// `w : [pre, post]`. Every free variable of its terms is in `scope`.
+#[derive(Clone, Debug)]
+pub struct Goal {
+    frame: Arc<[Var]>,
+    pre: Term,
+    post: Term,
+    /// Pure facts that mention nothing in the frame, and so hold throughout.
+    givens: Arc<[Term]>,
+    /// What the contract's precondition said of the entry values `old(x)`. It holds throughout too.
+    on_entry: Arc<[Term]>,
+    /// The variables that nothing has assigned yet: for each, the precondition also has `x = old(x)`.
+    unchanged: Arc<[Var]>,
+    scope: Arc<[Var]>,
+    /// The program variables in `scope`. The rest are logical constants.
+    variables: Arc<[Var]>,
+    depth: usize,
+}
+
+fn extended<T: Clone>(items: &Arc<[T]>, more: Vec<T>) -> Arc<[T]> {
+    if more.is_empty() { items.clone() } else { items.iter().cloned().chain(more).collect() }
+}
+
+fn without(vars: &Arc<[Var]>, taken: &[Var]) -> Arc<[Var]> {
+    let keeps_all = vars.iter().all(|var| !taken.contains(var));
+    if keeps_all { vars.clone() } else { vars.iter().filter(|var| !taken.contains(var)).cloned().collect() }
+}
+
+/// The pure facts that `assertion` states outright and that mention none of `vars`.
+fn facts_apart_from(assertion: &Term, vars: &[Var]) -> Vec<Term> {
+    match assertion.kind() {
+        Kind::App(Op::And | Op::Sep, parts) => parts.iter().flat_map(|part| facts_apart_from(part, vars)).collect(),
+        _ if assertion.is_pure() && !assertion.is_true() && !assertion.mentions_any(vars) => vec![assertion.clone()],
+        Kind::Quant(Quantifier::Exists, bound, body) => facts_apart_from(body, &[vars, bound].concat()),
+        _ => vec![],
+    }
+}
+
+fn is_old(var: &Var) -> bool {
+    var.name.of_old().is_some()
+}
+
+impl Goal {
+    pub(super) fn of(contract: &Contract) -> Goal {
+        let (variables, olds) = (contract.parameters(), contract.frame.iter().map(Var::old).collect::<Vec<_>>());
+        let at_entry = Subst::renaming(&contract.frame, &olds);
+        let changing = facts_apart_from(&contract.pre, &[]).into_iter().filter(|fact| fact.mentions_any(&contract.frame));
+        let goal = Goal {
+            frame: contract.frame.clone().into(),
+            pre: contract.pre.clone(),
+            post: contract.post.clone(),
+            givens: Arc::new([]),
+            on_entry: changing.map(|fact| at_entry.apply(&fact)).collect(),
+            unchanged: contract.frame.clone().into(),
+            scope: [variables.clone(), contract.constants(), olds].concat().into(),
+            variables: variables.into(),
+            depth: 0,
+        };
+        goal.with_givens()
+    }
+
+    pub fn frame(&self) -> &[Var] {
+        &self.frame
+    }
+
+    pub fn pre(&self) -> &Term {
+        &self.pre
+    }
+
+    pub fn post(&self) -> &Term {
+        &self.post
+    }
+
+    pub fn givens(&self) -> &[Term] {
+        &self.givens
+    }
+
+    pub fn unchanged(&self) -> &[Var] {
+        &self.unchanged
+    }
+
+    /// The program variables and logical constants.
+    pub fn scope(&self) -> &[Var] {
+        &self.scope
+    }
+
+    /// The variables that code may read.
+    pub fn variables(&self) -> &[Var] {
+        &self.variables
+    }
+
+    pub fn specification(&self) -> Specification {
+        Specification { frame: Some(self.frame.to_vec()), pre: self.pre.clone(), post: self.post.clone() }
+    }
+
+    pub fn has(&self, name: &Name) -> bool {
+        self.scope.iter().any(|var| var.name == *name)
+    }
+
+    /// What is known of the entry values, if `terms` or the givens speak of any that is no longer current.
+    pub fn entry_facts<'t>(&'t self, terms: impl IntoIterator<Item = &'t Term>) -> &'t [Term] {
+        let is_past = |var: &Var| is_old(var) && self.unchanged.iter().all(|current| current.old() != *var);
+        let needed = !self.on_entry.is_empty() && Term::free_vars_of(terms.into_iter().chain(&*self.givens)).iter().any(is_past);
+        if needed { &self.on_entry } else { &[] }
+    }
+
+    /// Whether `fact` is an equation of the contract's precondition that gives `var` a name, as `x = X` does.
+    pub(super) fn names_entry_value(&self, fact: &Term, var: &Var) -> bool {
+        fact.args_of(&Op::Eq).is_some_and(|sides| sides.contains(&var.term()))
+            && self.on_entry.contains(&fact.substitute(var, &var.old().term()))
+    }
+
+    /// The claim that the precondition, with all that is given, entails `right`.
+    pub fn entails(&self, right: &Term) -> Sequent {
+        self.claim(&self.pre, right)
+    }
+
+    /// As [`Goal::entails`], with `left` for the precondition.
+    pub(super) fn claim(&self, left: &Term, right: &Term) -> Sequent {
+        let current: Subst = self.unchanged.iter().map(|var| (var.old().name, var.term())).collect();
+        let wants_old = |var: &Var| left.mentions(&var.old().name) || right.mentions(&var.old().name);
+        let on_entry = if self.unchanged.iter().any(wants_old) { &self.on_entry } else { self.entry_facts([left, right]) };
+        let mut seen = FxHashSet::default();
+        let known = left.conjuncts().into_iter().chain(&*self.givens).chain(on_entry).map(|fact| current.apply(fact));
+        Sequent::new(Term::and(known.filter(|fact| seen.insert(fact.clone()))), current.apply(right))
+    }
+
+    /// The pure facts of the precondition that still hold after only `changed` has been assigned, less the givens.
+    pub(super) fn lasting(&self, changed: &[Var]) -> Vec<Term> {
+        let mut known: FxHashSet<Term> = self.givens.iter().cloned().collect();
+        facts_apart_from(&self.pre, changed).into_iter().filter(|fact| known.insert(fact.clone())).collect()
+    }
+
+    fn with_givens(self) -> Goal {
+        Goal { givens: extended(&self.givens, self.lasting(&self.frame)), ..self }
+    }
+
+    /// The goal with `pre` for its precondition, in a state where `changed` may have been assigned.
+    pub(super) fn starting(&self, pre: &Term, changed: &[Var]) -> Goal {
+        Goal { pre: pre.clone(), unchanged: without(&self.unchanged, changed), ..self.clone() }.with_givens()
+    }
+
+    /// The goal in a state where `fact` holds as well.
+    pub(super) fn assuming(&self, fact: &Term) -> Goal {
+        self.starting(&Term::and([self.pre.clone(), fact.clone()]), &[])
+    }
+
+    pub(super) fn ending(&self, post: &Term) -> Goal {
+        Goal { post: post.clone(), ..self.clone() }
+    }
+
+    /// The goal with `vars` out of its frame.
+    pub(super) fn fixing(&self, vars: &[Var]) -> Goal {
+        Goal { frame: without(&self.frame, vars), ..self.clone() }.with_givens()
+    }
+
+    /// The goal one block further in.
+    pub(super) fn nested(&self) -> Result<Goal, Misfit> {
+        if self.depth >= NESTING { Err(Misfit::TooDeep) } else { Ok(Goal { depth: self.depth + 1, ..self.clone() }) }
+    }
+
+    /// The goal with new logical constants.
+    pub(super) fn with_constants(&self, vars: &[Var]) -> Result<Goal, Misfit> {
+        let is_taken = |(place, var): &(usize, &Var)| self.has(&var.name) || vars[..*place].iter().any(|other| other.name == var.name);
+        match vars.iter().enumerate().find(is_taken) {
+            Some((_, var)) => Err(Misfit::NotNew(var.name.clone())),
+            None => Ok(Goal { scope: extended(&self.scope, vars.to_vec()), ..self.clone() }),
+        }
+    }
+
+    /// The goal with new program variables in its frame.
+    pub(super) fn with_locals(&self, vars: &[Var]) -> Result<Goal, Misfit> {
+        let (frame, variables) = (extended(&self.frame, vars.to_vec()), extended(&self.variables, vars.to_vec()));
+        Ok(Goal { frame, variables, ..self.with_constants(vars)? })
+    }
+
+    /// The goal with the names that `terms` bring in as logical constants.
+    pub(super) fn reading<'t>(&self, terms: impl IntoIterator<Item = &'t Term> + Clone) -> Result<Goal, Misfit> {
+        if terms.clone().into_iter().any(|term| term.size() > TERM_SIZE || term.depth() > TERM_DEPTH) {
+            return Err(Misfit::TooLarge);
+        }
+        let mut new = Term::free_vars_of(terms);
+        new.retain(|var| !self.scope.contains(var));
+        self.with_constants(&new).map_err(|misfit| match misfit {
+            Misfit::NotNew(name) => Misfit::TwoSorts(name),
+            other => other,
+        })
+    }
+
+    /// Checks that code can work out `expression`.
+    pub(super) fn executable(&self, expression: &Term) -> Result<(), Misfit> {
+        use Op::*;
+        match expression.kind() {
+            Kind::Int(_) | Kind::Bool(_) => Ok(()),
+            Kind::Var(var) if self.variables.contains(var) => Ok(()),
+            Kind::Var(var) => Err(Misfit::Constant(var.name.clone())),
+            Kind::App(Add | Sub | Mul | Div | Mod | Neg | Len | Index | SeqLit, args)
+            | Kind::App(Eq | Ne | Lt | Le | Gt | Ge | Not | And | Or | Implies | Iff, args) => {
+                args.iter().try_for_each(|arg| self.executable(arg))
+            }
+            _ => Err(Misfit::NotExecutable(expression.clone())),
+        }
+    }
+
+    /// Checks that code may assign `var`.
+    pub(super) fn assignable(&self, var: &Var) -> Result<(), Misfit> {
+        self.executable(&var.term())?;
+        if self.frame.contains(var) { Ok(()) } else { Err(Misfit::OutsideFrame(var.name.clone())) }
+    }
+}

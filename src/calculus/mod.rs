@@ -1,0 +1,28 @@
+//! The kernel: the laws of refinement, and the only code that can build a derivation, a proof or a definition.
+//!
+//! A [`Goal`] comes only from a contract or a law, and a [`Derivation`] grows only by [`Derivation::apply`], which
+//! has every side condition settled first.
+
+mod calls;
+mod checker;
+mod commands;
+mod condition;
+mod definition;
+mod derivation;
+mod goal;
+mod laws;
+mod measure;
+mod misfit;
+mod proof;
+mod standing;
+
+pub use checker::{Checker, Outcome};
+pub use commands::weakest;
+pub use condition::{Condition, Purpose};
+pub use definition::{Endless, check_positivity, check_termination};
+pub use derivation::{Applied, Derivation, GoalId, Mark, Rejection, Settled};
+pub use goal::Goal;
+pub use laws::{Form, Refinement, Rule};
+pub use misfit::Misfit;
+pub use proof::{Argument, Move, variables};
+pub use standing::{Callee, Reliance, Standing};

@@ -1,0 +1,64 @@
+//! Definitions and abbreviations.
+
+use std::sync::Arc;
+
+use super::{Event, Failure, Reply, Session};
+use crate::calculus::{Endless, check_positivity, check_termination};
+use crate::logic::Name;
+use crate::syntax::Defined;
+use crate::syntax::ast::{Equation, Expr, SortExpr, Word};
+
+impl Session {
+    /// The reply to defining `names`. It must be made before they are added.
+    fn defining(&self, kind: &'static str, names: Vec<Name>) -> Reply {
+        let hides = names.iter().filter(|name| kind != "abbreviation" && self.vocabulary().meaning(name).is_some());
+        let notes: Vec<String> = hides.map(|name| format!("this `{name}` is a new symbol: no earlier lemma applies to it")).collect();
+        Reply::from(Event::Defined(kind, names)).noting(notes)
+    }
+
+    pub(super) fn define_datatype(&mut self, word: &Word, variants: &[(Word, Vec<SortExpr>)]) -> Result<Reply, Failure> {
+        let datatype = self.vocabulary().read_datatype(word, variants)?;
+        self.known.vocabulary.add_datatype(datatype);
+        Ok(Event::Defined("datatype", vec![word.name.clone()]).into())
+    }
+
+    pub(super) fn define_function(&mut self, equation: &Equation, variant: &[Expr]) -> Result<Reply, Failure> {
+        let (function, variant) = self.vocabulary().read_function(equation, variant)?;
+        check_termination(&function, &variant, &self.checker()).map_err(|endless| {
+            let Endless { call, variant } = *endless;
+            let failure = Failure::unreadable(format!("`{}` is not shown to end at the call `{call}`", equation.word.name));
+            match variant {
+                Some((sequent, verdict)) => failure.because(sequent, verdict),
+                None => failure.help("add `variant E`: a term that falls at each call, and is not negative before it"),
+            }
+            .at(equation.word.span)
+        })?;
+        let reply = self.defining("function", vec![equation.word.name.clone()]);
+        self.known.vocabulary.add_function(function);
+        Ok(reply)
+    }
+
+    pub(super) fn define_predicates(&mut self, equations: &[Equation]) -> Result<Reply, Failure> {
+        let reply = self.defining("predicate", equations.iter().map(|equation| equation.word.name.clone()).collect());
+        match self.vocabulary().read_predicates(equations)? {
+            Defined::Function(function) => self.known.vocabulary.add_function(function),
+            Defined::Predicates(all) => {
+                check_positivity(&all).map_err(|call| {
+                    Failure::unreadable(format!("`{call}` does not occur positively, so there may be no least fixed point"))
+                        .help("a predicate may not recur below `!`, left of `==>` or `-*`, in `<==>` or in a condition")
+                })?;
+                all.into_iter().for_each(|each| self.known.vocabulary.add_predicate(each));
+            }
+        }
+        Ok(reply)
+    }
+
+    pub(super) fn abbreviate(&mut self, word: &Word, body: &Arc<Expr>) -> Result<Reply, Failure> {
+        if self.current().and_then(|work| work.stack.first()).is_some_and(|goal| goal.has(&word.name)) {
+            return Err(Failure::unreadable(format!("`{}` is a variable here", word.name)).at(word.span));
+        }
+        let reply = self.defining("abbreviation", vec![word.name.clone()]);
+        self.known.vocabulary.add_abbreviation(word.name.clone(), body.clone());
+        Ok(reply)
+    }
+}

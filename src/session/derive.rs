@@ -1,0 +1,190 @@
+//! The commands of a derivation: `spec`, the steps, and `qed`.
+
+use super::{Event, Failure, Reply, Saved, Session, Status, Work, label};
+use crate::calculus::{Argument, Goal};
+use crate::entail::{self, Verdict};
+use crate::logic::{Name, Sequent, Sort, Term, Var};
+use crate::program::Step;
+use crate::syntax::ast::{self, Code, CodeKind, Spec};
+use crate::syntax::{Context, Elaborated, Elaborator, Printer, Problem, Span, one_line};
+use crate::tactic::{self, Stack};
+
+/// The steps for finding a state that meets a precondition, and failing that, for showing that none does.
+const SATISFY_STEPS: u64 = 30_000;
+const CONTRADICT_STEPS: u64 = 300_000;
+
+impl Session {
+    pub(super) fn specify(&mut self, spec: &Spec) -> Result<Reply, Failure> {
+        let contract = std::sync::Arc::new(self.vocabulary().read_contract(spec)?);
+        self.abandon_proof();
+        let mut left_open = None;
+        if let Some(last) = self.works.last() {
+            let name = &last.stack.derivation().contract().symbol.name;
+            left_open = last.stack.first().map(|_| format!("`{name}` is left with open goals"));
+            self.known.callees.push(last.stack.derivation().callee(&self.known.callees));
+        }
+        let impossible = self.is_impossible(&contract.pre).then(|| "no state meets this precondition, so any program will do".to_owned());
+        self.known.vocabulary.contracts.push(contract.clone());
+        self.works.push(Work { stack: Stack::new(contract), closed: false, entry: self.history.len(), lemmas: self.known.lemma_count() });
+        self.unsorted = Default::default();
+        Ok(Reply::from(Event::Specified).noting(left_open).warning(impossible))
+    }
+
+    pub(super) fn is_impossible(&self, assertion: &Term) -> bool {
+        let (checker, absurd) = (self.checker(), Sequent::new(assertion.clone(), Term::bool(false)));
+        entail::satisfy(checker.theory, assertion, &checker.budget(SATISFY_STEPS)).is_none()
+            && entail::prove(checker.theory, &absurd, &checker.budget(CONTRADICT_STEPS)).is_ok()
+    }
+
+    /// The derivation under way and its first goal.
+    pub fn goal(&self) -> Result<(&Work, &Goal), Failure> {
+        let start = "start one with `spec NAME FRAME : [PRE, POST]`";
+        let work = match self.works.last() {
+            Some(work) if !work.closed => work,
+            Some(_) => return Err(Failure::new(Status::Wrong, "the last derivation has ended").help(start)),
+            None => return Err(Failure::unreadable("no derivation is under way").help(start)),
+        };
+        let none = || Failure::new(Status::Wrong, "there is no goal left").help("`qed` ends the derivation");
+        Ok((work, work.stack.first().ok_or_else(none)?))
+    }
+
+    /// What `read` makes of a command, with the variables of `goal` in scope.
+    pub(super) fn read_in<T>(
+        &self,
+        (work, goal): (&Work, &Goal),
+        witnesses: &[Var],
+        read: impl Fn(&mut Elaborator<'_>) -> Result<T, Problem>,
+    ) -> Result<Elaborated<T>, Problem> {
+        let locals = &goal.variables()[work.stack.derivation().contract().parameters().len()..];
+        let unsorted = self.unsorted.iter().map(|(name, _)| name.clone());
+        let unsorted: Vec<Name> = unsorted.filter(|name| locals.iter().any(|local| local.name == *name)).collect();
+        self.vocabulary().elaborate(Context { vars: goal.scope(), locals: Some(locals), unsorted: &unsorted, witnesses }, read)
+    }
+
+    fn read_step(&self, step: &ast::Step, span: Span) -> Result<Elaborated<Step>, Failure> {
+        let (work, goal) = self.goal()?;
+        let may_loop = matches!(step, ast::Step::While(..) | ast::Step::Hoare(_) | ast::Step::Refinement(_));
+        let mut witnesses = if may_loop { goal.pre().prenex().open_exists(|_| false).0 } else { vec![] };
+        witnesses.retain(|var| !goal.variables().iter().any(|other| other.name == var.name));
+        Ok(self.read_in((work, goal), &witnesses, |reader| reader.step(step, span))?)
+    }
+
+    /// If `step` is the first use of a local that it shows not to be an integer, this session with its `var` corrected.
+    pub(super) fn with_sorts_for(&self, step: &ast::Step, span: Span) -> Option<Result<Session, Failure>> {
+        let read = self.unsorted.first().filter(|_| self.proving.is_none()).and_then(|_| self.read_step(step, span).ok())?;
+        let declared = |var: Var| Some((self.unsorted.iter().find(|(name, _)| *name == var.name)?.clone(), var.sort));
+        let mut sorted: Vec<_> = read.sorted.into_iter().filter(|var| var.sort != Sort::Int).filter_map(declared).collect();
+        sorted.retain(|(local, _)| self.sorted.iter().all(|(other, _)| other != local));
+        let first = sorted.iter().map(|((_, place), _)| *place).min()?;
+        let mut revised = self.clone();
+        revised.sorted.extend(sorted);
+        let done = revised.revise_from(first);
+        Some(done.map(|()| revised))
+    }
+
+    pub(super) fn step(&mut self, written: &ast::Step, span: Span) -> Result<Reply, Failure> {
+        let Elaborated { value: mut step, constants, sorted } = self.read_step(written, span)?;
+        let mut unsorted = self.unsorted.to_vec();
+        unsorted.retain(|(name, _)| sorted.iter().all(|var| var.name != *name));
+        if let (ast::Step::Var(binders), Step::Var(vars)) = (written, &mut step) {
+            unsorted.retain(|(name, _)| vars.iter().all(|var| var.name != *name));
+            for (var, _) in vars.iter_mut().zip(binders).filter(|(_, binder)| binder.sort.is_none()) {
+                let local = (var.name.clone(), self.history.len());
+                match self.sorted.iter().find(|(other, _)| *other == local) {
+                    Some((_, sort)) => var.sort = sort.clone(),
+                    None => unsorted.push(local),
+                }
+            }
+        }
+        let Some(Work { stack, .. }) = self.works.last_mut() else { return Err(Failure::interrupted()) };
+        let (mark, first) = (stack.checkpoint().mark, stack.derivation().conditions().len());
+        stack.step(&step, &self.known.checker()).map_err(|refusal| match written {
+            ast::Step::Hoare(code) | ast::Step::Refinement(code) => Failure::from(refusal.rejection).at(place_of(code, &refusal.path)),
+            _ => refusal.rejection.into(),
+        })?;
+        if unsorted != *self.unsorted {
+            self.unsorted = unsorted.into();
+        }
+        let derivation = stack.derivation();
+        let (goal, conditions) = (derivation.refined_since(mark).next().unwrap_or_default(), first..derivation.conditions().len());
+        let troubles: Vec<String> = derivation.conditions()[first..].iter().filter_map(|it| it.outcome.trouble.clone()).collect();
+        let new = constants.iter().map(|var| format!("`{}` is a new logical constant: it stands for any value", var.name));
+        Ok(Reply::from(Event::Stepped { goal, conditions, found: vec![] }).noting(new).warning(troubles))
+    }
+
+    /// Runs the steps that the search finds as if they had been typed, so that a saved session holds them.
+    pub(super) fn auto(&mut self, comment: &str) -> Result<Reply, Failure> {
+        if self.proving.is_some() {
+            return Err(Failure::unreadable("`auto` finds code, and a proof is under way").help("`done` hands the rest to the checker"));
+        }
+        let (work, goal) = self.goal()?;
+        let (mark, first) = (work.stack.checkpoint().mark, work.stack.derivation().conditions().len());
+        let steps = tactic::search(goal, &self.checker()).ok_or_else(|| {
+            Failure::new(Status::Incomplete, "`auto` found no loop-free code for this goal").help("`hint` suggests single steps")
+        })?;
+        let found: Vec<String> = steps.iter().map(|step| one_line(&Printer::default().step(step))).collect();
+        let mut comment = comment.to_owned();
+        let saved = |command: &String| Saved { command: command.clone(), comment: std::mem::take(&mut comment), solver: None };
+        self.rerun(&found.iter().map(saved).collect::<Vec<_>>())?;
+        let derivation = self.works[self.works.len() - 1].stack.derivation();
+        let goal = derivation.refined_since(mark).next().unwrap_or_default();
+        Ok(Event::Stepped { goal, conditions: first..derivation.conditions().len(), found }.into())
+    }
+
+    pub(super) fn raise(&mut self, number: usize) -> Result<Reply, Failure> {
+        let open = self.goal()?.0.stack.goals().len();
+        let missing = || Failure::new(Status::Wrong, format!("there is no goal {number}; the last is goal {open}"));
+        self.works.last_mut().and_then(|work| work.stack.raise(number)).ok_or_else(missing)?;
+        Ok(Event::Moved.into())
+    }
+
+    pub(super) fn qed(&mut self) -> Result<Reply, Failure> {
+        let Some(work) = self.works.last_mut().filter(|work| !work.closed) else {
+            return self.goal().map(|_| Event::Moved.into());
+        };
+        if let open @ 1.. = work.stack.goals().len() {
+            let message = if open == 1 { "a goal is still open".to_owned() } else { format!("{open} goals are still open") };
+            return Err(Failure::new(Status::Incomplete, message).help("refine each to code, or give it up with `admit`"));
+        }
+        for place in 0..work.stack.derivation().conditions().len() {
+            let settled = &work.stack.derivation().conditions()[place];
+            if settled.outcome.is_proved() {
+                continue;
+            }
+            let (sequent, purpose) = (settled.condition.sequent.clone(), settled.condition.purpose.clone());
+            let mut verdict = settled.outcome.verdict.clone();
+            if work.lemmas < self.known.lemma_count() {
+                verdict = work.stack.prove(place, &Argument::new(sequent.clone()), &self.known.checker()).verdict;
+            }
+            let (status, how) = match verdict {
+                Verdict::Proved(_) => continue,
+                Verdict::Refuted(_) => (Status::Wrong, "false"),
+                Verdict::Undecided(_) => (Status::Incomplete, "undecided"),
+            };
+            let failure = Failure::new(status, format!("side condition {} is {how}: {purpose}", label(place)));
+            return Err(failure.because(sequent, verdict).help(format!("state a `lemma`, or write `prove {}`, proof steps and `done`", label(place))));
+        }
+        work.closed = true;
+        Ok(Event::Closed.into())
+    }
+}
+
+/// The text of the statement that `path` leads to. Of a block, that is its head.
+fn place_of(code: &Code, path: &[usize]) -> Span {
+    let parts: Vec<&Code> = match &code.kind {
+        CodeKind::Basic(_) | CodeKind::Hole(..) => vec![],
+        CodeKind::Seq(parts) => parts.iter().collect(),
+        CodeKind::If(_, yes, no) => [yes.as_ref()].into_iter().chain(no.as_deref()).collect(),
+        CodeKind::Choose(arms) | CodeKind::While(arms, _) => arms.iter().map(|(_, body)| body).collect(),
+        CodeKind::Local(_, body) => vec![body],
+    };
+    match (path.split_first().and_then(|(place, rest)| Some((parts.get(*place)?, rest))), &code.kind) {
+        (Some((part, rest)), _) => place_of(part, rest),
+        (None, CodeKind::If(guard, ..)) => code.span.to(guard.span),
+        (None, CodeKind::While(arms, notes)) => {
+            let clauses = notes.invariant.iter().chain(&notes.variant).chain(arms.first().map(|(guard, _)| guard));
+            clauses.map(|expr| expr.span).max_by_key(|span| span.end).map_or(code.span, |last| code.span.to(last))
+        }
+        _ => code.span,
+    }
+}

@@ -1,0 +1,110 @@
+//! Reading scripts and sessions as people save them, and writing files without ever losing one.
+
+mod format;
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+pub use format::{from_ron, to_ron, to_script};
+
+use super::{Failure, Instruction, Source};
+use crate::limits::FILE_BYTES;
+use crate::syntax::decode;
+use crate::syntax::token::{Class, tokens};
+
+/// What a file is called in messages.
+pub fn name_of(path: &Path) -> String {
+    if path == Path::new("-") { "<stdin>".to_owned() } else { crate::syntax::clean(&path.display().to_string()) }
+}
+
+/// What went wrong, without the system's error number.
+pub fn reason(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or(&text).to_lowercase()
+}
+
+/// The clean text of a file, or of standard input for `-`.
+pub fn read_text(path: &Path) -> Result<String, Failure> {
+    let failure = |why: &str| Failure::unreadable(format!("cannot read {}: {why}", name_of(path)));
+    let mut bytes = Vec::new();
+    let read = match path.to_str() {
+        Some("-") => io::stdin().take(FILE_BYTES + 1).read_to_end(&mut bytes),
+        _ => File::open(path).and_then(|file| file.take(FILE_BYTES + 1).read_to_end(&mut bytes)),
+    };
+    if read.map_err(|error| failure(&reason(&error)))? as u64 > FILE_BYTES {
+        return Err(failure(&format!("it is larger than {} MiB", FILE_BYTES >> 20)));
+    }
+    let kinds = [("%PDF", "a PDF"), ("PK\x03\x04", "a zip archive or a word processor's document"), ("{\\rtf", "rich text")];
+    match kinds.iter().find(|(start, _)| bytes.starts_with(start.as_bytes())) {
+        Some((_, kind)) => Err(failure(&format!("it is {kind}, not plain text"))),
+        None => decode(&bytes).ok_or_else(|| failure("it is binary data, not text")),
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Script,
+    Session,
+    SmtLib,
+}
+
+/// What a text is, going by its first words.
+pub fn kind_of(text: &str) -> Kind {
+    let first: Vec<_> = tokens(text).filter(|token| token.class != Class::Comment).take(3).map(|token| token.text).collect();
+    match first.as_slice() {
+        ["Session", ..] | ["(", "version" | "steps", ..] | ["::", "!", "["] => Kind::Session,
+        ["(", "set" | "declare" | "define" | "assert", ..] | [";", ..] => Kind::SmtLib,
+        _ => Kind::Script,
+    }
+}
+
+/// The commands of a script or saved session.
+pub fn read(path: &Path) -> Result<Vec<Instruction>, Failure> {
+    let folder = path.parent().map(Path::to_owned).unwrap_or_default();
+    let source = Source { name: name_of(path), text: read_text(path)?, folder, ..Source::default() };
+    instructions(source, path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron")))
+}
+
+/// The commands of a text. If it is `named_session` and does not start like a script, it is read as a session.
+pub fn instructions(source: Source, named_session: bool) -> Result<Vec<Instruction>, Failure> {
+    let first = tokens(&source.text).find(|token| token.class != Class::Comment);
+    let starts_script = first.is_some_and(|token| crate::syntax::command(token.text).is_some());
+    match kind_of(&source.text) {
+        Kind::SmtLib => Err(Failure::unreadable(format!("{} is SMT-LIB, not a script", source.name)).help("`refine solve` answers such files")),
+        Kind::Script if starts_script || !named_session => Ok(source.instructions()),
+        _ => {
+            let (name, folder) = (source.name.clone(), source.folder.clone());
+            let step = |(place, saved): (usize, &super::Saved)| {
+                let text = saved.command.clone();
+                Instruction::of_saved(saved, Source { name: name.clone(), text, folder: folder.clone(), step: Some(place + 1), lines_before: 0 })
+            };
+            Ok(from_ron(source)?.iter().enumerate().flat_map(step).collect())
+        }
+    }
+}
+
+/// Writes a file whole or not at all: a failure leaves any earlier file as it was.
+pub fn write(path: &Path, text: &str) -> Result<(), Failure> {
+    replace(path, text.as_bytes()).map_err(|error| {
+        let failure = Failure::unreadable(format!("cannot write {}: {}", name_of(path), reason(&error)));
+        if path.is_file() { failure.help("the earlier file is unchanged") } else { failure }
+    })
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let earlier = fs::metadata(path).ok();
+    match &earlier {
+        // A device or a pipe cannot be replaced by renaming.
+        Some(found) if !found.is_file() => return File::create(path)?.write_all(bytes),
+        Some(found) if found.permissions().readonly() => return Err(io::Error::other("the file is read-only")),
+        _ => {}
+    }
+    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut draft = tempfile::Builder::new().prefix(".refine").make_in(folder, |path| File::create_new(path))?;
+    draft.as_file_mut().write_all(bytes)?;
+    earlier.map_or(Ok(()), |found| draft.as_file().set_permissions(found.permissions()))?;
+    draft.as_file().sync_all()?;
+    draft.persist(target).map(drop).map_err(|failed| failed.error)
+}

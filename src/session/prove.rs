@@ -1,0 +1,188 @@
+//! `check`, lemmas, and proofs by hand of side conditions.
+
+use std::sync::Arc;
+
+use super::{Claim, Event, Failure, Reply, Session, Status, Work, label};
+use crate::calculus::{Argument, Move, Outcome, variables};
+use crate::entail::external::Solver;
+use crate::entail::{self, Verdict};
+use crate::logic::{Lemma, Name, Sequent, Sort, Term, Var};
+use crate::syntax::ast::{Expr, Step, Word};
+use crate::syntax::{Context, Elaborator, Problem, did_you_mean};
+
+/// The steps for a quick look for a counterexample, so that nobody labours at a false claim.
+const GLANCE_STEPS: u64 = 30_000;
+
+#[derive(Clone, Debug)]
+pub enum Subject {
+    Lemma(Name),
+    /// A side condition of the last derivation, by its place.
+    Condition(usize),
+}
+
+/// A proof under way.
+#[derive(Clone, Debug)]
+pub struct Proving {
+    pub subject: Subject,
+    /// Absent if the claim is proved already, so that the steps are passed over.
+    pub argument: Option<Argument>,
+    entry: usize,
+}
+
+type Values = [(Option<Word>, Expr)];
+
+/// The `written` values, each with the one of `vars` that it names or else the one at its place.
+fn values(reader: &mut Elaborator<'_>, written: &Values, vars: &[Var], is_general: bool) -> Result<Vec<(Name, Term)>, Problem> {
+    let mut sorts: Vec<Sort> = vars.iter().map(|var| var.sort.clone()).collect();
+    if is_general {
+        reader.instantiate(&mut sorts);
+    }
+    let value = |(place, (word, expr)): (usize, &(Option<Word>, Expr))| {
+        let place = word.as_ref().map_or(Some(place), |word| vars.iter().position(|var| var.name == word.name));
+        let Some(place) = place.filter(|place| *place < vars.len()) else {
+            let names: Vec<&str> = vars.iter().map(|var| &*var.name).collect();
+            let help = (!names.is_empty()).then(|| format!("the variables are {}", names.join(", ")));
+            return Err(Problem::new(word.as_ref().map_or(expr.span, |word| word.span), "there is no variable for this value").help(help));
+        };
+        Ok((vars[place].name.clone(), reader.value(expr, &sorts[place])?))
+    };
+    written.iter().enumerate().map(value).collect()
+}
+
+impl Session {
+    pub(super) fn check(&mut self, left: &Expr, right: &Expr) -> Result<Reply, Failure> {
+        let sequent = self.vocabulary().read_sequent(left, right)?;
+        let outcome = self.checker().settle(&sequent);
+        if let Verdict::Refuted(counterexample) = outcome.verdict {
+            return Err(Failure::refuted("this entailment is false", sequent, *counterexample));
+        }
+        let reply = Reply::from(Event::Claimed).warning(outcome.trouble.clone());
+        self.claims.push(Claim { lemma: None, sequent, outcome, entry: self.history.len() });
+        Ok(reply)
+    }
+
+    fn glance(&self, sequent: &Sequent, message: &str) -> Result<(), Failure> {
+        let checker = self.checker();
+        match entail::refute(checker.theory, sequent, &checker.budget(GLANCE_STEPS)) {
+            Some(counterexample) => Err(Failure::refuted(message, sequent.clone(), counterexample)),
+            None => Ok(()),
+        }
+    }
+
+    fn begin(&mut self, subject: Subject, argument: Option<Argument>) {
+        self.abandon_proof();
+        self.proving = Some(Arc::new(Proving { subject, argument, entry: self.history.len() }));
+    }
+
+    pub(super) fn state_lemma(&mut self, word: &Word, left: &Expr, right: &Expr) -> Result<Reply, Failure> {
+        let claim = self.vocabulary().read_sequent(left, right)?;
+        self.glance(&claim, "this lemma is false")?;
+        self.begin(Subject::Lemma(word.name.clone()), Some(Argument::new(claim)));
+        Ok(Event::Moved.into())
+    }
+
+    /// The place of the last derivation's side condition that `word` names.
+    pub fn condition(&self, word: &Word) -> Result<usize, Failure> {
+        let count = self.works.last().map_or(0, |work| work.stack.derivation().conditions().len());
+        let place = word.name.strip_prefix('c').and_then(|number| number.parse::<usize>().ok()?.checked_sub(1));
+        place.filter(|place| *place < count).ok_or_else(|| {
+            let help = count.checked_sub(1).map_or("there are none yet".to_owned(), |last| format!("the labels are c1 to {}", label(last)));
+            Failure::unreadable(format!("there is no side condition `{}`", word.name)).help(help).at(word.span)
+        })
+    }
+
+    pub(super) fn start_proof(&mut self, word: Option<&Word>) -> Result<Reply, Failure> {
+        let conditions = self.works.last().map_or([].as_slice(), |work| work.stack.derivation().conditions());
+        let undecided = conditions.iter().position(|settled| !settled.outcome.is_proved());
+        let place = match word {
+            Some(word) => self.condition(word)?,
+            None => undecided.or(conditions.len().checked_sub(1)).ok_or_else(|| Failure::unreadable("there is no side condition to prove"))?,
+        };
+        if conditions[place].outcome.is_proved() {
+            self.begin(Subject::Condition(place), None);
+            let note = format!("{} is proved already, so the steps up to `done` are passed over", label(place));
+            return Ok(Reply::from(Event::PassedOver).noting([note]));
+        }
+        let argument = Argument::new(conditions[place].condition.sequent.clone()).after(&Move::Open(vec![]), &self.checker())?;
+        self.begin(Subject::Condition(place), Some(argument));
+        Ok(Event::Moved.into())
+    }
+
+    fn read_move(&self, step: &Step, argument: &Argument, subject: &Subject) -> Result<Move, Failure> {
+        let none_left = || Failure::new(Status::Wrong, "there is no case left").help("`done` or `qed` ends the proof");
+        let vars = variables(argument.cases().next().ok_or_else(none_left)?);
+        let context = Context { vars: &vars, locals: matches!(subject, Subject::Condition(_)).then_some(&[]), ..Context::default() };
+        let read = |read: &dyn Fn(&mut Elaborator<'_>) -> Result<Move, Problem>| Ok(self.vocabulary().elaborate(context, read)?.value);
+        match step {
+            Step::Induct(word) => read(&|reader| reader.variable(word).map(Move::Induct)),
+            Step::Cases(subject) => read(&|reader| reader.any_value(subject).map(Move::Cases)),
+            Step::Open(words) => Ok(Move::Open(words.iter().map(|word| word.name.clone()).collect())),
+            Step::Unfold(expr) => read(&|reader| reader.redex(expr).map(Move::Unfold)),
+            Step::Fold(expr) => read(&|reader| reader.redex(expr).map(Move::Fold)),
+            Step::Witness(written) => read(&|reader| values(reader, written, &argument.unknowns(), false).map(Move::Witness)),
+            Step::Have(fact) => read(&|reader| reader.assertion(fact).map(Move::Have)),
+            Step::Use(word, written) => {
+                let Some((lemma, _)) = argument.lemma(&word.name, &self.checker()) else {
+                    let known = self.vocabulary().theory.lemmas.iter().chain(&self.known.admitted).map(|lemma| &*lemma.name);
+                    let problem = Problem::new(word.span, format!("there is no lemma `{}`", word.name));
+                    return Err(problem.help(did_you_mean(&word.name, known)).into());
+                };
+                read(&|reader| Ok(Move::Use(word.name.clone(), values(reader, written, &lemma.vars, true)?)))
+            }
+            Step::Smt(None) => Ok(Move::Next(Some(self.known.solver.unwrap_or(Solver::Z3)))),
+            Step::Smt(Some(word)) => Ok(Move::Next(Some(word.name.parse().map_err(|why: String| Problem::new(word.span, why))?))),
+            Step::Next => Ok(Move::Next(None)),
+            Step::Admit => Ok(Move::Admit),
+            _ => Err(Failure::unreadable("this is a step of a derivation, and a proof is under way")
+                .help("end the proof with `done` or `qed`, or leave it with `abort`")),
+        }
+    }
+
+    pub(super) fn proof_step(&mut self, step: &Step) -> Result<Reply, Failure> {
+        let Some(proving @ Proving { argument: Some(argument), .. }) = self.proving() else { return Ok(Event::PassedOver.into()) };
+        let chosen = self.read_move(step, argument, &proving.subject)?;
+        let next = argument.after(&chosen, &self.checker())?;
+        if matches!(chosen, Move::Have(_) | Move::Witness(_)) {
+            next.cases().take(2).try_for_each(|case| self.glance(case, "this step leaves a case that is false"))?;
+        }
+        self.proving = Some(Arc::new(Proving { argument: Some(next), ..proving.clone() }));
+        Ok(Event::Moved.into())
+    }
+
+    pub(super) fn end_proof(&mut self) -> Result<Reply, Failure> {
+        let Some(Proving { subject, argument: Some(argument), entry }) = self.proving.take().as_deref().cloned() else {
+            return Ok(Event::PassedOver.into());
+        };
+        let checker = self.known.checker();
+        let outcome = match (&subject, self.works.last_mut()) {
+            (Subject::Condition(place), Some(Work { stack, .. })) => stack.prove(*place, &argument, &checker),
+            _ => argument.conclude(&checker),
+        };
+        let failure = match (&outcome.verdict, subject) {
+            (Verdict::Proved(_), Subject::Condition(place)) => return Ok(Event::Proved(place).into()),
+            (Verdict::Proved(_), Subject::Lemma(name)) => {
+                self.add_lemma(name, argument.claim(), outcome, entry);
+                return Ok(Event::Claimed.into());
+            }
+            (Verdict::Refuted(_), _) => Failure::new(Status::Wrong, "what remains to be proved is false"),
+            (Verdict::Undecided(_), _) => Failure::new(Status::Incomplete, "what remains to be proved is undecided")
+                .help(outcome.trouble.as_deref().unwrap_or("go on with `induct`, `cases`, `have`, `use` or `witness`; `abort` leaves the proof")),
+        };
+        Err(failure.because(outcome.case.unwrap_or_else(|| argument.claim().clone()), outcome.verdict))
+    }
+
+    /// Makes a lemma available: to the checker if it is proved outright, and otherwise as an admitted one.
+    fn add_lemma(&mut self, name: Name, sequent: &Sequent, outcome: Outcome, entry: usize) {
+        let lemma = Arc::new(Lemma::stating(name.clone(), sequent.clone()));
+        let claim = Claim { lemma: Some(name), sequent: sequent.clone(), outcome, entry };
+        if claim.is_complete() { &mut self.known.vocabulary.theory.lemmas } else { &mut self.known.admitted }.push(lemma);
+        self.claims.push(claim);
+    }
+
+    /// Leaves the proof under way. Its claim stays unproved.
+    pub(super) fn abandon_proof(&mut self) {
+        if let Some(Proving { subject: Subject::Lemma(name), argument: Some(argument), entry }) = self.proving.take().as_deref() {
+            self.add_lemma(name.clone(), argument.claim(), Verdict::Undecided(argument.claim().clone()).into(), *entry);
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! What an accepted command did.
+
+use std::ops::Range;
+
+use crate::calculus::GoalId;
+use crate::logic::Name;
+use crate::syntax::ast::Query;
+
+#[derive(Clone, Debug)]
+pub enum Event {
+    /// The kind of thing defined, and its names.
+    Defined(&'static str, Vec<Name>),
+    /// A file, and how many commands it had.
+    Imported(String, usize),
+    Specified,
+    /// The goal that was refined and the new side conditions, in the last derivation. `auto` lists what it found.
+    Stepped { goal: GoalId, conditions: Range<usize>, found: Vec<String> },
+    /// The first goal or case is another, and nothing was checked.
+    Moved,
+    /// `qed` ended the last derivation.
+    Closed,
+    /// The last claim was settled: a `check` or a lemma.
+    Claimed,
+    /// `done` settled the side condition at this place.
+    Proved(usize),
+    /// A step of a proof that is not needed.
+    PassedOver,
+    Undone(String),
+    Redone(String),
+    /// A question, which changes nothing and is for the caller to answer.
+    Asked(Query),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Note {
+    pub is_warning: bool,
+    pub text: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Reply {
+    pub event: Event,
+    pub notes: Vec<Note>,
+}
+
+impl From<Event> for Reply {
+    fn from(event: Event) -> Reply {
+        Reply { event, notes: vec![] }
+    }
+}
+
+impl Reply {
+    pub(super) fn noting(mut self, text: impl IntoIterator<Item = String>) -> Reply {
+        self.notes.extend(text.into_iter().map(|text| Note { is_warning: false, text }));
+        self
+    }
+
+    pub(super) fn warning(mut self, text: impl IntoIterator<Item = String>) -> Reply {
+        self.notes.extend(text.into_iter().map(|text| Note { is_warning: true, text }));
+        self
+    }
+}

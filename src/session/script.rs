@@ -1,0 +1,135 @@
+//! Running a whole script: one error for each derivation, and none that only follows from an earlier one.
+
+use std::path::Path;
+
+use super::{Event, Failure, Instruction, Note, Reply, Session, Source, Status, Subject, files};
+use crate::entail::external::Solver;
+use crate::syntax::Group;
+use crate::syntax::ast::Query;
+use crate::syntax::token::{Class, tokens};
+
+#[derive(Clone, Debug, Default)]
+pub struct Runner {
+    /// Whether to run the commands after an error too, as at the prompt. Their errors do not count.
+    pub keeps_going: bool,
+    /// The worst of the errors that count.
+    pub status: Status,
+    broken_derivation: bool,
+    /// Whether the commands up to the next `qed` or `done` belong to a proof that has failed.
+    broken_proof: bool,
+    /// The names whose definitions failed.
+    broken_names: Vec<String>,
+    has_stopped: bool,
+}
+
+impl Runner {
+    /// A runner that [`Runner::keeps_going`].
+    pub fn persistent() -> Runner {
+        Runner { keeps_going: true, ..Runner::default() }
+    }
+
+    /// Runs the next command of a script, unless an earlier error has made it pointless.
+    pub fn feed(&mut self, session: &mut Session, instruction: &Instruction) -> Option<Result<Reply, Failure>> {
+        let (word, was_proving) = (instruction.word(), session.proving().is_some());
+        self.broken_derivation &= word != "spec";
+        self.broken_proof &= word != "spec" && word != "lemma";
+        let in_lemma = session.proving().is_some_and(|proving| matches!(proving.subject, Subject::Lemma(_)));
+        let is_inside = instruction.group() != Some(Group::Statement) && (self.broken_proof || (self.broken_derivation && !in_lemma));
+        let names_broken = !self.broken_names.is_empty() && tokens(instruction.text()).any(|token| self.broken_names.iter().any(|name| token.is(name)));
+        let is_moot = self.has_stopped || is_inside || names_broken;
+        let outcome = match &instruction.parsed {
+            _ if self.has_stopped && !self.keeps_going => None,
+            Ok(_) if is_moot && !self.keeps_going => None,
+            _ => Some(session.execute(instruction)),
+        };
+        let is_ending = matches!(word, "qed" | "done" | "abort");
+        match &outcome {
+            Some(Ok(reply)) => self.has_stopped |= matches!(reply.event, Event::Asked(Query::Quit)),
+            Some(Err(failure)) if !is_moot || instruction.parsed.is_err() => self.status = self.status.max(failure.status),
+            _ => {}
+        }
+        match &outcome {
+            Some(Ok(_)) => {}
+            // An undecided claim blocks only `qed`, so the script goes on without its proof.
+            Some(Err(failure)) if is_ending && was_proving && failure.status == Status::Incomplete => {}
+            _ if !is_inside => self.note_broken(instruction, in_lemma),
+            _ => {}
+        }
+        if is_ending && !matches!(outcome, Some(Ok(_))) {
+            if was_proving && !self.keeps_going {
+                Source::typed("abort").instructions().iter().for_each(|abort| drop(session.execute(abort)));
+            }
+            self.broken_proof = false;
+        }
+        outcome
+    }
+
+    /// Notes what depends on a command that failed or was passed over.
+    fn note_broken(&mut self, instruction: &Instruction, in_lemma: bool) {
+        let mut words = tokens(instruction.text()).filter(|token| token.class == Class::Word).skip(1);
+        let name = words.next().map(|token| token.text.to_owned());
+        match instruction.word() {
+            "check" => {}
+            "import" | "load" => self.has_stopped = true,
+            "let" | "fun" | "pred" => self.broken_names.extend(name),
+            "datatype" => {
+                let constructors = words.filter(|token| !["int", "bool", "seq"].contains(&token.text));
+                self.broken_names.extend(name.into_iter().chain(constructors.map(|token| token.text.to_owned())));
+            }
+            "lemma" => {
+                self.broken_names.extend(name);
+                self.broken_proof = true;
+            }
+            "spec" => {
+                self.broken_names.extend(name);
+                self.broken_derivation = true;
+            }
+            _ if instruction.group() == Some(Group::Asking) => {}
+            _ if in_lemma => self.broken_proof = true,
+            _ => self.broken_derivation = true,
+        }
+    }
+}
+
+/// A script that has been run.
+#[derive(Clone, Debug)]
+pub struct Checked {
+    pub session: Session,
+    pub failures: Vec<Failure>,
+    pub notes: Vec<(Instruction, Note)>,
+}
+
+impl Checked {
+    /// Runs `instructions` in `session`.
+    pub fn run(session: Session, instructions: &[Instruction]) -> Checked {
+        let (mut checked, mut runner) = (Checked { session, failures: vec![], notes: vec![] }, Runner::default());
+        for instruction in instructions {
+            match runner.feed(&mut checked.session, instruction) {
+                Some(Ok(reply)) => checked.notes.extend(reply.notes.into_iter().map(|note| (instruction.clone(), note))),
+                Some(Err(failure)) => checked.failures.push(failure),
+                None => {}
+            }
+        }
+        checked
+    }
+
+    /// Runs a script that is given as text.
+    pub fn text(script: &str) -> Checked {
+        Checked::run(Session::new(None), &Source::typed(crate::syntax::clean(script)).instructions())
+    }
+
+    /// Runs a script or a saved session. The path `-` is standard input.
+    pub fn file(path: &Path, solver: Option<Solver>) -> Checked {
+        let mut session = Session::new(solver);
+        session.enter(path);
+        match files::read(path) {
+            Ok(instructions) => Checked::run(session, &instructions),
+            Err(failure) => Checked { session, failures: vec![failure], notes: vec![] },
+        }
+    }
+
+    /// The verdict on the whole script. With `total`, a program that is not shown to end leaves it incomplete.
+    pub fn status(&self, total: bool) -> Status {
+        self.failures.iter().map(|failure| failure.status).fold(self.session.status(total), Status::max)
+    }
+}

@@ -1,0 +1,178 @@
+//! The paper's two tactics, `hoare` and `refinement`: finding the laws that derive a given program.
+//!
+//! They work forwards. A block that more code follows needs a middle assertion, which a dry run of the laws finds.
+
+use super::{Refusal, with_invariant};
+use crate::calculus::{Checker, Derivation, Goal, GoalId, Misfit, Rejection, Rule};
+use crate::logic::{Term, Var};
+use crate::program::{Command, Loop, LoopHead, Program};
+
+struct Walk<'a> {
+    derivation: &'a mut Derivation,
+    checker: &'a Checker<'a>,
+    allows_holes: bool,
+    holes: Vec<GoalId>,
+    path: Vec<usize>,
+}
+
+/// Refines goal `id` to `program`, and gives the goals of its specification statements.
+pub fn derive(
+    derivation: &mut Derivation,
+    id: GoalId,
+    program: &Program,
+    allows_holes: bool,
+    checker: &Checker<'_>,
+) -> Result<Vec<GoalId>, Refusal> {
+    let mut walk = Walk { derivation, checker, allows_holes, holes: vec![], path: vec![] };
+    match walk.close(id, program, false) {
+        Ok(()) => Ok(walk.holes),
+        Err(rejection) => Err(Refusal { rejection, path: walk.path }),
+    }
+}
+
+/// The variables of the goal's frame that `program` cannot assign.
+fn untouched(goal: &Goal, program: &Program) -> Vec<Var> {
+    let mut vars = goal.frame().to_vec();
+    program.visit(&mut |part| match part {
+        Program::Basic(command) => vars.retain(|var| !command.assigned().contains(var)),
+        Program::Hole(_, hole) => vars.retain(|var| hole.frame.as_ref().is_some_and(|frame| !frame.contains(var))),
+        _ => {}
+    });
+    vars
+}
+
+fn head(goal: &Goal, Loop { arms, invariant, variant, before }: &Loop) -> LoopHead {
+    let guards = arms.iter().map(|(guard, _)| guard.clone()).collect();
+    with_invariant(LoopHead { guards, invariant: invariant.clone(), variant: variant.clone(), before: before.clone() }, goal.pre())
+}
+
+/// The law that brings in a block whose goals are its parts.
+fn opening(goal: &Goal, program: &Program) -> Option<Rule> {
+    Some(match program {
+        Program::If(guard, ..) => Rule::If(guard.clone()),
+        Program::Choose(arms) => Rule::Choose(arms.iter().map(|(guard, _)| guard.clone()).collect()),
+        Program::While(iteration) => Rule::While(head(goal, iteration)),
+        Program::Local(vars, _) => Rule::Var(vars.clone()),
+        _ => return None,
+    })
+}
+
+/// All that `end`, a goal somewhere after `start`, knows of the state and `start` did not have as given.
+fn knowledge(start: &Goal, end: &Goal) -> Vec<Term> {
+    let kept = end.unchanged().iter().filter(|var| start.frame().contains(var)).map(|var| var.term().equals(&var.old().term()));
+    let mut facts: Vec<Term> = end.pre().conjuncts().into_iter().cloned().chain(kept).collect();
+    let given: Vec<Term> = end.givens()[start.givens().len()..].iter().filter(|fact| !facts.contains(fact)).cloned().collect();
+    facts.extend(given);
+    facts
+}
+
+impl Walk<'_> {
+    /// Applies `rule`, and gives the first of its goals.
+    fn apply(&mut self, id: GoalId, rule: Rule) -> Result<GoalId, Rejection> {
+        Ok(self.derivation.apply(id, &rule, self.checker)?.start)
+    }
+
+    fn inside<T>(&mut self, place: usize, work: impl FnOnce(&mut Self) -> Result<T, Rejection>) -> Result<T, Rejection> {
+        self.path.push(place);
+        let done = work(self)?;
+        self.path.pop();
+        Ok(done)
+    }
+
+    /// Closes a goal with `program`. If its postcondition is `foreseen`, a dry run of the program has found it.
+    fn close(&mut self, mut id: GoalId, program: &Program, foreseen: bool) -> Result<(), Rejection> {
+        let fixed = || untouched(self.derivation.goal(id), program);
+        if let Program::While(_) | Program::Hole(..) = program
+            && let fixed @ [_, ..] = fixed().as_slice()
+        {
+            id = self.apply(id, Rule::Contract(fixed.to_vec()))?;
+        }
+        match program {
+            Program::Basic(command) if foreseen && *command != Command::Skip => {
+                let rest = self.apply(id, Rule::Leading(command.clone(), None))?;
+                self.apply(rest, Rule::Close(Command::Skip))?;
+            }
+            Program::Basic(command) => drop(self.apply(id, Rule::Close(command.clone()))?),
+            Program::Seq(parts) => {
+                let Some((last, others)) = parts.split_last() else { return self.close(id, &Program::Basic(Command::Skip), foreseen) };
+                let rest = self.begin_all(id, others)?;
+                self.inside(others.len(), |walk| walk.close(rest, last, foreseen))?;
+            }
+            Program::Hole(_, hole) => {
+                let goal = self.derivation.goal(id);
+                if let Some(var) = hole.frame.iter().flatten().find(|var| !goal.frame().contains(var)) {
+                    return Err(Misfit::OutsideFrame(var.name.clone()).into());
+                }
+                self.allows_holes.then_some(()).ok_or(Misfit::HoleInHoare)?;
+                // The postcondition goes first, since the new precondition may have forgotten what it needs.
+                let stronger = self.apply(id, Rule::Post(hole.post.clone()))?;
+                let weaker = self.apply(stronger, Rule::Pre(hole.pre.clone()))?;
+                self.holes.push(weaker);
+            }
+            _ => {
+                let rule = opening(self.derivation.goal(id), program).ok_or(Misfit::Refined)?;
+                let (first, foreseen) = (self.apply(id, rule)?, foreseen && !matches!(program, Program::While(_)));
+                for (place, part) in program.parts().into_iter().enumerate() {
+                    self.inside(place, |walk| walk.close(first + place, part, foreseen))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Starts a goal with `parts`, and gives the goal that remains.
+    fn begin_all(&mut self, id: GoalId, parts: &[Program]) -> Result<GoalId, Rejection> {
+        parts.iter().enumerate().try_fold(id, |id, (place, part)| {
+            self.inside(place, |walk| match part {
+                Program::Basic(command) => walk.apply(id, Rule::Leading(command.clone(), None)),
+                Program::Seq(parts) => walk.begin_all(id, parts),
+                _ => {
+                    let rule = walk.sequencing(&walk.derivation.goal(id).clone(), part)?;
+                    let first = walk.apply(id, rule)?;
+                    walk.close(first, part, true).map(|()| first + 1)
+                }
+            })
+        })
+    }
+
+    /// The goals that `rule` would leave.
+    fn dry(&self, goal: &Goal, rule: &Rule) -> Result<Vec<Goal>, Rejection> {
+        Ok(rule.refine(goal, self.checker)?.goals)
+    }
+
+    /// The goal that would remain after `program`.
+    fn after(&mut self, goal: Goal, program: &Program) -> Result<Goal, Rejection> {
+        let rule = match program {
+            Program::Basic(command) => Rule::Leading(command.clone(), None),
+            Program::Seq(parts) => {
+                return parts.iter().enumerate().try_fold(goal, |goal, (place, part)| self.inside(place, |walk| walk.after(goal, part)));
+            }
+            _ => self.sequencing(&goal, program)?,
+        };
+        Ok(self.dry(&goal, &rule)?.pop().unwrap_or(goal))
+    }
+
+    /// The law that splits a goal into the block `program` and what follows it.
+    fn sequencing(&mut self, goal: &Goal, program: &Program) -> Result<Rule, Rejection> {
+        let fixed = untouched(goal, program);
+        let start = self.dry(goal, &Rule::Contract(fixed.clone()))?.remove(0);
+        let middle = match (program, opening(&start, program)) {
+            (Program::Hole(_, hole), _) => hole.post.clone(),
+            (_, Some(Rule::While(head))) => Term::and(head.invariant.into_iter().chain(head.guards.iter().map(Term::negated))),
+            (_, rule) => {
+                let mut ends = Vec::new();
+                let goals = self.dry(&start, &rule.ok_or(Misfit::Refined)?)?;
+                for (place, (goal, part)) in goals.into_iter().zip(program.parts()).enumerate() {
+                    ends.push(knowledge(&start, &self.inside(place, |walk| walk.after(goal, part))?));
+                }
+                let locals = if let Program::Local(vars, _) = program { vars.as_slice() } else { &[] };
+                let is_common = |fact: &&Term| !fact.mentions_any(locals) && ends.iter().all(|end| end.contains(fact));
+                let common: Vec<Term> = ends.iter().take(1).flatten().filter(is_common).cloned().collect();
+                let rest = ends.iter().map(|end| Term::and(end.iter().filter(|fact| !common.contains(fact)).cloned()));
+                let either = Term::exists(locals.to_vec(), Term::or(rest));
+                Term::and(common.into_iter().chain([either]))
+            }
+        };
+        Ok(Rule::Seq(middle, fixed))
+    }
+}

@@ -1,0 +1,74 @@
+//! The goal stack and the tactics. Nothing here is trusted: each only chooses laws for the kernel to apply.
+
+mod auto;
+mod backward;
+mod fold;
+mod frame;
+mod hoare;
+mod stack;
+
+pub use auto::search;
+pub use stack::{Checkpoint, Stack};
+
+use crate::calculus::{Checker, Derivation, GoalId, Misfit, Rejection, Rule};
+use crate::logic::Term;
+use crate::program::{LoopHead, Step};
+
+/// Why a step was not taken.
+#[derive(Debug)]
+pub struct Refusal {
+    pub rejection: Rejection,
+    /// The way to the statement at fault in the step's program, as places in [`crate::program::Program::parts`].
+    pub path: Vec<usize>,
+}
+
+impl From<Rejection> for Refusal {
+    fn from(rejection: Rejection) -> Refusal {
+        Refusal { rejection, path: vec![] }
+    }
+}
+
+impl From<Misfit> for Refusal {
+    fn from(misfit: Misfit) -> Refusal {
+        Rejection::from(misfit).into()
+    }
+}
+
+/// Applies the laws that `step` stands for, and gives the goals that are left. A refusal may come after some laws.
+fn perform(derivation: &mut Derivation, id: GoalId, step: &Step, checker: &Checker<'_>) -> Result<Vec<GoalId>, Refusal> {
+    let goal = derivation.goal(id);
+    let rule = match step.clone() {
+        Step::Close(command) => Rule::Close(command),
+        Step::Leading(command, to) => Rule::Leading(command, to),
+        Step::Following(command, Some(from)) => Rule::Following(command, from),
+        Step::Following(command, None) => {
+            let from = backward::precondition(goal, &command, checker)?;
+            Rule::Following(command, from)
+        }
+        Step::Seq(middle) => Rule::Seq(middle, vec![]),
+        Step::If(guard) => Rule::If(guard),
+        Step::Choose(guards) => Rule::Choose(guards),
+        Step::While(head) => Rule::While(with_invariant(head, goal.pre())),
+        Step::Pre(pre) => Rule::Pre(pre),
+        Step::Post(post) => Rule::Post(post),
+        Step::Frame(aside) => frame::rule(goal, aside, checker)?,
+        Step::Var(vars) => Rule::Var(vars),
+        Step::Contract(vars) => Rule::Contract(vars),
+        Step::Open(names) => Rule::Open(names),
+        Step::Unfold(redex) => Rule::Unfold(redex),
+        Step::Fold(redex) => fold::rule(goal, redex, checker),
+        Step::Admit => Rule::Admit,
+        Step::Hoare(program) => return hoare::derive(derivation, id, &program, false, checker),
+        Step::Refinement(program) => return hoare::derive(derivation, id, &program, true, checker),
+    };
+    Ok(derivation.apply(id, &rule, checker)?.collect())
+}
+
+/// The loop with `pre` for a missing invariant, and its witnesses in front if the variant speaks of them.
+fn with_invariant(head: LoopHead, pre: &Term) -> LoopHead {
+    let default = || {
+        let witnesses = pre.prenex().open_exists(|_| false).0;
+        if head.variant.iter().any(|part| part.mentions_any(&witnesses)) { pre.prenex() } else { pre.clone() }
+    };
+    LoopHead { invariant: Some(head.invariant.clone().unwrap_or_else(default)), ..head }
+}
