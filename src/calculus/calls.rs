@@ -38,9 +38,11 @@ impl<'a> Call<'a> {
         let Command::Call { callee, args, changed } = command else { return Err(Misfit::NothingTo("call")) };
         let bad_call = || Misfit::BadCall(callee.name.clone());
         let is_recursive = callee.id == checker.callees.len();
-        let contract = checker.contracts.get(callee.id).filter(|_| callee.id <= checker.callees.len()).ok_or_else(bad_call)?;
+        let contract =
+            checker.contracts.get(callee.id).filter(|_| callee.id <= checker.callees.len()).ok_or_else(bad_call)?;
         let params = contract.parameters();
-        let assigned: Vec<(&Var, &Term)> = params.iter().zip(args).filter(|(param, _)| contract.frame.contains(param)).collect();
+        let assigned: Vec<(&Var, &Term)> =
+            params.iter().zip(args).filter(|(param, _)| contract.frame.contains(param)).collect();
         let fits = params.iter().map(|param| &param.sort).eq(args.iter().map(Term::sort));
         if !fits || !assigned.iter().map(|(_, arg)| arg.as_var()).eq(changed.iter().map(Some)) {
             return Err(bad_call());
@@ -54,7 +56,10 @@ impl<'a> Call<'a> {
             constants.push(var.fresh(|name| goal.has(name) || constants.iter().any(|other| other.name == *name)));
         }
         let results = constants.split_off(own.len());
-        let mut values = Subst::of(&[params.clone(), own].concat(), &[args.clone(), constants.iter().map(Var::term).collect()].concat());
+        let mut values = Subst::of(
+            &[params.clone(), own].concat(),
+            &[args.clone(), constants.iter().map(Var::term).collect()].concat(),
+        );
         let pre = substituted(&contract.pre, &values);
         let descent = (is_recursive && !contract.variant.is_empty()).then(|| {
             let on_entry: Subst = contract.frame.iter().map(|var| (var.name.clone(), var.old().term())).collect();
@@ -66,11 +71,22 @@ impl<'a> Call<'a> {
             values.insert(param.name.clone(), result.term());
         }
         // The call cannot depend on a constant that only the postcondition mentions, so that holds for all values.
-        let is_chosen = |var: &Var| pre.mentions(&var.name) || descent.as_ref().is_some_and(|it| it.mentions(&var.name));
+        let is_chosen =
+            |var: &Var| pre.mentions(&var.name) || descent.as_ref().is_some_and(|it| it.mentions(&var.name));
         let (constants, free): (Vec<Var>, Vec<Var>) = constants.into_iter().partition(is_chosen);
         let post = Term::forall(free, substituted(&contract.post, &values));
         let keeps_heap = checker.callees.get(callee.id).is_some_and(|callee| callee.keeps_heap);
-        let call = Call { goal, name: callee.name.clone(), constants, pre, descent, post, changed: changed.clone(), results, keeps_heap };
+        let call = Call {
+            goal,
+            name: callee.name.clone(),
+            constants,
+            pre,
+            descent,
+            post,
+            changed: changed.clone(),
+            results,
+            keeps_heap,
+        };
         Ok(call.with_named_constants())
     }
 
@@ -115,25 +131,34 @@ impl<'a> Call<'a> {
             goal.entails(&Term::exists(self.constants.clone(), within))
         };
         let mut callable = Condition::new(Purpose::Callable(name.clone()), holds(&self.pre));
-        let mut descent = self.descent.as_ref().map(|_| Condition::new(Purpose::Descends(name), holds(&self.required())));
+        let mut descent =
+            self.descent.as_ref().map(|_| Condition::new(Purpose::Descends(name), holds(&self.required())));
         let owed = |splits: &[Split], fact: &Term| {
             let at = |split: &Split| Subst::of(&self.constants, &split.framed.witnesses).apply(fact);
             all_of(splits.iter().map(|split| goal.claim(&split.whole, &at(split))).collect())
         };
-        let (pure, spatial): (Vec<Term>, Vec<Term>) = self.pre.conjuncts().into_iter().cloned().partition(Term::is_pure);
+        let (pure, spatial): (Vec<Term>, Vec<Term>) =
+            self.pre.conjuncts().into_iter().cloned().partition(Term::is_pure);
         let splits = if self.pre.is_pure() && self.constants.is_empty() {
             let framed = Framed { vars: vec![], witnesses: vec![], frame: goal.pre().clone() };
             Some(vec![Split { framed, whole: goal.pre().clone() }])
         } else if let Some(splits) = self.splits(&self.pre, checker) {
-            callable.evidence = Some(Proof::new("the precondition holds {} beside a frame", vec![self.pre.clone()], vec![]));
+            callable.evidence =
+                Some(Proof::new("the precondition holds {} beside a frame", vec![self.pre.clone()], vec![]));
             Some(splits)
         } else {
-            let heap_only = Some(Term::and(spatial)).filter(|heap| !pure.is_empty() && self.constants.iter().all(|var| heap.mentions(&var.name)));
-            heap_only.and_then(|heap| self.splits(&heap, checker)).inspect(|splits| callable.sequent = owed(splits, &Term::and(pure)))
+            let heap_only = Some(Term::and(spatial))
+                .filter(|heap| !pure.is_empty() && self.constants.iter().all(|var| heap.mentions(&var.name)));
+            heap_only
+                .and_then(|heap| self.splits(&heap, checker))
+                .inspect(|splits| callable.sequent = owed(splits, &Term::and(pure)))
         };
         let post = match &splits {
             Some(splits) => {
-                descent.iter_mut().zip(&self.descent).for_each(|(condition, fact)| condition.sequent = owed(splits, fact));
+                descent
+                    .iter_mut()
+                    .zip(&self.descent)
+                    .for_each(|(condition, fact)| condition.sequent = owed(splits, fact));
                 Term::or(splits.iter().map(|split| self.after(&split.framed)))
             }
             None => {
@@ -141,7 +166,11 @@ impl<'a> Call<'a> {
                     true => Term::and([goal.pre().clone(), self.required()]),
                     false => remainder(goal.pre(), &self.required()),
                 };
-                self.after(&Framed { vars: self.constants.clone(), witnesses: self.constants.iter().map(Var::term).collect(), frame })
+                self.after(&Framed {
+                    vars: self.constants.clone(),
+                    witnesses: self.constants.iter().map(Var::term).collect(),
+                    frame,
+                })
             }
         };
         Effect { conditions: [callable].into_iter().chain(descent).collect(), post, is_exact: splits.is_some() }
@@ -152,17 +181,21 @@ impl<'a> Call<'a> {
         let goal = self.goal;
         let known = goal.givens().iter().chain(goal.entry_facts([goal.pre()])).cloned();
         let left = Term::and([goal.pre().clone()].into_iter().chain(known));
-        let cases = checker.within(goal, |setting| infer_frame(setting.theory, &left, &self.constants, wanted, setting.budget))?;
+        let cases = checker
+            .within(goal, |setting| infer_frame(setting.theory, &left, &self.constants, wanted, setting.budget))?;
         let split = |case: Framed| {
             let mut vars: Vec<Var> = Vec::new();
             for var in &case.vars {
-                let in_call = |name: &Name| self.constants.iter().chain(&self.results).chain(&vars).any(|other| other.name == *name);
+                let in_call = |name: &Name| {
+                    self.constants.iter().chain(&self.results).chain(&vars).any(|other| other.name == *name)
+                };
                 vars.push(var.fresh(|name| goal.has(name) || in_call(name)));
             }
             let renaming = Subst::renaming(&case.vars, &vars);
             let witnesses: Vec<Term> = case.witnesses.iter().map(|witness| renaming.apply(witness)).collect();
             let (frame, taken) = (renaming.apply(&case.frame), Subst::of(&self.constants, &witnesses).apply(wanted));
-            let whole = if taken.is_pure() { Term::and([frame.clone(), taken]) } else { Term::sep([taken, frame.clone()]) };
+            let whole =
+                if taken.is_pure() { Term::and([frame.clone(), taken]) } else { Term::sep([taken, frame.clone()]) };
             Split { framed: Framed { vars, witnesses, frame }, whole }
         };
         Some(cases.into_iter().map(split).collect())

@@ -84,7 +84,9 @@ impl Checker<'_> {
         }
         match self.solver.map(|solver| self.ask(solver, sequent)) {
             Some(asked) if asked.is_proved() => asked,
-            asked => self.with_admitted(sequent).unwrap_or(Outcome { trouble: asked.and_then(|it| it.trouble), ..outcome }),
+            asked => {
+                self.with_admitted(sequent).unwrap_or(Outcome { trouble: asked.and_then(|it| it.trouble), ..outcome })
+            }
         }
     }
 
@@ -92,7 +94,9 @@ impl Checker<'_> {
     pub(super) fn ask(&self, solver: Solver, sequent: &Sequent) -> Outcome {
         match external::prove(solver, self.theory, sequent, self.interrupt) {
             Ok(proof) => Outcome { rests_on: [Reliance::Solver(solver)].into(), ..Verdict::Proved(proof).into() },
-            Err(trouble) => Outcome { trouble: Some(trouble.to_string()), ..Verdict::Undecided(sequent.clone()).into() },
+            Err(trouble) => {
+                Outcome { trouble: Some(trouble.to_string()), ..Verdict::Undecided(sequent.clone()).into() }
+            }
         }
     }
 
@@ -108,6 +112,9 @@ impl Checker<'_> {
         {
             (used, proof) = fewer;
         }
-        Some(Outcome { rests_on: used.iter().map(|lemma| Reliance::Lemma(lemma.name.clone())).collect(), ..Verdict::Proved(proof).into() })
+        Some(Outcome {
+            rests_on: used.iter().map(|lemma| Reliance::Lemma(lemma.name.clone())).collect(),
+            ..Verdict::Proved(proof).into()
+        })
     }
 }

@@ -21,7 +21,8 @@ pub(super) struct Effect {
 pub(super) fn closing(goal: &Goal, command: &Command, checker: &Checker<'_>) -> Result<Vec<Condition>, Misfit> {
     let (mut conditions, after) = match command {
         Command::Skip | Command::Assign(_) => (permitted(goal, command)?, None),
-        _ => strongest(goal, command, checker).map(|effect| (effect.conditions, effect.is_exact.then_some(effect.post)))?,
+        _ => strongest(goal, command, checker)
+            .map(|effect| (effect.conditions, effect.is_exact.then_some(effect.post)))?,
     };
     let needed = weakest(goal, command, checker)?;
     let backwards = goal.reading([&needed])?.entails(&needed);
@@ -40,7 +41,9 @@ fn permitted(goal: &Goal, command: &Command) -> Result<Vec<Condition>, Misfit> {
     command.assigned().iter().try_for_each(|var| goal.assignable(var))?;
     if let Command::Assign(pairs) = command {
         for (place, (target, _)) in pairs.iter().enumerate() {
-            let clashes = |(other, _): &(Target, Term)| other.var == target.var && (other.index.is_none() || target.index.is_none());
+            let clashes = |(other, _): &(Target, Term)| {
+                other.var == target.var && (other.index.is_none() || target.index.is_none())
+            };
             if pairs[..place].iter().any(clashes) {
                 return Err(Misfit::AssignedTwice(target.var.name.clone()));
             }
@@ -139,11 +142,18 @@ pub(super) fn strongest(goal: &Goal, command: &Command, checker: &Checker<'_>) -
                 read(case, value.term()).tidy()
             })
         }
-        Command::Mutate { address, value } => access(goal, command, address, checker, |cell| cell.written(value), || {
-            Term::sep([Term::points_to(address, [value.clone()]), remainder(goal.pre(), &Term::allocated(address))])
-        }),
+        Command::Mutate { address, value } => access(
+            goal,
+            command,
+            address,
+            checker,
+            |cell| cell.written(value),
+            || Term::sep([Term::points_to(address, [value.clone()]), remainder(goal.pre(), &Term::allocated(address))]),
+        ),
         Command::Dispose(address) => {
-            let effect = access(goal, command, address, checker, Exposed::freed, || remainder(goal.pre(), &Term::allocated(address)));
+            let effect = access(goal, command, address, checker, Exposed::freed, || {
+                remainder(goal.pre(), &Term::allocated(address))
+            });
             // What is left no longer says that the address was positive and differed from the others.
             Effect { is_exact: false, ..effect }
         }
@@ -155,12 +165,17 @@ pub(super) fn strongest(goal: &Goal, command: &Command, checker: &Checker<'_>) -
 
 /// The postcondition of giving `vars` their `values`. Conjuncts that mention none of them stay as they were written.
 fn assigned(goal: &Goal, vars: &[Var], values: &Subst) -> Term {
-    let (touched, kept): (Vec<Term>, Vec<Term>) = goal.pre().conjuncts().into_iter().cloned().partition(|part| part.mentions_any(vars));
+    let (touched, kept): (Vec<Term>, Vec<Term>) =
+        goal.pre().conjuncts().into_iter().cloned().partition(|part| part.mentions_any(vars));
     let mut case = Symbolic::of(&Term::and(touched), goal.scope());
     let earlier = moved_on(goal, &mut case, vars);
     case.facts.extend(vars.iter().map(|var| var.term().equals(&substituted(&values.apply(&var.term()), &earlier))));
     let changed = case.tidy();
-    if changed.is_spatial() { Term::and([changed].into_iter().chain(kept)) } else { Term::and(kept.into_iter().chain([changed])) }
+    if changed.is_spatial() {
+        Term::and([changed].into_iter().chain(kept))
+    } else {
+        Term::and(kept.into_iter().chain([changed]))
+    }
 }
 
 /// Makes `case` speak of the values that `vars` had before they were assigned, and gives that renaming.
@@ -169,7 +184,11 @@ pub(super) fn moved_on(goal: &Goal, case: &mut Symbolic, vars: &[Var]) -> Subst 
         // A value that has a name already, as in `x = X`, is better known by that than as `old(x)`.
         let is_named = case.facts.iter().any(|fact| goal.names_entry_value(fact, var));
         let is_entry_value = goal.unchanged().contains(var) && !is_named;
-        let before = if is_entry_value { var.old() } else { case.fresh(&Var::new(Name::from(format!("{}0", var.name)), var.sort.clone())) };
+        let before = if is_entry_value {
+            var.old()
+        } else {
+            case.fresh(&Var::new(Name::from(format!("{}0", var.name)), var.sort.clone()))
+        };
         (var.name.clone(), before.term())
     };
     let renaming: Subst = vars.iter().map(earlier).collect();
@@ -200,7 +219,11 @@ fn access(
     let is_exact = exact.is_some();
     let post = match exact.or_else(|| acted(&inferred(goal, address, checker)?)) {
         Some((post, owed)) if owed.is_empty() => {
-            condition.evidence = Some(Proof::new("the precondition, unfolded if need be, has a cell at {}", vec![address.clone()], vec![]));
+            condition.evidence = Some(Proof::new(
+                "the precondition, unfolded if need be, has a cell at {}",
+                vec![address.clone()],
+                vec![],
+            ));
             post
         }
         Some((post, owed)) => {
@@ -217,7 +240,10 @@ fn inferred(goal: &Goal, address: &Term, checker: &Checker<'_>) -> Option<Term> 
     let left = Term::and([goal.pre().clone()].into_iter().chain(goal.givens().iter().cloned()));
     let value = Var::new("v", Sort::Int).fresh(|name| goal.has(name));
     let wanted = Term::points_to(address, [value.term()]);
-    let cases = checker.within(goal, |setting| infer_frame(setting.theory, &left, &[value], &wanted, setting.budget))?;
-    let whole = |case: crate::entail::Framed| Term::exists(case.vars, Term::sep([Term::points_to(address, case.witnesses), case.frame]));
+    let cases =
+        checker.within(goal, |setting| infer_frame(setting.theory, &left, &[value], &wanted, setting.budget))?;
+    let whole = |case: crate::entail::Framed| {
+        Term::exists(case.vars, Term::sep([Term::points_to(address, case.witnesses), case.frame]))
+    };
     Some(Term::or(cases.into_iter().map(whole)))
 }

@@ -60,7 +60,9 @@ impl fmt::Display for Purpose {
             Purpose::Defined => write!(f, "every divisor is non-zero and every index in range"),
             Purpose::Owned(command) => write!(f, "the cell of `{}` is owned", code(command)),
             Purpose::Before(Command::Skip) => write!(f, "the precondition implies the postcondition"),
-            Purpose::Before(command) | Purpose::After(command) => write!(f, "`{}` establishes its postcondition", code(command)),
+            Purpose::Before(command) | Purpose::After(command) => {
+                write!(f, "`{}` establishes its postcondition", code(command))
+            }
             Purpose::Weaker => write!(f, "the old precondition implies the new one"),
             Purpose::Stronger => write!(f, "the new postcondition implies the old one"),
             Purpose::SomeGuard => write!(f, "some guard holds"),

@@ -50,13 +50,16 @@ pub fn check_termination(function: &Function, variant: &[Term], checker: &Checke
         entail::prove(&theory, &Sequent::new(each.path.clone(), fact), &budget.slice(GUESS_STEPS)).is_ok()
     };
     let falls = |each: &Recursion, measure: &Term| {
-        is_part(&at(each, measure), measure, &each.path) || holds(each, descends(&[at(each, measure)], std::slice::from_ref(measure)))
+        is_part(&at(each, measure), measure, &each.path)
+            || holds(each, descends(&[at(each, measure)], std::slice::from_ref(measure)))
     };
     while let Some(first) = calls.first() {
         // A measure that no call raises settles the calls that lower it.
         let settled = measures.iter().find_map(|measure| {
             let lowered: Vec<bool> = calls.iter().map(|each| falls(each, measure)).collect();
-            let never_rises = |(each, lowered): (&Recursion, &bool)| *lowered || holds(each, size(&at(each, measure)).at_most(&size(measure)));
+            let never_rises = |(each, lowered): (&Recursion, &bool)| {
+                *lowered || holds(each, size(&at(each, measure)).at_most(&size(measure)))
+            };
             (lowered.contains(&true) && calls.iter().zip(&lowered).all(never_rises)).then_some(lowered)
         });
         let mut lowered = settled.ok_or_else(|| Endless { call: first.call.clone(), variant: None })?.into_iter();
@@ -67,12 +70,16 @@ pub fn check_termination(function: &Function, variant: &[Term], checker: &Checke
 
 /// Whether `path` has taken `whole` apart by constructors and found `part`, of the same sort, inside it.
 fn is_part(part: &Term, whole: &Term, path: &Term) -> bool {
-    let patterns = path.conjuncts().into_iter().filter_map(|fact| fact.args_of(&Op::Eq)).filter(|sides| sides[0] == *whole);
+    let patterns =
+        path.conjuncts().into_iter().filter_map(|fact| fact.args_of(&Op::Eq)).filter(|sides| sides[0] == *whole);
     let recursive = |(constructor, fields): (_, Vec<Term>)| {
         let skipped = usize::from(constructor == crate::logic::Constructor::Cons);
         fields.into_iter().skip(skipped)
     };
-    patterns.filter_map(|sides| sides[1].as_constructed()).flat_map(recursive).any(|field| field == *part && field.sort() == whole.sort())
+    patterns
+        .filter_map(|sides| sides[1].as_constructed())
+        .flat_map(recursive)
+        .any(|field| field == *part && field.sort() == whole.sort())
 }
 
 /// Collects the calls of `own` in `term`. `path` holds there, and `scope` lists the variables in use.
@@ -121,9 +128,16 @@ fn recursions(term: &Term, own: &Op, path: &[Term], scope: &[Var], found: &mut V
 /// Terms over the parameters that may fall at each call: their sizes, the gaps that guards compare, and sums.
 fn measures(params: &[Var], calls: &[Recursion]) -> Vec<Term> {
     let of_sort = |wanted: fn(&Sort) -> bool| params.iter().filter(move |param| wanted(&param.sort)).map(Var::term);
-    let mut found: Vec<Term> = of_sort(|sort| matches!(sort, Sort::Seq(_) | Sort::Data(_))).chain(of_sort(|sort| *sort == Sort::Int)).collect();
+    let mut found: Vec<Term> = of_sort(|sort| matches!(sort, Sort::Seq(_) | Sort::Data(_)))
+        .chain(of_sort(|sort| *sort == Sort::Int))
+        .collect();
     let total = found.iter().map(size).reduce(|sum, part| Term::binary(Op::Add, &sum, &part));
-    let is_usable = |term: &Term| term.free_vars().iter().all(|var| params.contains(var)) && calls.iter().all(|each| !term.any(&|part| part.as_app().map(|it| it.0) == each.call.as_app().map(|it| it.0)));
+    let is_usable = |term: &Term| {
+        term.free_vars().iter().all(|var| params.contains(var))
+            && calls
+                .iter()
+                .all(|each| !term.any(&|part| part.as_app().map(|it| it.0) == each.call.as_app().map(|it| it.0)))
+    };
     for each in calls {
         each.path.visit(&mut |fact| {
             if let Some((Op::Lt | Op::Le | Op::Gt | Op::Ge | Op::Ne, [left, right])) = fact.as_app()
@@ -134,7 +148,8 @@ fn measures(params: &[Var], calls: &[Recursion]) -> Vec<Term> {
             }
         });
     }
-    let magnitude = |term: Term| Term::op(Op::Ite, vec![term.less(&Term::int(0)), Term::op(Op::Neg, vec![term.clone()]), term]);
+    let magnitude =
+        |term: Term| Term::op(Op::Ite, vec![term.less(&Term::int(0)), Term::op(Op::Neg, vec![term.clone()]), term]);
     found.extend(of_sort(|sort| *sort == Sort::Int).map(magnitude).chain(total));
     let mut seen = rustc_hash::FxHashSet::default();
     found.retain(|measure| seen.insert(measure.clone()));

@@ -102,7 +102,8 @@ impl Derivation {
         }
         let goals = self.nodes.len()..self.nodes.len() + refinement.goals.len();
         let conditions = self.conditions.len()..self.conditions.len() + settled.len();
-        self.nodes[id].1 = Some(Applied { law: refinement.law, form: refinement.form, goals: goals.clone(), conditions });
+        self.nodes[id].1 =
+            Some(Applied { law: refinement.law, form: refinement.form, goals: goals.clone(), conditions });
         self.nodes.extend(refinement.goals.into_iter().map(|goal| (goal, None)));
         self.conditions.extend(settled);
         self.history.push(Change::Refined(id));
@@ -151,7 +152,9 @@ impl Derivation {
     }
 
     fn commands(&self) -> impl Iterator<Item = &Command> {
-        self.forms().filter_map(|form| if let Form::Sequence(first, last) = form { first.as_ref().or(last.as_ref()) } else { None })
+        self.forms().filter_map(|form| {
+            if let Form::Sequence(first, last) = form { first.as_ref().or(last.as_ref()) } else { None }
+        })
     }
 
     /// How far the derivation has come. `callees` are the procedures before it.
@@ -166,11 +169,14 @@ impl Derivation {
         };
         for command in self.commands() {
             let Command::Call { callee, .. } = command else { continue };
-            let other = callees.get(callee.id).filter(|_| *callee != self.contract.symbol).map(|callee| &callee.standing);
+            let other =
+                callees.get(callee.id).filter(|_| *callee != self.contract.symbol).map(|callee| &callee.standing);
             if other.map_or(self.contract.variant.is_empty(), |other| !other.is_total()) {
                 standing.may_not_return.insert(callee.name.clone());
             }
-            standing.rests_on.extend(other.filter(|other| !other.is_complete()).map(|_| Reliance::Procedure(callee.name.clone())));
+            standing
+                .rests_on
+                .extend(other.filter(|other| !other.is_complete()).map(|_| Reliance::Procedure(callee.name.clone())));
             standing.rests_on.extend(other.iter().flat_map(|other| &other.rests_on).filter(|it| !it.is_gap()).cloned());
         }
         standing
@@ -180,7 +186,9 @@ impl Derivation {
     pub fn callee(&self, callees: &[Callee]) -> Callee {
         let keeps_heap = |command: &Command| match command {
             Command::Skip | Command::Assign(_) => true,
-            Command::Call { callee, .. } => *callee == self.contract.symbol || callees.get(callee.id).is_some_and(|it| it.keeps_heap),
+            Command::Call { callee, .. } => {
+                *callee == self.contract.symbol || callees.get(callee.id).is_some_and(|it| it.keeps_heap)
+            }
             _ => false,
         };
         let is_pure = self.contract.pre.is_pure() && self.contract.post.is_pure();
@@ -197,9 +205,12 @@ impl Derivation {
         let (mut parts, mut pending) = (Vec::new(), vec![Ok::<_, &Command>(id)]);
         while let Some(next) = pending.pop() {
             match next.map(|id| (id, self.applied(id))) {
-                Err(command) => parts.extend((*command != Command::Skip).then(|| Program::Basic(Command::clone(command)))),
+                Err(command) => {
+                    parts.extend((*command != Command::Skip).then(|| Program::Basic(Command::clone(command))))
+                }
                 Ok((_, Some(Applied { form: Form::Sequence(first, last), goals, .. }))) => {
-                    pending.extend(last.iter().map(Err).chain(goals.clone().rev().map(Ok)).chain(first.iter().map(Err)));
+                    pending
+                        .extend(last.iter().map(Err).chain(goals.clone().rev().map(Ok)).chain(first.iter().map(Err)));
                 }
                 Ok((id, _)) => parts.push(self.block(id, number)),
             }

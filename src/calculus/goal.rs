@@ -54,7 +54,8 @@ impl Goal {
     pub(super) fn of(contract: &Contract) -> Goal {
         let (variables, olds) = (contract.parameters(), contract.frame.iter().map(Var::old).collect::<Vec<_>>());
         let at_entry = Subst::renaming(&contract.frame, &olds);
-        let changing = facts_apart_from(&contract.pre, &[]).into_iter().filter(|fact| fact.mentions_any(&contract.frame));
+        let changing =
+            facts_apart_from(&contract.pre, &[]).into_iter().filter(|fact| fact.mentions_any(&contract.frame));
         let goal = Goal {
             frame: contract.frame.clone().into(),
             pre: contract.pre.clone(),
@@ -110,7 +111,8 @@ impl Goal {
     /// What is known of the entry values, if `terms` or the givens speak of any that is no longer current.
     pub fn entry_facts<'t>(&'t self, terms: impl IntoIterator<Item = &'t Term>) -> &'t [Term] {
         let is_past = |var: &Var| is_old(var) && self.unchanged.iter().all(|current| current.old() != *var);
-        let needed = !self.on_entry.is_empty() && Term::free_vars_of(terms.into_iter().chain(&*self.givens)).iter().any(is_past);
+        let needed =
+            !self.on_entry.is_empty() && Term::free_vars_of(terms.into_iter().chain(&*self.givens)).iter().any(is_past);
         if needed { &self.on_entry } else { &[] }
     }
 
@@ -129,7 +131,8 @@ impl Goal {
     pub(super) fn claim(&self, left: &Term, right: &Term) -> Sequent {
         let current: Subst = self.unchanged.iter().map(|var| (var.old().name, var.term())).collect();
         let wants_old = |var: &Var| left.mentions(&var.old().name) || right.mentions(&var.old().name);
-        let on_entry = if self.unchanged.iter().any(wants_old) { &self.on_entry } else { self.entry_facts([left, right]) };
+        let on_entry =
+            if self.unchanged.iter().any(wants_old) { &self.on_entry } else { self.entry_facts([left, right]) };
         let mut seen = FxHashSet::default();
         let known = left.conjuncts().into_iter().chain(&*self.givens).chain(on_entry).map(|fact| current.apply(fact));
         Sequent::new(Term::and(known.filter(|fact| seen.insert(fact.clone()))), current.apply(right))
@@ -171,7 +174,9 @@ impl Goal {
 
     /// The goal with new logical constants.
     pub(super) fn with_constants(&self, vars: &[Var]) -> Result<Goal, Misfit> {
-        let is_taken = |(place, var): &(usize, &Var)| self.has(&var.name) || vars[..*place].iter().any(|other| other.name == var.name);
+        let is_taken = |(place, var): &(usize, &Var)| {
+            self.has(&var.name) || vars[..*place].iter().any(|other| other.name == var.name)
+        };
         match vars.iter().enumerate().find(is_taken) {
             Some((_, var)) => Err(Misfit::NotNew(var.name.clone())),
             None => Ok(Goal { scope: extended(&self.scope, vars.to_vec()), ..self.clone() }),

@@ -19,7 +19,11 @@ pub enum Rule {
     While(LoopHead),
     Pre(Term),
     Post(Term),
-    Frame { aside: Term, pre: Term, post: Term },
+    Frame {
+        aside: Term,
+        pre: Term,
+        post: Term,
+    },
     Var(Vec<Var>),
     Contract(Vec<Var>),
     Open(Vec<Name>),
@@ -74,8 +78,12 @@ impl Rule {
             Rule::Var(vars) => var(goal, vars),
             Rule::Contract(vars) => contract(goal, vars),
             Rule::Open(names) => open(goal, names),
-            Rule::Unfold(redex) => rewrite(goal, "unfold", checker.within(goal, |it| it.unfolded(goal.pre(), goal.post(), redex))),
-            Rule::Fold(redex) => rewrite(goal, "fold", checker.within(goal, |it| it.folded(goal.pre(), goal.post(), redex))),
+            Rule::Unfold(redex) => {
+                rewrite(goal, "unfold", checker.within(goal, |it| it.unfolded(goal.pre(), goal.post(), redex)))
+            }
+            Rule::Fold(redex) => {
+                rewrite(goal, "fold", checker.within(goal, |it| it.folded(goal.pre(), goal.post(), redex)))
+            }
             Rule::Admit => by("admit", Form::Admitted, vec![], vec![]),
         }
     }
@@ -138,7 +146,12 @@ fn conditional(goal: &Goal, guard: &Term) -> Applied {
 fn alternation(goal: &Goal, guards: &[Term]) -> Applied {
     let (mut conditions, inner) = (defined(goal, guards)?, goal.nested()?);
     conditions.push(Condition::new(Purpose::SomeGuard, goal.entails(&Term::or(guards.to_vec()))));
-    by("alternation", Form::Choose(guards.to_vec()), conditions, guards.iter().map(|guard| inner.assuming(guard)).collect())
+    by(
+        "alternation",
+        Form::Choose(guards.to_vec()),
+        conditions,
+        guards.iter().map(|guard| inner.assuming(guard)).collect(),
+    )
 }
 
 /// `w : [P, Q] ⊑ while b do w : [I ∧ b, I] od`, if `P ⊢ I`, `I ∧ ¬b ⊢ Q` and b is defined in I.
@@ -146,7 +159,8 @@ fn alternation(goal: &Goal, guards: &[Term]) -> Applied {
 /// With several guards, b is their disjunction and there is a body for each.
 fn iteration(goal: &Goal, head: &LoopHead) -> Applied {
     let invariant = head.invariant.as_ref().unwrap_or(goal.pre());
-    let (witnesses, kept, variant) = witnessed(invariant, &head.variant, |name| goal.has(name) || head.before.iter().any(|var| var.name == *name));
+    let (witnesses, kept, variant) =
+        witnessed(invariant, &head.variant, |name| goal.has(name) || head.before.iter().any(|var| var.name == *name));
     let measured = Term::exists(witnesses.clone(), Term::and(variant.iter().map(|part| part.equals(part))));
     let goal = goal.reading([invariant, &measured])?;
     let (at_head, some_guard) = (goal.starting(invariant, goal.frame()), Term::or(head.guards.clone()));
@@ -157,7 +171,8 @@ fn iteration(goal: &Goal, head: &LoopHead) -> Applied {
     conditions.push(Condition::new(Purpose::Exit, at_head.assuming(&no_guard).entails(goal.post())));
     let bound = Term::and(variant.iter().map(bounded));
     if !bound.is_true() {
-        conditions.push(Condition::new(Purpose::Bounded, at_head.claim(&Term::and([kept.clone(), some_guard]), &bound)));
+        conditions
+            .push(Condition::new(Purpose::Bounded, at_head.claim(&Term::and([kept.clone(), some_guard]), &bound)));
     }
 
     let mut before = head.before.clone();
@@ -174,7 +189,12 @@ fn iteration(goal: &Goal, head: &LoopHead) -> Applied {
     let with = |facts: [Term; 2]| Term::exists(witnesses.clone(), Term::and([kept.clone()].into_iter().chain(facts)));
     let inner = at_head.nested()?.with_constants(&before)?.ending(&with([Term::bool(true), smaller]));
     let bodies = head.guards.iter().map(|guard| inner.starting(&with([guard.clone(), same.clone()]), &[])).collect();
-    by("while", Form::While(LoopHead { invariant: Some(invariant.clone()), before, ..head.clone() }), conditions, bodies)
+    by(
+        "while",
+        Form::While(LoopHead { invariant: Some(invariant.clone()), before, ..head.clone() }),
+        conditions,
+        bodies,
+    )
 }
 
 /// The outermost existentials of `invariant` if `variant` mentions any, renamed away from the `taken` names,
@@ -184,8 +204,12 @@ fn witnessed(invariant: &Term, variant: &[Term], taken: impl Fn(&Name) -> bool) 
     while let Kind::Quant(Quantifier::Exists, vars, inner) = body.clone().kind() {
         let first = witnesses.len();
         for var in vars {
-            let is_free = |name: &Name| body.mentions(name) || (*name != var.name && parts.iter().any(|part| part.mentions(name)));
-            witnesses.push(var.fresh(|name| taken(name) || is_free(name) || witnesses.iter().any(|other| other.name == *name)));
+            let is_free = |name: &Name| {
+                body.mentions(name) || (*name != var.name && parts.iter().any(|part| part.mentions(name)))
+            };
+            witnesses.push(
+                var.fresh(|name| taken(name) || is_free(name) || witnesses.iter().any(|other| other.name == *name)),
+            );
         }
         let renaming = Subst::renaming(vars, &witnesses[first..]);
         (body, parts) = (renaming.apply(inner), parts.iter().map(|part| renaming.apply(part)).collect());
@@ -236,7 +260,11 @@ fn open(goal: &Goal, names: &[Name]) -> Applied {
 }
 
 /// The witnesses of `assertion`, the first few called `names`, and the assertion about them. None is `taken`.
-pub(super) fn named_witnesses(assertion: &Term, names: &[Name], taken: impl Fn(&Name) -> bool) -> Result<(Vec<Var>, Term), Misfit> {
+pub(super) fn named_witnesses(
+    assertion: &Term,
+    names: &[Name],
+    taken: impl Fn(&Name) -> bool,
+) -> Result<(Vec<Var>, Term), Misfit> {
     if let Some(name) = names.iter().find(|name| taken(name)) {
         return Err(Misfit::NotNew(name.clone()));
     }
@@ -244,7 +272,8 @@ pub(super) fn named_witnesses(assertion: &Term, names: &[Name], taken: impl Fn(&
     if names.len() > witnesses.len() {
         return Err(Misfit::TooManyNames { given: names.len(), found: witnesses.len() });
     }
-    let named: Vec<Var> = names.iter().zip(&witnesses).map(|(name, var)| Var::new(name.clone(), var.sort.clone())).collect();
+    let named: Vec<Var> =
+        names.iter().zip(&witnesses).map(|(name, var)| Var::new(name.clone(), var.sort.clone())).collect();
     let body = Subst::renaming(&witnesses, &named).apply(&body);
     witnesses.splice(..named.len(), named);
     Ok((witnesses, body))

@@ -75,9 +75,15 @@ impl Argument {
 
     /// The hypothesis, lemma or admitted lemma of this name, and whether it is admitted.
     pub fn lemma<'a>(&'a self, name: &str, checker: &Checker<'a>) -> Option<(&'a Lemma, bool)> {
-        let own = self.cases().take(1).flat_map(|sequent| &sequent.assumptions).filter(|lemma| lemma.name.starts_with(HYPOTHESIS));
+        let own = self
+            .cases()
+            .take(1)
+            .flat_map(|sequent| &sequent.assumptions)
+            .filter(|lemma| lemma.name.starts_with(HYPOTHESIS));
         let proved = own.chain(checker.theory.lemmas.iter().rev().map(AsRef::as_ref)).map(|lemma| (lemma, false));
-        proved.chain(checker.admitted.iter().rev().map(|lemma| (lemma.as_ref(), true))).find(|(lemma, _)| *lemma.name == *name)
+        proved
+            .chain(checker.admitted.iter().rev().map(|lemma| (lemma.as_ref(), true)))
+            .find(|(lemma, _)| *lemma.name == *name)
     }
 
     pub fn after(&self, step: &Move, checker: &Checker<'_>) -> Result<Argument, Misfit> {
@@ -87,7 +93,9 @@ impl Argument {
         let one = |left: Term, right: Term| Sequent { left, right, assumptions: sequent.assumptions.clone() };
         let (budget, scope) = (checker.budget(REWRITING_STEPS), variables(sequent));
         let setting = Setting { theory: checker.theory, givens: &Term::bool(true), scope: &scope, budget: &budget };
-        let rewritten = |sides: Option<(Term, Term)>, how| sides.map(|(left, right)| vec![one(left, right)]).ok_or(Misfit::NothingTo(how));
+        let rewritten = |sides: Option<(Term, Term)>, how| {
+            sides.map(|(left, right)| vec![one(left, right)]).ok_or(Misfit::NothingTo(how))
+        };
         let sequents = match step {
             Move::Induct(var) => {
                 induction = Some(var.clone());
@@ -182,10 +190,13 @@ fn induct(sequent: &Sequent, var: &Var) -> Result<Sequent, Misfit> {
     let mut assumptions: Vec<Lemma> = kept.cloned().collect();
     let smaller = Var::new(format!("{}'", var.name), var.sort.clone()).fresh(|name| sequent.mentions(name));
     let name = Name::from(HYPOTHESIS).fresh(|name| assumptions.iter().any(|lemma| lemma.name == *name));
-    let premise = Term::and([sequent.left.substitute(var, &smaller.term()), descends(&[smaller.term()], &[var.term()])]);
+    let premise =
+        Term::and([sequent.left.substitute(var, &smaller.term()), descends(&[smaller.term()], &[var.term()])]);
     let conclusion = sequent.right.substitute(var, &smaller.term());
     let general = Lemma { name, vars: [vec![smaller.clone()], vars].concat(), premise, conclusion };
-    let previous = (var.sort == Sort::Int).then(|| instance(&general, &[(smaller.name, var.term().offset(-1))], false)).transpose()?;
+    let previous = (var.sort == Sort::Int)
+        .then(|| instance(&general, &[(smaller.name, var.term().offset(-1))], false))
+        .transpose()?;
     assumptions.extend([general].into_iter().chain(previous));
     Ok(Sequent { assumptions, ..sequent.clone() })
 }
@@ -196,13 +207,17 @@ fn split(theory: &Theory, sequent: &Sequent, subject: &Term) -> Result<Vec<Seque
     let constructors = theory.constructors(subject.sort());
     if constructors.is_empty() {
         let is_condition = *subject.sort() == Sort::Bool;
-        return is_condition.then(|| vec![assuming(subject.clone()), assuming(subject.negated())]).ok_or(Misfit::NoCases(subject.clone()));
+        return is_condition
+            .then(|| vec![assuming(subject.clone()), assuming(subject.negated())])
+            .ok_or(Misfit::NoCases(subject.clone()));
     }
     let case = |(constructor, sorts): (crate::logic::Constructor, Vec<Sort>)| {
         let mut fields: Vec<Var> = Vec::new();
         for sort in sorts {
             let stem = subject.as_var().filter(|_| sort == *subject.sort()).map_or("a".into(), |var| var.name.clone());
-            let is_taken = |name: &Name| sequent.mentions(name) || subject.mentions(name) || fields.iter().any(|var| var.name == *name);
+            let is_taken = |name: &Name| {
+                sequent.mentions(name) || subject.mentions(name) || fields.iter().any(|var| var.name == *name)
+            };
             fields.push(Var::new(stem, sort).fresh(is_taken));
         }
         let value = constructor.apply(fields.iter().map(Var::term).collect(), subject.sort().clone());
@@ -211,7 +226,9 @@ fn split(theory: &Theory, sequent: &Sequent, subject: &Term) -> Result<Vec<Seque
         let mut assumptions = Vec::new();
         for lemma in &sequent.assumptions {
             let moved = specialised(lemma, &put, &[]);
-            let is_about = |hole: &&Var| lemma.name.starts_with(HYPOTHESIS) && lemma.formula().mentions(&var.name) && hole.sort == var.sort;
+            let is_about = |hole: &&Var| {
+                lemma.name.starts_with(HYPOTHESIS) && lemma.formula().mentions(&var.name) && hole.sort == var.sort
+            };
             let at_fields = moved.vars.first().filter(is_about).into_iter().flat_map(|hole| {
                 let parts = fields.iter().filter(|field| field.sort == hole.sort);
                 parts.map(|field| instance(&moved, &[(hole.name.clone(), field.term())], false))
@@ -251,7 +268,9 @@ fn instance(lemma: &Lemma, values: &[(Name, Term)], is_general: bool) -> Result<
     let mut subst = Subst::default();
     for (name, value) in values {
         let var = lemma.vars.iter().find(|var| var.name == *name && value.is_pure());
-        if !var.is_some_and(|var| if is_general { subst.match_sort(&var.sort, value.sort()) } else { var.sort == *value.sort() }) {
+        if !var.is_some_and(|var| {
+            if is_general { subst.match_sort(&var.sort, value.sort()) } else { var.sort == *value.sort() }
+        }) {
             return Err(Misfit::NoWitness(name.clone()));
         }
         subst.insert(name.clone(), value.clone());
@@ -265,9 +284,12 @@ fn specialised(lemma: &Lemma, subst: &Subst, values: &[(Name, Term)]) -> Lemma {
     let pair = Term::binary(Op::Implies, &lemma.premise, &lemma.conclusion);
     let whole = subst.apply(&Term::new(Kind::Quant(Quantifier::Forall, bound, pair), Sort::Bool));
     match whole.kind() {
-        Kind::Quant(_, vars, pair) if let Some([premise, conclusion]) = pair.args_of(&Op::Implies) => {
-            Lemma { name: lemma.name.clone(), vars: vars.clone(), premise: simplify(premise), conclusion: conclusion.clone() }
-        }
+        Kind::Quant(_, vars, pair) if let Some([premise, conclusion]) = pair.args_of(&Op::Implies) => Lemma {
+            name: lemma.name.clone(),
+            vars: vars.clone(),
+            premise: simplify(premise),
+            conclusion: conclusion.clone(),
+        },
         _ => lemma.clone(),
     }
 }

@@ -1,36 +1,88 @@
 //! Arguments, the REPL and exit codes.
 
+mod check;
+mod output;
 mod solve;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::entail::external::Solver;
+use crate::session::files;
+
+const EXIT_CODES: &str = "\
+Exit codes:
+  0  everything is proved
+  1  wrong: a side condition or check is refuted, or a law does not apply
+  2  unreadable: an error of usage, file, syntax, name or sort, or an ill-formed definition
+  3  incomplete: a goal is open or admitted, or a side condition is undecided
+
+New here? Try `refine tutorial`, or `refine examples`.";
+
+/// Derive pointer programs from separation-logic specifications, one law of refinement at a time.
+///
+/// With no command, starts the REPL. With piped input, it reads commands and exits as `check` would.
 #[derive(Parser)]
+#[command(name = "refine", version, after_help = EXIT_CODES)]
 struct Arguments {
     #[command(subcommand)]
-    command: Action,
+    action: Option<Action>,
+    /// A script or saved session to load before the prompt
+    file: Option<PathBuf>,
+    /// Bring back the work of the last REPL that is no longer running
+    #[arg(long, conflicts_with = "file")]
+    resume: bool,
+    /// Hand each undecided pure condition to this solver on the PATH
+    #[arg(long, global = true, value_name = "z3|cvc5")]
+    smt: Option<Solver>,
+    /// Show terms and pictures with Unicode symbols
+    #[arg(long, global = true)]
+    unicode: bool,
 }
 
 #[derive(Subcommand)]
 enum Action {
-    /// Answer an SL-COMP problem in SMT-LIB: sat, unsat or unknown for each check-sat
+    /// Check scripts, and print the derived programs
+    Check(check::Options),
+    /// Check every step of saved sessions again; no stored verdict is trusted
+    Replay(check::Options),
+    /// Answer an SL-COMP problem: sat, unsat or unknown for each check-sat
     Solve {
+        /// A problem in SMT-LIB; `-` is standard input
         file: PathBuf,
+        /// Answer unknown once this much time has passed
         #[arg(long, value_name = "SECONDS")]
         timeout: Option<f64>,
     },
+    /// Print the completion script for a shell
+    Completions {
+        /// The shell that will read the script
+        shell: clap_complete::Shell,
+    },
+}
+
+fn run(arguments: Arguments) -> u8 {
+    let (look, solver) = (output::look(arguments.unicode), arguments.smt);
+    let Some(action) = arguments.action else { return 2 };
+    match action {
+        Action::Check(options) | Action::Replay(options) => check::run(&options, solver, look),
+        Action::Solve { file, timeout } => match files::read_text(&file) {
+            Ok(text) => solve::run(&files::name_of(&file), &text, timeout),
+            Err(failure) => output::fail(look, &failure),
+        },
+        Action::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "refine", &mut script);
+            output::write(&String::from_utf8_lossy(&script));
+            0
+        }
+    }
 }
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let work = || match Arguments::parse().command {
-        Action::Solve { file, timeout } => match std::fs::read_to_string(&file) {
-            Ok(text) => solve::run(&file.display().to_string(), &text, timeout),
-            Err(_) => 2,
-        },
-    };
-    let worker = std::thread::Builder::new().stack_size(crate::limits::STACK_BYTES).spawn(work);
+    let worker = std::thread::Builder::new().stack_size(crate::limits::STACK_BYTES).spawn(|| run(Arguments::parse()));
     ExitCode::from(worker.ok().and_then(|worker| worker.join().ok()).unwrap_or(2))
 }

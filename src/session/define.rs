@@ -12,11 +12,16 @@ impl Session {
     /// The reply to defining `names`. It must be made before they are added.
     fn defining(&self, kind: &'static str, names: Vec<Name>) -> Reply {
         let hides = names.iter().filter(|name| kind != "abbreviation" && self.vocabulary().meaning(name).is_some());
-        let notes: Vec<String> = hides.map(|name| format!("this `{name}` is a new symbol: no earlier lemma applies to it")).collect();
+        let notes: Vec<String> =
+            hides.map(|name| format!("this `{name}` is a new symbol: no earlier lemma applies to it")).collect();
         Reply::from(Event::Defined(kind, names)).noting(notes)
     }
 
-    pub(super) fn define_datatype(&mut self, word: &Word, variants: &[(Word, Vec<SortExpr>)]) -> Result<Reply, Failure> {
+    pub(super) fn define_datatype(
+        &mut self,
+        word: &Word,
+        variants: &[(Word, Vec<SortExpr>)],
+    ) -> Result<Reply, Failure> {
         let datatype = self.vocabulary().read_datatype(word, variants)?;
         self.known.vocabulary.add_datatype(datatype);
         Ok(Event::Defined("datatype", vec![word.name.clone()]).into())
@@ -26,7 +31,8 @@ impl Session {
         let (function, variant) = self.vocabulary().read_function(equation, variant)?;
         check_termination(&function, &variant, &self.checker()).map_err(|endless| {
             let Endless { call, variant } = *endless;
-            let failure = Failure::unreadable(format!("`{}` is not shown to end at the call `{call}`", equation.word.name));
+            let failure =
+                Failure::unreadable(format!("`{}` is not shown to end at the call `{call}`", equation.word.name));
             match variant {
                 Some((sequent, verdict)) => failure.because(sequent, verdict),
                 None => failure.help("add `variant E`: a term that falls at each call, and is not negative before it"),
@@ -44,8 +50,10 @@ impl Session {
             Defined::Function(function) => self.known.vocabulary.add_function(function),
             Defined::Predicates(all) => {
                 check_positivity(&all).map_err(|call| {
-                    Failure::unreadable(format!("`{call}` does not occur positively, so there may be no least fixed point"))
-                        .help("a predicate may not recur below `!`, left of `==>` or `-*`, in `<==>` or in a condition")
+                    Failure::unreadable(format!(
+                        "`{call}` does not occur positively, so there may be no least fixed point"
+                    ))
+                    .help("a predicate may not recur below `!`, left of `==>` or `-*`, in `<==>` or in a condition")
                 })?;
                 all.into_iter().for_each(|each| self.known.vocabulary.add_predicate(each));
             }

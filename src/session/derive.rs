@@ -5,7 +5,7 @@ use crate::calculus::{Argument, Goal};
 use crate::entail::{self, Verdict};
 use crate::logic::{Name, Sequent, Sort, Term, Var};
 use crate::program::Step;
-use crate::syntax::ast::{self, Code, CodeKind, Spec};
+use crate::syntax::ast::{self, Code, CodeKind, Expr, Spec};
 use crate::syntax::{Context, Elaborated, Elaborator, Printer, Problem, Span, one_line};
 use crate::tactic::{self, Stack};
 
@@ -23,9 +23,16 @@ impl Session {
             left_open = last.stack.first().map(|_| format!("`{name}` is left with open goals"));
             self.known.callees.push(last.stack.derivation().callee(&self.known.callees));
         }
-        let impossible = self.is_impossible(&contract.pre).then(|| "no state meets this precondition, so any program will do".to_owned());
+        let impossible = self
+            .is_impossible(&contract.pre)
+            .then(|| "no state meets this precondition, so any program will do".to_owned());
         self.known.vocabulary.contracts.push(contract.clone());
-        self.works.push(Work { stack: Stack::new(contract), closed: false, entry: self.history.len(), lemmas: self.known.lemma_count() });
+        self.works.push(Work {
+            stack: Stack::new(contract),
+            closed: false,
+            entry: self.history.len(),
+            lemmas: self.known.lemma_count(),
+        });
         self.unsorted = Default::default();
         Ok(Reply::from(Event::Specified).noting(left_open).warning(impossible))
     }
@@ -58,7 +65,17 @@ impl Session {
         let locals = &goal.variables()[work.stack.derivation().contract().parameters().len()..];
         let unsorted = self.unsorted.iter().map(|(name, _)| name.clone());
         let unsorted: Vec<Name> = unsorted.filter(|name| locals.iter().any(|local| local.name == *name)).collect();
-        self.vocabulary().elaborate(Context { vars: goal.scope(), locals: Some(locals), unsorted: &unsorted, witnesses }, read)
+        self.vocabulary()
+            .elaborate(Context { vars: goal.scope(), locals: Some(locals), unsorted: &unsorted, witnesses }, read)
+    }
+
+    /// What each abbreviation means in `goal`, if it names nothing new there.
+    pub fn abbreviations(&self, work: &Work, goal: &Goal) -> Vec<(Name, Term)> {
+        let meaning = |(name, body): (&Name, &Expr)| {
+            let read = self.read_in((work, goal), &[], |reader| reader.term(body)).ok()?;
+            (read.constants.is_empty() && !goal.has(name)).then(|| (name.clone(), read.value))
+        };
+        self.vocabulary().abbreviations().filter_map(meaning).collect()
     }
 
     fn read_step(&self, step: &ast::Step, span: Span) -> Result<Elaborated<Step>, Failure> {
@@ -71,9 +88,11 @@ impl Session {
 
     /// If `step` is the first use of a local that it shows not to be an integer, this session with its `var` corrected.
     pub(super) fn with_sorts_for(&self, step: &ast::Step, span: Span) -> Option<Result<Session, Failure>> {
-        let read = self.unsorted.first().filter(|_| self.proving.is_none()).and_then(|_| self.read_step(step, span).ok())?;
+        let read =
+            self.unsorted.first().filter(|_| self.proving.is_none()).and_then(|_| self.read_step(step, span).ok())?;
         let declared = |var: Var| Some((self.unsorted.iter().find(|(name, _)| *name == var.name)?.clone(), var.sort));
-        let mut sorted: Vec<_> = read.sorted.into_iter().filter(|var| var.sort != Sort::Int).filter_map(declared).collect();
+        let mut sorted: Vec<_> =
+            read.sorted.into_iter().filter(|var| var.sort != Sort::Int).filter_map(declared).collect();
         sorted.retain(|(local, _)| self.sorted.iter().all(|(other, _)| other != local));
         let first = sorted.iter().map(|((_, place), _)| *place).min()?;
         let mut revised = self.clone();
@@ -99,32 +118,40 @@ impl Session {
         let Some(Work { stack, .. }) = self.works.last_mut() else { return Err(Failure::interrupted()) };
         let (mark, first) = (stack.checkpoint().mark, stack.derivation().conditions().len());
         stack.step(&step, &self.known.checker()).map_err(|refusal| match written {
-            ast::Step::Hoare(code) | ast::Step::Refinement(code) => Failure::from(refusal.rejection).at(place_of(code, &refusal.path)),
+            ast::Step::Hoare(code) | ast::Step::Refinement(code) => {
+                Failure::from(refusal.rejection).at(place_of(code, &refusal.path))
+            }
             _ => refusal.rejection.into(),
         })?;
         if unsorted != *self.unsorted {
             self.unsorted = unsorted.into();
         }
         let derivation = stack.derivation();
-        let (goal, conditions) = (derivation.refined_since(mark).next().unwrap_or_default(), first..derivation.conditions().len());
-        let troubles: Vec<String> = derivation.conditions()[first..].iter().filter_map(|it| it.outcome.trouble.clone()).collect();
-        let new = constants.iter().map(|var| format!("`{}` is a new logical constant: it stands for any value", var.name));
+        let (goal, conditions) =
+            (derivation.refined_since(mark).next().unwrap_or_default(), first..derivation.conditions().len());
+        let troubles: Vec<String> =
+            derivation.conditions()[first..].iter().filter_map(|it| it.outcome.trouble.clone()).collect();
+        let new =
+            constants.iter().map(|var| format!("`{}` is a new logical constant: it stands for any value", var.name));
         Ok(Reply::from(Event::Stepped { goal, conditions, found: vec![] }).noting(new).warning(troubles))
     }
 
     /// Runs the steps that the search finds as if they had been typed, so that a saved session holds them.
     pub(super) fn auto(&mut self, comment: &str) -> Result<Reply, Failure> {
         if self.proving.is_some() {
-            return Err(Failure::unreadable("`auto` finds code, and a proof is under way").help("`done` hands the rest to the checker"));
+            return Err(Failure::unreadable("`auto` finds code, and a proof is under way")
+                .help("`done` hands the rest to the checker"));
         }
         let (work, goal) = self.goal()?;
         let (mark, first) = (work.stack.checkpoint().mark, work.stack.derivation().conditions().len());
         let steps = tactic::search(goal, &self.checker()).ok_or_else(|| {
-            Failure::new(Status::Incomplete, "`auto` found no loop-free code for this goal").help("`hint` suggests single steps")
+            Failure::new(Status::Incomplete, "`auto` found no loop-free code for this goal")
+                .help("`hint` suggests single steps")
         })?;
         let found: Vec<String> = steps.iter().map(|step| one_line(&Printer::default().step(step))).collect();
         let mut comment = comment.to_owned();
-        let saved = |command: &String| Saved { command: command.clone(), comment: std::mem::take(&mut comment), solver: None };
+        let saved =
+            |command: &String| Saved { command: command.clone(), comment: std::mem::take(&mut comment), solver: None };
         self.rerun(&found.iter().map(saved).collect::<Vec<_>>())?;
         let derivation = self.works[self.works.len() - 1].stack.derivation();
         let goal = derivation.refined_since(mark).next().unwrap_or_default();
@@ -143,8 +170,11 @@ impl Session {
             return self.goal().map(|_| Event::Moved.into());
         };
         if let open @ 1.. = work.stack.goals().len() {
-            let message = if open == 1 { "a goal is still open".to_owned() } else { format!("{open} goals are still open") };
-            return Err(Failure::new(Status::Incomplete, message).help("refine each to code, or give it up with `admit`"));
+            let message =
+                if open == 1 { "a goal is still open".to_owned() } else { format!("{open} goals are still open") };
+            return Err(
+                Failure::new(Status::Incomplete, message).help("refine each to code, or give it up with `admit`")
+            );
         }
         for place in 0..work.stack.derivation().conditions().len() {
             let settled = &work.stack.derivation().conditions()[place];
@@ -162,7 +192,9 @@ impl Session {
                 Verdict::Undecided(_) => (Status::Incomplete, "undecided"),
             };
             let failure = Failure::new(status, format!("side condition {} is {how}: {purpose}", label(place)));
-            return Err(failure.because(sequent, verdict).help(format!("state a `lemma`, or write `prove {}`, proof steps and `done`", label(place))));
+            return Err(failure
+                .because(sequent, verdict)
+                .help(format!("state a `lemma`, or write `prove {}`, proof steps and `done`", label(place))));
         }
         work.closed = true;
         Ok(Event::Closed.into())

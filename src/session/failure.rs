@@ -67,7 +67,14 @@ impl std::ops::Deref for Failure {
 
 impl Failure {
     pub fn new(status: Status, message: impl Into<String>) -> Failure {
-        Failure(Box::new(Details { status, message: message.into(), help: None, source: None, span: None, evidence: None }))
+        Failure(Box::new(Details {
+            status,
+            message: message.into(),
+            help: None,
+            source: None,
+            span: None,
+            evidence: None,
+        }))
     }
 
     pub fn unreadable(message: impl Into<String>) -> Failure {
@@ -116,7 +123,8 @@ impl From<Problem> for Failure {
 impl From<Misfit> for Failure {
     fn from(misfit: Misfit) -> Failure {
         let is_unreadable = matches!(misfit, Misfit::TooDeep | Misfit::TooLarge | Misfit::TwoSorts(_));
-        let mut failure = Failure::new(if is_unreadable { Status::Unreadable } else { Status::Wrong }, misfit.to_string());
+        let mut failure =
+            Failure::new(if is_unreadable { Status::Unreadable } else { Status::Wrong }, misfit.to_string());
         failure.0.help = misfit.help().map(str::to_owned);
         failure
     }
@@ -130,7 +138,11 @@ impl From<Rejection> for Failure {
             Rejection::Refuted(condition, counterexample) => {
                 let message = format!("this step is wrong: it is not true that {}", condition.purpose);
                 let mut failure = Failure::refuted(message, condition.sequent, *counterexample);
-                failure.0.evidence.iter_mut().for_each(|it| it.is_after = matches!(condition.purpose, Purpose::After(_)));
+                failure
+                    .0
+                    .evidence
+                    .iter_mut()
+                    .for_each(|it| it.is_after = matches!(condition.purpose, Purpose::After(_)));
                 failure
             }
         }

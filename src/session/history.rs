@@ -94,7 +94,8 @@ impl Session {
     /// Runs a command, and enters it in the history unless it is a question or stands for other commands.
     pub(super) fn record(&mut self, instruction: &Instruction) -> Result<Reply, Failure> {
         let source = &instruction.source;
-        let statement = instruction.parsed.as_ref().map_err(|unparsed| Failure::from(unparsed.problem.clone()).within(source))?;
+        let statement =
+            instruction.parsed.as_ref().map_err(|unparsed| Failure::from(unparsed.problem.clone()).within(source))?;
         let placed = |failure: Failure| failure.at(statement.span).within(source);
         if let Line::Step(step) = &statement.line
             && let Some(revised) = self.with_sorts_for(step, statement.span)
@@ -112,7 +113,9 @@ impl Session {
             Ok(reply) if !self.known.interrupt.is_raised() || matches!(reply.event, Event::Undone(_)) => reply,
             failed => {
                 self.restore(before);
-                return Err(placed(failed.err().filter(|_| !self.known.interrupt.is_raised()).unwrap_or_else(Failure::interrupted)));
+                return Err(placed(
+                    failed.err().filter(|_| !self.known.interrupt.is_raised()).unwrap_or_else(Failure::interrupted),
+                ));
             }
         };
         match statement.line {
@@ -153,7 +156,8 @@ impl Session {
 
     /// Runs saved commands, each as an entry of its own.
     pub(super) fn rerun(&mut self, commands: &[Saved]) -> Result<(), Failure> {
-        let mut instructions = commands.iter().flat_map(|saved| Instruction::of_saved(saved, Source::typed(&saved.command)));
+        let mut instructions =
+            commands.iter().flat_map(|saved| Instruction::of_saved(saved, Source::typed(&saved.command)));
         instructions.try_for_each(|instruction| self.record(&instruction).map(drop))
     }
 
@@ -171,7 +175,8 @@ impl Session {
     }
 
     pub(super) fn undo(&mut self) -> Result<Reply, Failure> {
-        let first = self.history.iter().rposition(|entry| !entry.is_joined).filter(|first| self.floors.last() <= Some(first));
+        let first =
+            self.history.iter().rposition(|entry| !entry.is_joined).filter(|first| self.floors.last() <= Some(first));
         let first = first.ok_or_else(|| Failure::new(Status::Wrong, "there is nothing to undo"))?;
         let commands: Vec<Saved> = self.history[first..].iter().map(|entry| entry.saved.clone()).collect();
         self.truncate(first);
@@ -182,7 +187,8 @@ impl Session {
     }
 
     pub(super) fn redo(&mut self) -> Result<Reply, Failure> {
-        let commands = self.undone.last().ok_or_else(|| Failure::new(Status::Wrong, "there is nothing to redo"))?.clone();
+        let commands =
+            self.undone.last().ok_or_else(|| Failure::new(Status::Wrong, "there is nothing to redo"))?.clone();
         self.rerun(&commands)?;
         if !self.known.interrupt.is_raised() {
             self.undone.pop();

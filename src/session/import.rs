@@ -18,7 +18,10 @@ impl Session {
         if let Some(first) = self.importing.iter().position(|other| *other == identity) {
             let cycle = self.importing[first..].iter().chain([&identity]);
             let names: Vec<_> = cycle.map(|path| path.file_name().unwrap_or_default().to_string_lossy()).collect();
-            return Err(Failure::unreadable(format!("these files import one another in a cycle: {}", names.join(" -> "))));
+            return Err(Failure::unreadable(format!(
+                "these files import one another in a cycle: {}",
+                names.join(" -> ")
+            )));
         }
         if self.importing.len() >= IMPORT_DEPTH {
             return Err(Failure::unreadable(format!("imports are nested more than {IMPORT_DEPTH} deep")));
@@ -33,7 +36,8 @@ impl Session {
         let mut runner = Runner::default();
         // What is only incomplete stays in the session, and counts against it.
         let is_fatal = |failure: &Failure| failure.status > Status::Incomplete;
-        let failure = instructions.iter().find_map(|instruction| runner.feed(self, instruction)?.err().filter(is_fatal));
+        let failure =
+            instructions.iter().find_map(|instruction| runner.feed(self, instruction)?.err().filter(is_fatal));
         self.floors.pop();
         self.importing.pop();
         self.undone = undone;

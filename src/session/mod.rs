@@ -10,6 +10,7 @@ mod prove;
 mod reply;
 mod script;
 mod source;
+mod task;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -25,8 +26,8 @@ use crate::budget::Interrupt;
 use crate::calculus::{Callee, Checker, Outcome, Reliance, Standing};
 use crate::entail::external::Solver;
 use crate::logic::{Lemma, Name, Sequent, Sort};
-use crate::syntax::ast::{Line, Statement};
 use crate::syntax::Vocabulary;
+use crate::syntax::ast::{Line, Statement};
 use crate::tactic::Stack;
 
 /// The derivation of one `spec`.

@@ -32,7 +32,12 @@ pub struct Proving {
 type Values = [(Option<Word>, Expr)];
 
 /// The `written` values, each with the one of `vars` that it names or else the one at its place.
-fn values(reader: &mut Elaborator<'_>, written: &Values, vars: &[Var], is_general: bool) -> Result<Vec<(Name, Term)>, Problem> {
+fn values(
+    reader: &mut Elaborator<'_>,
+    written: &Values,
+    vars: &[Var],
+    is_general: bool,
+) -> Result<Vec<(Name, Term)>, Problem> {
     let mut sorts: Vec<Sort> = vars.iter().map(|var| var.sort.clone()).collect();
     if is_general {
         reader.instantiate(&mut sorts);
@@ -42,7 +47,11 @@ fn values(reader: &mut Elaborator<'_>, written: &Values, vars: &[Var], is_genera
         let Some(place) = place.filter(|place| *place < vars.len()) else {
             let names: Vec<&str> = vars.iter().map(|var| &*var.name).collect();
             let help = (!names.is_empty()).then(|| format!("the variables are {}", names.join(", ")));
-            return Err(Problem::new(word.as_ref().map_or(expr.span, |word| word.span), "there is no variable for this value").help(help));
+            return Err(Problem::new(
+                word.as_ref().map_or(expr.span, |word| word.span),
+                "there is no variable for this value",
+            )
+            .help(help));
         };
         Ok((vars[place].name.clone(), reader.value(expr, &sorts[place])?))
     };
@@ -86,7 +95,9 @@ impl Session {
         let count = self.works.last().map_or(0, |work| work.stack.derivation().conditions().len());
         let place = word.name.strip_prefix('c').and_then(|number| number.parse::<usize>().ok()?.checked_sub(1));
         place.filter(|place| *place < count).ok_or_else(|| {
-            let help = count.checked_sub(1).map_or("there are none yet".to_owned(), |last| format!("the labels are c1 to {}", label(last)));
+            let help = count
+                .checked_sub(1)
+                .map_or("there are none yet".to_owned(), |last| format!("the labels are c1 to {}", label(last)));
             Failure::unreadable(format!("there is no side condition `{}`", word.name)).help(help).at(word.span)
         })
     }
@@ -96,14 +107,17 @@ impl Session {
         let undecided = conditions.iter().position(|settled| !settled.outcome.is_proved());
         let place = match word {
             Some(word) => self.condition(word)?,
-            None => undecided.or(conditions.len().checked_sub(1)).ok_or_else(|| Failure::unreadable("there is no side condition to prove"))?,
+            None => undecided
+                .or(conditions.len().checked_sub(1))
+                .ok_or_else(|| Failure::unreadable("there is no side condition to prove"))?,
         };
         if conditions[place].outcome.is_proved() {
             self.begin(Subject::Condition(place), None);
             let note = format!("{} is proved already, so the steps up to `done` are passed over", label(place));
             return Ok(Reply::from(Event::PassedOver).noting([note]));
         }
-        let argument = Argument::new(conditions[place].condition.sequent.clone()).after(&Move::Open(vec![]), &self.checker())?;
+        let argument =
+            Argument::new(conditions[place].condition.sequent.clone()).after(&Move::Open(vec![]), &self.checker())?;
         self.begin(Subject::Condition(place), Some(argument));
         Ok(Event::Moved.into())
     }
@@ -111,26 +125,37 @@ impl Session {
     fn read_move(&self, step: &Step, argument: &Argument, subject: &Subject) -> Result<Move, Failure> {
         let none_left = || Failure::new(Status::Wrong, "there is no case left").help("`done` or `qed` ends the proof");
         let vars = variables(argument.cases().next().ok_or_else(none_left)?);
-        let context = Context { vars: &vars, locals: matches!(subject, Subject::Condition(_)).then_some(&[]), ..Context::default() };
-        let read = |read: &dyn Fn(&mut Elaborator<'_>) -> Result<Move, Problem>| Ok(self.vocabulary().elaborate(context, read)?.value);
+        let context = Context {
+            vars: &vars,
+            locals: matches!(subject, Subject::Condition(_)).then_some(&[]),
+            ..Context::default()
+        };
+        let read = |read: &dyn Fn(&mut Elaborator<'_>) -> Result<Move, Problem>| {
+            Ok(self.vocabulary().elaborate(context, read)?.value)
+        };
         match step {
             Step::Induct(word) => read(&|reader| reader.variable(word).map(Move::Induct)),
             Step::Cases(subject) => read(&|reader| reader.any_value(subject).map(Move::Cases)),
             Step::Open(words) => Ok(Move::Open(words.iter().map(|word| word.name.clone()).collect())),
             Step::Unfold(expr) => read(&|reader| reader.redex(expr).map(Move::Unfold)),
             Step::Fold(expr) => read(&|reader| reader.redex(expr).map(Move::Fold)),
-            Step::Witness(written) => read(&|reader| values(reader, written, &argument.unknowns(), false).map(Move::Witness)),
+            Step::Witness(written) => {
+                read(&|reader| values(reader, written, &argument.unknowns(), false).map(Move::Witness))
+            }
             Step::Have(fact) => read(&|reader| reader.assertion(fact).map(Move::Have)),
             Step::Use(word, written) => {
                 let Some((lemma, _)) = argument.lemma(&word.name, &self.checker()) else {
-                    let known = self.vocabulary().theory.lemmas.iter().chain(&self.known.admitted).map(|lemma| &*lemma.name);
+                    let known =
+                        self.vocabulary().theory.lemmas.iter().chain(&self.known.admitted).map(|lemma| &*lemma.name);
                     let problem = Problem::new(word.span, format!("there is no lemma `{}`", word.name));
                     return Err(problem.help(did_you_mean(&word.name, known)).into());
                 };
                 read(&|reader| Ok(Move::Use(word.name.clone(), values(reader, written, &lemma.vars, true)?)))
             }
             Step::Smt(None) => Ok(Move::Next(Some(self.known.solver.unwrap_or(Solver::Z3)))),
-            Step::Smt(Some(word)) => Ok(Move::Next(Some(word.name.parse().map_err(|why: String| Problem::new(word.span, why))?))),
+            Step::Smt(Some(word)) => {
+                Ok(Move::Next(Some(word.name.parse().map_err(|why: String| Problem::new(word.span, why))?)))
+            }
             Step::Next => Ok(Move::Next(None)),
             Step::Admit => Ok(Move::Admit),
             _ => Err(Failure::unreadable("this is a step of a derivation, and a proof is under way")
@@ -139,7 +164,9 @@ impl Session {
     }
 
     pub(super) fn proof_step(&mut self, step: &Step) -> Result<Reply, Failure> {
-        let Some(proving @ Proving { argument: Some(argument), .. }) = self.proving() else { return Ok(Event::PassedOver.into()) };
+        let Some(proving @ Proving { argument: Some(argument), .. }) = self.proving() else {
+            return Ok(Event::PassedOver.into());
+        };
         let chosen = self.read_move(step, argument, &proving.subject)?;
         let next = argument.after(&chosen, &self.checker())?;
         if matches!(chosen, Move::Have(_) | Move::Witness(_)) {
@@ -166,7 +193,11 @@ impl Session {
             }
             (Verdict::Refuted(_), _) => Failure::new(Status::Wrong, "what remains to be proved is false"),
             (Verdict::Undecided(_), _) => Failure::new(Status::Incomplete, "what remains to be proved is undecided")
-                .help(outcome.trouble.as_deref().unwrap_or("go on with `induct`, `cases`, `have`, `use` or `witness`; `abort` leaves the proof")),
+                .help(
+                    outcome.trouble.as_deref().unwrap_or(
+                        "go on with `induct`, `cases`, `have`, `use` or `witness`; `abort` leaves the proof",
+                    ),
+                ),
         };
         Err(failure.because(outcome.case.unwrap_or_else(|| argument.claim().clone()), outcome.verdict))
     }
@@ -175,13 +206,16 @@ impl Session {
     fn add_lemma(&mut self, name: Name, sequent: &Sequent, outcome: Outcome, entry: usize) {
         let lemma = Arc::new(Lemma::stating(name.clone(), sequent.clone()));
         let claim = Claim { lemma: Some(name), sequent: sequent.clone(), outcome, entry };
-        if claim.is_complete() { &mut self.known.vocabulary.theory.lemmas } else { &mut self.known.admitted }.push(lemma);
+        if claim.is_complete() { &mut self.known.vocabulary.theory.lemmas } else { &mut self.known.admitted }
+            .push(lemma);
         self.claims.push(claim);
     }
 
     /// Leaves the proof under way. Its claim stays unproved.
-    pub(super) fn abandon_proof(&mut self) {
-        if let Some(Proving { subject: Subject::Lemma(name), argument: Some(argument), entry }) = self.proving.take().as_deref() {
+    pub fn abandon_proof(&mut self) {
+        if let Some(Proving { subject: Subject::Lemma(name), argument: Some(argument), entry }) =
+            self.proving.take().as_deref()
+        {
             self.add_lemma(name.clone(), argument.claim(), Verdict::Undecided(argument.claim().clone()).into(), *entry);
         }
     }

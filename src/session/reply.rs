@@ -14,7 +14,11 @@ pub enum Event {
     Imported(String, usize),
     Specified,
     /// The goal that was refined and the new side conditions, in the last derivation. `auto` lists what it found.
-    Stepped { goal: GoalId, conditions: Range<usize>, found: Vec<String> },
+    Stepped {
+        goal: GoalId,
+        conditions: Range<usize>,
+        found: Vec<String>,
+    },
     /// The first goal or case is another, and nothing was checked.
     Moved,
     /// `qed` ended the last derivation.

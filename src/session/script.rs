@@ -34,8 +34,10 @@ impl Runner {
         self.broken_derivation &= word != "spec";
         self.broken_proof &= word != "spec" && word != "lemma";
         let in_lemma = session.proving().is_some_and(|proving| matches!(proving.subject, Subject::Lemma(_)));
-        let is_inside = instruction.group() != Some(Group::Statement) && (self.broken_proof || (self.broken_derivation && !in_lemma));
-        let names_broken = !self.broken_names.is_empty() && tokens(instruction.text()).any(|token| self.broken_names.iter().any(|name| token.is(name)));
+        let is_inside = instruction.group() != Some(Group::Statement)
+            && (self.broken_proof || (self.broken_derivation && !in_lemma));
+        let names_broken = !self.broken_names.is_empty()
+            && tokens(instruction.text()).any(|token| self.broken_names.iter().any(|name| token.is(name)));
         let is_moot = self.has_stopped || is_inside || names_broken;
         let outcome = match &instruction.parsed {
             _ if self.has_stopped && !self.keeps_going => None,
@@ -45,7 +47,9 @@ impl Runner {
         let is_ending = matches!(word, "qed" | "done" | "abort");
         match &outcome {
             Some(Ok(reply)) => self.has_stopped |= matches!(reply.event, Event::Asked(Query::Quit)),
-            Some(Err(failure)) if !is_moot || instruction.parsed.is_err() => self.status = self.status.max(failure.status),
+            Some(Err(failure)) if !is_moot || instruction.parsed.is_err() => {
+                self.status = self.status.max(failure.status)
+            }
             _ => {}
         }
         match &outcome {
@@ -105,7 +109,9 @@ impl Checked {
         let (mut checked, mut runner) = (Checked { session, failures: vec![], notes: vec![] }, Runner::default());
         for instruction in instructions {
             match runner.feed(&mut checked.session, instruction) {
-                Some(Ok(reply)) => checked.notes.extend(reply.notes.into_iter().map(|note| (instruction.clone(), note))),
+                Some(Ok(reply)) => {
+                    checked.notes.extend(reply.notes.into_iter().map(|note| (instruction.clone(), note)))
+                }
                 Some(Err(failure)) => checked.failures.push(failure),
                 None => {}
             }

@@ -44,6 +44,14 @@ impl Vocabulary {
         all
     }
 
+    /// The latest abbreviations that are in force, latest first. A display has no use for more than a few.
+    pub fn abbreviations(&self) -> impl Iterator<Item = (&Name, &Expr)> {
+        self.hidden.iter().rev().take(200).filter_map(|(name, _)| match self.meanings.get(name)? {
+            Meaning::Abbreviation(body) => Some((name, body.as_ref())),
+            _ => None,
+        })
+    }
+
     pub fn datatype(&self, name: &str) -> Option<&Datatype> {
         self.theory.datatypes.iter().rev().find(|datatype| *datatype.symbol.name == *name).map(Arc::as_ref)
     }
@@ -54,7 +62,14 @@ impl Vocabulary {
 
     pub fn extent(&self) -> Extent {
         let Theory { datatypes, functions, predicates, lemmas } = &self.theory;
-        Extent([datatypes.len(), functions.len(), predicates.len(), lemmas.len(), self.contracts.len(), self.hidden.len()])
+        Extent([
+            datatypes.len(),
+            functions.len(),
+            predicates.len(),
+            lemmas.len(),
+            self.contracts.len(),
+            self.hidden.len(),
+        ])
     }
 
     /// Forgets all that was added since.

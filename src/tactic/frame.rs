@@ -9,8 +9,14 @@ pub fn rule(goal: &Goal, aside: Option<Term>, checker: &Checker<'_>) -> Result<R
     let aside = aside.map_or_else(|| common(goal), Ok)?;
     if aside.is_pure() {
         // A pure assertion holds of any heap, and would let the postcondition lose cells.
-        let without = |side: &Term| Term::and(side.conjuncts().into_iter().filter(|part| !aside.conjuncts().contains(part)).cloned());
-        return Ok(Rule::Frame { pre: without(goal.pre()), post: without(goal.post()), aside: Term::and([Term::emp(), aside]) });
+        let without = |side: &Term| {
+            Term::and(side.conjuncts().into_iter().filter(|part| !aside.conjuncts().contains(part)).cloned())
+        };
+        return Ok(Rule::Frame {
+            pre: without(goal.pre()),
+            post: without(goal.post()),
+            aside: Term::and([Term::emp(), aside]),
+        });
     }
     checker.within(goal, |setting| {
         let pre = less(goal.pre(), &aside, setting).ok_or_else(|| Misfit::NoSuchHeap(aside.clone()))?;
@@ -30,7 +36,9 @@ fn cells(assertion: &Term, setting_scope: &[crate::logic::Var]) -> Symbolic {
         };
         match body.args_of(&Op::PointsTo) {
             Some([base, values @ ..]) => {
-                let cell = |(offset, value): (usize, &Term)| Term::exists(hidden.to_vec(), Term::points_to(&base.offset(offset), [value.clone()]));
+                let cell = |(offset, value): (usize, &Term)| {
+                    Term::exists(hidden.to_vec(), Term::points_to(&base.offset(offset), [value.clone()]))
+                };
                 case.heap.extend(values.iter().enumerate().map(cell));
             }
             _ => case.heap.push(atom.clone()),
@@ -44,7 +52,9 @@ fn records(atoms: Vec<Term>) -> Vec<Term> {
     let mut joined: Vec<Term> = Vec::new();
     for atom in atoms {
         let run = joined.last().and_then(|last| last.args_of(&Op::PointsTo)).zip(atom.args_of(&Op::PointsTo));
-        match run.filter(|(run, next)| Poly::difference(&next[0], &run[0]).as_constant() == Some((run.len() - 1).into())) {
+        match run
+            .filter(|(run, next)| Poly::difference(&next[0], &run[0]).as_constant() == Some((run.len() - 1).into()))
+        {
             Some((run, next)) => {
                 let longer = Term::op(Op::PointsTo, [run, &next[1..]].concat());
                 joined.pop();

@@ -43,7 +43,10 @@ fn untouched(goal: &Goal, program: &Program) -> Vec<Var> {
 
 fn head(goal: &Goal, Loop { arms, invariant, variant, before }: &Loop) -> LoopHead {
     let guards = arms.iter().map(|(guard, _)| guard.clone()).collect();
-    with_invariant(LoopHead { guards, invariant: invariant.clone(), variant: variant.clone(), before: before.clone() }, goal.pre())
+    with_invariant(
+        LoopHead { guards, invariant: invariant.clone(), variant: variant.clone(), before: before.clone() },
+        goal.pre(),
+    )
 }
 
 /// The law that brings in a block whose goals are its parts.
@@ -59,9 +62,14 @@ fn opening(goal: &Goal, program: &Program) -> Option<Rule> {
 
 /// All that `end`, a goal somewhere after `start`, knows of the state and `start` did not have as given.
 fn knowledge(start: &Goal, end: &Goal) -> Vec<Term> {
-    let kept = end.unchanged().iter().filter(|var| start.frame().contains(var)).map(|var| var.term().equals(&var.old().term()));
+    let kept = end
+        .unchanged()
+        .iter()
+        .filter(|var| start.frame().contains(var))
+        .map(|var| var.term().equals(&var.old().term()));
     let mut facts: Vec<Term> = end.pre().conjuncts().into_iter().cloned().chain(kept).collect();
-    let given: Vec<Term> = end.givens()[start.givens().len()..].iter().filter(|fact| !facts.contains(fact)).cloned().collect();
+    let given: Vec<Term> =
+        end.givens()[start.givens().len()..].iter().filter(|fact| !facts.contains(fact)).cloned().collect();
     facts.extend(given);
     facts
 }
@@ -72,7 +80,11 @@ impl Walk<'_> {
         Ok(self.derivation.apply(id, &rule, self.checker)?.start)
     }
 
-    fn inside<T>(&mut self, place: usize, work: impl FnOnce(&mut Self) -> Result<T, Rejection>) -> Result<T, Rejection> {
+    fn inside<T>(
+        &mut self,
+        place: usize,
+        work: impl FnOnce(&mut Self) -> Result<T, Rejection>,
+    ) -> Result<T, Rejection> {
         self.path.push(place);
         let done = work(self)?;
         self.path.pop();
@@ -94,7 +106,9 @@ impl Walk<'_> {
             }
             Program::Basic(command) => drop(self.apply(id, Rule::Close(command.clone()))?),
             Program::Seq(parts) => {
-                let Some((last, others)) = parts.split_last() else { return self.close(id, &Program::Basic(Command::Skip), foreseen) };
+                let Some((last, others)) = parts.split_last() else {
+                    return self.close(id, &Program::Basic(Command::Skip), foreseen);
+                };
                 let rest = self.begin_all(id, others)?;
                 self.inside(others.len(), |walk| walk.close(rest, last, foreseen))?;
             }
@@ -145,7 +159,10 @@ impl Walk<'_> {
         let rule = match program {
             Program::Basic(command) => Rule::Leading(command.clone(), None),
             Program::Seq(parts) => {
-                return parts.iter().enumerate().try_fold(goal, |goal, (place, part)| self.inside(place, |walk| walk.after(goal, part)));
+                return parts
+                    .iter()
+                    .enumerate()
+                    .try_fold(goal, |goal, (place, part)| self.inside(place, |walk| walk.after(goal, part)));
             }
             _ => self.sequencing(&goal, program)?,
         };
@@ -158,7 +175,9 @@ impl Walk<'_> {
         let start = self.dry(goal, &Rule::Contract(fixed.clone()))?.remove(0);
         let middle = match (program, opening(&start, program)) {
             (Program::Hole(_, hole), _) => hole.post.clone(),
-            (_, Some(Rule::While(head))) => Term::and(head.invariant.into_iter().chain(head.guards.iter().map(Term::negated))),
+            (_, Some(Rule::While(head))) => {
+                Term::and(head.invariant.into_iter().chain(head.guards.iter().map(Term::negated)))
+            }
             (_, rule) => {
                 let mut ends = Vec::new();
                 let goals = self.dry(&start, &rule.ok_or(Misfit::Refined)?)?;

@@ -35,7 +35,12 @@ impl From<Misfit> for Refusal {
 }
 
 /// Applies the laws that `step` stands for, and gives the goals that are left. A refusal may come after some laws.
-fn perform(derivation: &mut Derivation, id: GoalId, step: &Step, checker: &Checker<'_>) -> Result<Vec<GoalId>, Refusal> {
+fn perform(
+    derivation: &mut Derivation,
+    id: GoalId,
+    step: &Step,
+    checker: &Checker<'_>,
+) -> Result<Vec<GoalId>, Refusal> {
     let goal = derivation.goal(id);
     let rule = match step.clone() {
         Step::Close(command) => Rule::Close(command),

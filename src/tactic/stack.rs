@@ -47,6 +47,10 @@ impl Stack {
         self.goals().next()
     }
 
+    pub fn first_id(&self) -> Option<GoalId> {
+        self.open.last().copied()
+    }
+
     /// The number by which a user knows an open goal.
     pub fn number(&self, id: GoalId) -> Option<usize> {
         self.open.iter().rev().position(|open| *open == id).map(|place| place + 1)

@@ -92,7 +92,8 @@ impl Exposed {
         let (base, contents) = args.split_first()?;
         let rest = match &self.place {
             Place::Field(offset) => {
-                let cells = |base: &Term, values: &[Term]| (!values.is_empty()).then(|| Term::points_to(base, values.to_vec()));
+                let cells =
+                    |base: &Term, values: &[Term]| (!values.is_empty()).then(|| Term::points_to(base, values.to_vec()));
                 [cells(base, &contents[..*offset]), cells(&base.offset(offset + 1), &contents[offset + 1..])]
             }
             Place::Element(index) => {
@@ -116,8 +117,11 @@ impl Aliases {
         let mut aliases = Aliases(vec![]);
         for sides in facts.filter_map(|fact| fact.args_of(&Op::Eq)).filter(|sides| *sides[0].sort() == Sort::Int) {
             let difference = aliases.difference(&sides[0], &sides[1]);
-            let solved = |var: Var| Some((var.name.clone(), difference.solve_for(&var).filter(|value| value.size() < 8)?));
-            aliases.0.extend(difference.to_term().free_vars().into_iter().find_map(solved).map(|pair| Subst::from_iter([pair])));
+            let solved =
+                |var: Var| Some((var.name.clone(), difference.solve_for(&var).filter(|value| value.size() < 8)?));
+            aliases.0.extend(
+                difference.to_term().free_vars().into_iter().find_map(solved).map(|pair| Subst::from_iter([pair])),
+            );
         }
         aliases
     }
@@ -216,9 +220,9 @@ fn field(atom: &Term, address: &Term, aliases: &Aliases) -> Option<Place> {
         return aliases.offset(address, &args[0], args.len() - 1).map(Place::Field);
     }
     let parts = atom.args_of(&Op::And)?.iter().flat_map(|view| view.operands(&Op::Sep));
-    parts.filter_map(|part| part.args_of(&Op::PointsTo)).find_map(|args| {
-        Some(Place::Shared(args[1 + aliases.offset(address, &args[0], args.len() - 1)?].clone()))
-    })
+    parts
+        .filter_map(|part| part.args_of(&Op::PointsTo))
+        .find_map(|args| Some(Place::Shared(args[1 + aliases.offset(address, &args[0], args.len() - 1)?].clone())))
 }
 
 /// The index that `address` has in an array, and the condition for it to be in range.
@@ -233,10 +237,12 @@ fn element(atom: &Term, address: &Term) -> Option<(Term, Term)> {
 fn presumably(case: &Symbolic, address: &Term) -> Option<Exposed> {
     let counted_from = |base: &Term| {
         let (base, rest) = (Poly::of(base), Poly::difference(address, base));
-        let cancels = |(atoms, _): (&[Term], _)| rest.monomials().all(|(others, factor)| others != atoms || factor.is_positive());
+        let cancels =
+            |(atoms, _): (&[Term], _)| rest.monomials().all(|(others, factor)| others != atoms || factor.is_positive());
         base.as_constant().is_none() && base.monomials().all(cancels)
     };
-    let is_candidate = |atom: &Term| atom.args_of(&Op::Array).or(record(atom)).is_some_and(|args| counted_from(&args[0]));
+    let is_candidate =
+        |atom: &Term| atom.args_of(&Op::Array).or(record(atom)).is_some_and(|args| counted_from(&args[0]));
     let mut candidates = case.heap.iter().enumerate().filter(|(_, atom)| is_candidate(atom));
     let (Some((atom, part)), None) = (candidates.next(), candidates.next()) else { return None };
     let (index, owed) = element(part, address)?;

@@ -61,7 +61,9 @@ fn application(op: &Op, args: &[Term]) -> Option<Term> {
             _ => return None,
         },
         (Op::Append, [nothing, other] | [other, nothing]) if is_empty(nothing) => other.clone(),
-        (Op::Cons, [head, tail]) => Term::op(Op::SeqLit, [std::slice::from_ref(head), tail.args_of(&Op::SeqLit)?].concat()),
+        (Op::Cons, [head, tail]) => {
+            Term::op(Op::SeqLit, [std::slice::from_ref(head), tail.args_of(&Op::SeqLit)?].concat())
+        }
         (Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge, [left, right]) => comparison(op, left, right)?,
         _ => return None,
     })

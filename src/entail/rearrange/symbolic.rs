@@ -37,7 +37,8 @@ impl Symbolic {
     /// `assertion` taken apart. Its variables get names that `scope` does not have.
     pub fn of(assertion: &Term, scope: &[Var]) -> Symbolic {
         let outer = assertion.free_vars().into_iter().chain(scope.iter().cloned()).map(|var| var.name).collect();
-        let empty = Symbolic { vars: vec![], heap: vec![Term::emp()], facts: vec![], outer: Rc::new(outer), written: vec![] };
+        let empty =
+            Symbolic { vars: vec![], heap: vec![Term::emp()], facts: vec![], outer: Rc::new(outer), written: vec![] };
         empty.replaced(0, assertion)
     }
 

@@ -49,7 +49,10 @@ fn determined(vars: &[Var], facts: &[Term], others: &[Term]) -> Option<(usize, V
     stated.chain(solved).find(|(_, var, value)| {
         let mut uses = 0;
         if value.size() > COPIED_SIZE {
-            facts.iter().chain(others).for_each(|term| term.visit(&mut |part| uses += usize::from(part.as_var() == Some(var))));
+            facts
+                .iter()
+                .chain(others)
+                .for_each(|term| term.visit(&mut |part| uses += usize::from(part.as_var() == Some(var))));
         }
         uses <= 2
     })

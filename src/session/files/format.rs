@@ -34,7 +34,10 @@ pub fn to_ron(commands: &[Saved]) -> String {
         let step = Step { comment: saved.comment.clone(), command: saved.command.clone(), smt };
         format!("        {},\n", ron::ser::to_string_pretty(&step, config.clone()).unwrap_or_default())
     };
-    format!("Session(\n    version: {VERSION},\n    steps: [\n{}    ],\n)\n", commands.iter().map(step).collect::<String>())
+    format!(
+        "Session(\n    version: {VERSION},\n    steps: [\n{}    ],\n)\n",
+        commands.iter().map(step).collect::<String>()
+    )
 }
 
 /// The commands as a script, each after its comment.
@@ -50,8 +53,11 @@ pub fn from_ron(source: Source) -> Result<Vec<Saved>, Failure> {
     let check_version = |version: u32| match version {
         VERSION => Ok(()),
         0 => Err(Failure::unreadable(format!("{} has format version 0, which does not exist", source.name))),
-        _ => Err(Failure::unreadable(format!("{} has format version {version}, newer than this program's {VERSION}", source.name))
-            .help("install a newer refine to open it")),
+        _ => Err(Failure::unreadable(format!(
+            "{} has format version {version}, newer than this program's {VERSION}",
+            source.name
+        ))
+        .help("install a newer refine to open it")),
     };
     // A newer version may have any other fields, so its number is looked for before the rest is read.
     stated_version(&source.text).map_or(Ok(()), check_version)?;
@@ -62,7 +68,9 @@ pub fn from_ron(source: Source) -> Result<Vec<Saved>, Failure> {
     check_version(session.version)?;
     let saved = |(place, step): (usize, Step)| {
         let solver = (!step.smt.is_empty()).then(|| step.smt.parse()).transpose();
-        let solver = solver.map_err(|why: String| Failure::unreadable(format!("{}, step {}: {}", source.name, place + 1, clean(&why))))?;
+        let solver = solver.map_err(|why: String| {
+            Failure::unreadable(format!("{}, step {}: {}", source.name, place + 1, clean(&why)))
+        })?;
         Ok(Saved { command: clean(&step.command), comment: clean(&step.comment), solver })
     };
     session.steps.into_iter().enumerate().map(saved).collect()
@@ -70,7 +78,8 @@ pub fn from_ron(source: Source) -> Result<Vec<Saved>, Failure> {
 
 fn stated_version(text: &str) -> Option<u32> {
     use crate::syntax::token::{Class, tokens};
-    let mut start = tokens(text).filter(|token| token.class != Class::Comment).take(5).skip_while(|token| !token.is("version"));
+    let mut start =
+        tokens(text).filter(|token| token.class != Class::Comment).take(5).skip_while(|token| !token.is("version"));
     start.nth(2)?.text.parse().ok()
 }
 
@@ -79,7 +88,8 @@ fn damaged(source: Source, error: &ron::error::SpannedError) -> Failure {
     let line_start: usize = source.text.split_inclusive('\n').take(place.line.saturating_sub(1)).map(str::len).sum();
     let column = source.text[line_start..].char_indices().nth(place.col.saturating_sub(1));
     let offset = column.map_or(source.text.len(), |(offset, _)| line_start + offset);
-    let is_cut = matches!(error.code, ron::Error::Eof | ron::Error::ExpectedStringEnd) || !source.text[offset..].trim_end().contains('\n') && !source.text.trim_end().ends_with("\n)");
+    let is_cut = matches!(error.code, ron::Error::Eof | ron::Error::ExpectedStringEnd)
+        || !source.text[offset..].trim_end().contains('\n') && !source.text.trim_end().ends_with("\n)");
     let failure = match is_cut {
         true => Failure::unreadable("this saved session is truncated: it ends too early"),
         false => Failure::unreadable(format!("this saved session is damaged: {}", clean(&error.code.to_string()))),

@@ -35,7 +35,8 @@ pub fn read_text(path: &Path) -> Result<String, Failure> {
     if read.map_err(|error| failure(&reason(&error)))? as u64 > FILE_BYTES {
         return Err(failure(&format!("it is larger than {} MiB", FILE_BYTES >> 20)));
     }
-    let kinds = [("%PDF", "a PDF"), ("PK\x03\x04", "a zip archive or a word processor's document"), ("{\\rtf", "rich text")];
+    let kinds =
+        [("%PDF", "a PDF"), ("PK\x03\x04", "a zip archive or a word processor's document"), ("{\\rtf", "rich text")];
     match kinds.iter().find(|(start, _)| bytes.starts_with(start.as_bytes())) {
         Some((_, kind)) => Err(failure(&format!("it is {kind}, not plain text"))),
         None => decode(&bytes).ok_or_else(|| failure("it is binary data, not text")),
@@ -51,7 +52,8 @@ pub enum Kind {
 
 /// What a text is, going by its first words.
 pub fn kind_of(text: &str) -> Kind {
-    let first: Vec<_> = tokens(text).filter(|token| token.class != Class::Comment).take(3).map(|token| token.text).collect();
+    let first: Vec<_> =
+        tokens(text).filter(|token| token.class != Class::Comment).take(3).map(|token| token.text).collect();
     match first.as_slice() {
         ["Session", ..] | ["(", "version" | "steps", ..] | ["::", "!", "["] => Kind::Session,
         ["(", "set" | "declare" | "define" | "assert", ..] | [";", ..] => Kind::SmtLib,
@@ -71,17 +73,27 @@ pub fn instructions(source: Source, named_session: bool) -> Result<Vec<Instructi
     let first = tokens(&source.text).find(|token| token.class != Class::Comment);
     let starts_script = first.is_some_and(|token| crate::syntax::command(token.text).is_some());
     match kind_of(&source.text) {
-        Kind::SmtLib => Err(Failure::unreadable(format!("{} is SMT-LIB, not a script", source.name)).help("`refine solve` answers such files")),
+        Kind::SmtLib => Err(Failure::unreadable(format!("{} is SMT-LIB, not a script", source.name))
+            .help("`refine solve` answers such files")),
         Kind::Script if starts_script || !named_session => Ok(source.instructions()),
         _ => {
             let (name, folder) = (source.name.clone(), source.folder.clone());
             let step = |(place, saved): (usize, &super::Saved)| {
                 let text = saved.command.clone();
-                Instruction::of_saved(saved, Source { name: name.clone(), text, folder: folder.clone(), step: Some(place + 1), lines_before: 0 })
+                Instruction::of_saved(
+                    saved,
+                    Source { name: name.clone(), text, folder: folder.clone(), step: Some(place + 1), lines_before: 0 },
+                )
             };
             Ok(from_ron(source)?.iter().enumerate().flat_map(step).collect())
         }
     }
+}
+
+/// What writing to `path` would destroy, if anything. What is not text counts as some unknown text.
+pub fn occupant(path: &Path) -> Option<String> {
+    let is_filled = fs::metadata(path).is_ok_and(|found| found.is_file() && found.len() > 0);
+    is_filled.then(|| read_text(path).unwrap_or_default())
 }
 
 /// Writes a file whole or not at all: a failure leaves any earlier file as it was.

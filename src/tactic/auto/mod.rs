@@ -1,1 +1,3 @@
-pub fn search(_: &crate::calculus::Goal, _: &crate::calculus::Checker<'_>) -> Option<Vec<crate::program::Step>> { None }
+pub fn search(_: &crate::calculus::Goal, _: &crate::calculus::Checker<'_>) -> Option<Vec<crate::program::Step>> {
+    None
+}

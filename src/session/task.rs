@@ -1,0 +1,143 @@
+//! `check --against`: whether a script derives what a task asks for, with the task's own definitions.
+
+use super::{Failure, Session, Status};
+use crate::logic::{Arm, Kind, Op, Quantifier, Sort, Symbol, Term, Theory, Var};
+use crate::program::Contract;
+
+/// Terms whose symbols are numbered in the order met, so that those of two sessions can be compared.
+struct Canonical<'a> {
+    theory: &'a Theory,
+    defined: Vec<Op>,
+    datatypes: Vec<usize>,
+}
+
+fn number<T: PartialEq>(met: &mut Vec<T>, item: T) -> usize {
+    met.iter().position(|other| *other == item).unwrap_or_else(|| {
+        met.push(item);
+        met.len() - 1
+    })
+}
+
+impl Canonical<'_> {
+    fn sort(&mut self, sort: &Sort) -> Sort {
+        match sort {
+            Sort::Seq(element) => Sort::seq(self.sort(element)),
+            Sort::Data(symbol) => {
+                Sort::data(Symbol { id: number(&mut self.datatypes, symbol.id), name: symbol.name.clone() })
+            }
+            other => other.clone(),
+        }
+    }
+
+    fn vars(&mut self, vars: &[Var]) -> Vec<Var> {
+        vars.iter().map(|var| Var::new(var.name.clone(), self.sort(&var.sort))).collect()
+    }
+
+    fn term(&mut self, term: &Term) -> Term {
+        let kind = match term.kind() {
+            Kind::Var(var) => Kind::Var(Var::new(var.name.clone(), self.sort(&var.sort))),
+            Kind::App(op, args) => {
+                let mut renumbered = op.clone();
+                if let Op::Fun(symbol) | Op::Pred { symbol, .. } = &mut renumbered {
+                    symbol.id = number(&mut self.defined, op.clone());
+                }
+                Kind::App(renumbered, args.iter().map(|arg| self.term(arg)).collect())
+            }
+            Kind::Quant(quantifier, vars, body) => Kind::Quant(*quantifier, self.vars(vars), self.term(body)),
+            Kind::Match(subject, arms) => {
+                let subject = self.term(subject);
+                let arm = |arm: &Arm| Arm {
+                    constructor: arm.constructor.clone(),
+                    fields: self.vars(&arm.fields),
+                    body: self.term(&arm.body),
+                };
+                Kind::Match(subject, arms.iter().map(arm).collect())
+            }
+            literal => literal.clone(),
+        };
+        Term::new(kind, self.sort(term.sort()))
+    }
+}
+
+/// `terms` and then all the definitions that they rest on, each with the name that a message would give it.
+fn meaning(theory: &Theory, terms: Vec<Term>) -> Vec<(Option<String>, Term)> {
+    let mut canonical = Canonical { theory, defined: vec![], datatypes: vec![] };
+    let mut parts: Vec<_> = terms.iter().map(|term| (None, canonical.term(term))).collect();
+    let mut next = 0;
+    while let Some(op @ (Op::Fun(symbol) | Op::Pred { symbol, .. })) = canonical.defined.get(next).cloned().as_ref() {
+        if let Some((params, body)) = canonical.theory.definition(op) {
+            let closed = Term::new(Kind::Quant(Quantifier::Forall, params.to_vec(), body.clone()), Sort::Bool);
+            parts.push((Some(symbol.name.to_string()), canonical.term(&closed)));
+        }
+        next += 1;
+    }
+    next = 0;
+    while let Some(datatype) = canonical.datatypes.get(next).map(|id| &theory.datatypes[*id]) {
+        // A term with the constructors' names and the sorts of their fields, only to be compared.
+        let named = |variant: &crate::logic::Variant| {
+            let fields = variant.fields.iter().map(|sort| Var::new(variant.symbol.name.clone(), sort.clone()).term());
+            Term::op(Op::And, fields.chain([Var::new(variant.symbol.name.clone(), Sort::Bool).term()]).collect())
+        };
+        parts.push((
+            Some(datatype.symbol.name.to_string()),
+            canonical.term(&Term::op(Op::Or, datatype.variants.iter().map(named).collect())),
+        ));
+        next += 1;
+    }
+    parts
+}
+
+/// How `ours` differs from `theirs`, if it does. `names` are those of the first few parts.
+fn difference(ours: &[(Option<String>, Term)], theirs: &[(Option<String>, Term)], names: &[&str]) -> Option<String> {
+    let place = ours.iter().zip(theirs).position(|(ours, theirs)| !ours.1.alpha_eq(&theirs.1) || ours.0 != theirs.0)?;
+    Some(match (&ours[place].0, &theirs[place].0) {
+        (Some(ours), Some(theirs)) if ours != theirs => format!("it has `{ours}` where the task has `{theirs}`"),
+        (_, Some(defined)) => format!("`{defined}` has another definition"),
+        _ => format!("its {} differs", names[place]),
+    })
+}
+
+fn statement(contract: &Contract) -> Vec<Term> {
+    let listed = |vars: &[Var]| Term::op(Op::And, vars.iter().map(Var::term).collect());
+    vec![listed(&contract.inputs), listed(&contract.frame), contract.pre.clone(), contract.post.clone()]
+}
+
+impl Session {
+    /// A failure for each `spec` of `task`, and each lemma that it leaves unproved, that this session lacks or changes.
+    pub fn departures_from(&self, task: &Session) -> Vec<Failure> {
+        let specs = |session: &Session| {
+            let contracts = session.works().iter().map(|work| work.stack.derivation().contract());
+            contracts
+                .map(|contract| (format!("spec `{}`", contract.symbol.name), statement(contract)))
+                .collect::<Vec<_>>()
+        };
+        let lemmas = |session: &Session, all: bool| {
+            let claims = session.claims().iter().filter(|claim| all || !claim.is_complete());
+            let stated = claims.filter_map(|claim| Some((claim.lemma.as_ref()?, &claim.sequent)));
+            stated
+                .map(|(name, sequent)| (format!("lemma `{name}`"), vec![sequent.left.clone(), sequent.right.clone()]))
+                .collect::<Vec<_>>()
+        };
+        let own = [specs(self), lemmas(self, true)].concat();
+        let departure = |(name, terms): (String, Vec<Term>)| {
+            let names: &[&str] = if terms.len() == 2 {
+                &["left side", "right side"]
+            } else {
+                &["list of inputs", "frame", "precondition", "postcondition"]
+            };
+            let wanted = meaning(&task.vocabulary().theory, terms);
+            let versions = own
+                .iter()
+                .filter(|(other, _)| *other == name)
+                .map(|(_, terms)| meaning(&self.vocabulary().theory, terms.clone()));
+            let differences: Option<Vec<String>> =
+                versions.map(|version| difference(&version, &wanted, names)).collect();
+            let message = differences?.pop().map_or_else(
+                || format!("the task's {name} is missing"),
+                |how| format!("{name} is not the task's: {how}"),
+            );
+            Some(Failure::new(Status::Wrong, message))
+        };
+        [specs(task), lemmas(task, false)].concat().into_iter().filter_map(departure).collect()
+    }
+}
