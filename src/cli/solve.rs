@@ -4,16 +4,18 @@ use std::io::Write;
 use std::time::Duration;
 
 use crate::budget::{Budget, Interrupt};
-use crate::entail::{self, Verdict};
+use crate::entail::{self, Outcome, Verdict};
 use crate::logic::Sort;
-use crate::semantics::Value;
+use crate::semantics::{State, Value};
 use crate::syntax::Problem;
 use crate::syntax::smtlib::{Asked, Question, Reader};
 
-/// The steps for one `check-sat` with no time limit, and for the first try with one.
-const STEPS: u64 = 15_000_000;
-/// While time is left, each further try has four times the steps of the last.
-const TIMED_TRIES: u32 = 4;
+/// The steps for the first try at a `check-sat`. Each further try has four times the steps of the last, so no method
+/// keeps the others waiting for long.
+const STEPS: u64 = 1_000_000;
+/// The tries with no time limit, and the most with one.
+const TRIES: u32 = 3;
+const TIMED_TRIES: u32 = 6;
 
 /// Answers each `check-sat` of a problem, and gives the exit code.
 pub fn run(name: &str, text: &str, timeout: Option<f64>) -> u8 {
@@ -35,7 +37,7 @@ pub fn run(name: &str, text: &str, timeout: Option<f64>) -> u8 {
         let answer = match reader.next_question() {
             Ok(None) => return 0,
             Ok(Some(Asked::Question(question))) => {
-                let tries = 0..if timeout.is_some() { TIMED_TRIES } else { 1 };
+                let tries = 0..if timeout.is_some() { TIMED_TRIES } else { TRIES };
                 let budgets = tries.map(|done| Budget::interruptible(STEPS << (2 * done), &interrupt));
                 let mut budgets = budgets.take_while(|_| !interrupt.is_raised());
                 budgets.find_map(|budget| answer(&question, &budget)).unwrap_or("unknown")
@@ -62,10 +64,16 @@ fn answer(Question { theory, sequent, cell }: &Question, budget: &Budget) -> Opt
         return Some("sat");
     }
     let is_record = |value: &Value| matches!(value, Value::Data(..)) == matches!(cell, Sort::Data(_));
-    match entail::check(theory, sequent, budget) {
-        Verdict::Proved(_) => Some("unsat"),
-        Verdict::Refuted(found) => found.state.heap.values().all(is_record).then_some("sat"),
-        Verdict::Undecided(_) => None,
+    let sat_in = |state: &State| state.heap.values().all(is_record).then_some("sat");
+    match entail::settle(theory, sequent, budget) {
+        Some(Outcome::Valid(_)) => Some("unsat"),
+        Some(Outcome::Invalid) => Some("sat"),
+        Some(Outcome::Refuted(state)) if sat_in(&state).is_some() => Some("sat"),
+        _ => match entail::check(theory, sequent, budget) {
+            Verdict::Proved(_) => Some("unsat"),
+            Verdict::Refuted(found) => sat_in(&found.state),
+            Verdict::Undecided(_) => None,
+        },
     }
 }
 

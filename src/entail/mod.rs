@@ -10,6 +10,7 @@ mod verdict;
 
 pub use heap::{Framed, infer_frame};
 pub use refute::{refute, satisfy};
+pub use shapes::{Outcome, settle};
 pub use verdict::{Proof, Verdict};
 
 use self::heap::{CHEAP, DEAR, OBVIOUS, Search};

@@ -23,10 +23,13 @@ const INTERPRETATIONS: u64 = 3;
 /// A state that satisfies the assumptions and the left side, but not the right side.
 pub fn refute(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Option<Counterexample> {
     let hunt = Hunt::new(theory, sequent);
-    let found = shrink::smallest(&hunt, hunt.find(budget)?, &Budget::new(POLISH_STEPS));
-    let evaluator = hunt.evaluator(found.interpretation, &Budget::new(POLISH_STEPS));
-    let failure = evaluator.explain(&sequent.right, &found.state);
-    Some(Counterexample { state: found.state, failure, unspecified: found.unspecified })
+    Some(hunt.polish(hunt.find(budget)?))
+}
+
+/// The counterexample that `state` leads to, if it is one.
+pub fn present(theory: &Theory, sequent: &Sequent, state: State, budget: &Budget) -> Option<Counterexample> {
+    let hunt = Hunt::new(theory, sequent);
+    Some(hunt.polish(hunt.confirm(state, 0, budget)?))
 }
 
 /// A state that satisfies `assertion`.
@@ -65,6 +68,14 @@ impl<'a> Hunt<'a> {
 
     fn evaluator(&self, interpretation: i64, budget: &Budget) -> Evaluator<'a> {
         Evaluator::new(self.theory, budget).interpreting(interpretation)
+    }
+
+    /// Makes a counterexample small, and explains it.
+    fn polish(&self, found: Confirmed) -> Counterexample {
+        let found = shrink::smallest(self, found, &Budget::new(POLISH_STEPS));
+        let evaluator = self.evaluator(found.interpretation, &Budget::new(POLISH_STEPS));
+        let failure = evaluator.explain(&self.sequent.right, &found.state);
+        Counterexample { state: found.state, failure, unspecified: found.unspecified }
     }
 
     fn find(&self, budget: &Budget) -> Option<Confirmed> {

@@ -1,0 +1,66 @@
+//! Entailments of which only a part is within a fragment, or that are too large to be taken whole.
+
+use super::rules::{Namer, Rule, rules};
+use super::{Problem, by_induction};
+use crate::entail::Proof;
+use crate::entail::heap::{CHEAP, Search};
+use crate::logic::{Op, Sequent, Term, Var};
+
+const MOST_ATOMS: usize = 200;
+const MOST_PAIRS: usize = 6;
+
+/// The one symbolic heap on each side.
+fn sides(Problem { sequent, budget, .. }: &Problem) -> Option<[Rule; 2]> {
+    let mut namer = Namer::outer();
+    let mut side = |term| {
+        let [rule] = <[Rule; 1]>::try_from(rules(term, &mut namer, budget)?).ok()?;
+        (rule.cells.len() + rule.calls.len() <= MOST_ATOMS).then_some(rule)
+    };
+    Some([side(&sequent.left)?, side(&sequent.right)?])
+}
+
+/// Sets aside the calls that are on both sides, and proves the rest by induction.
+pub fn framed(problem: &Problem) -> Option<Proof> {
+    let [mut left, mut right] = sides(problem)?;
+    let is_on_right =
+        |call: &mut Term| right.calls.iter().position(|it| it == call).map(|at| right.calls.remove(at)).is_some();
+    let frame: Vec<Term> = left.calls.extract_if(.., is_on_right).collect();
+    if frame.is_empty() {
+        return None;
+    }
+    // The witnesses of the left side stay free, since the frame may mention them.
+    left.vars.clear();
+    let proof = by_induction(&Problem { sequent: &Sequent::new(left.term(), right.term()), ..*problem })?;
+    Some(Proof::new("set aside {}, which is on both sides", vec![Term::sep(frame)], vec![proof]))
+}
+
+/// Proves by induction that a predicate which is only on the left implies one on the right at the same arguments,
+/// and hands the entailment with the one in place of the other to the general prover.
+pub fn renamed(problem: &Problem) -> Option<Proof> {
+    let [mut left, right] = sides(problem).filter(|[left, _]| left.calls.len() + left.cells.len() > 1)?;
+    let predicates = |rule: &Rule| {
+        let mut ops: Vec<Op> = rule.calls.iter().filter_map(|call| Some(call.as_app()?.0.clone())).collect();
+        ops.sort();
+        ops.dedup();
+        ops
+    };
+    let (given, wanted) = (predicates(&left), predicates(&right));
+    let pairs = given.iter().filter(|op| !wanted.contains(op)).flat_map(|a| wanted.iter().map(move |b| (a, b)));
+    let mut lemmas = Vec::new();
+    for (strong, weak) in pairs.take(MOST_PAIRS) {
+        let (params, others) = (problem.theory.definition(strong)?.0, problem.theory.definition(weak)?.0);
+        let call = |op: &Op| Term::op(op.clone(), params.iter().map(Var::term).collect());
+        if params.iter().map(|param| &param.sort).eq(others.iter().map(|param| &param.sort))
+            && let Some(proof) = by_induction(&Problem { sequent: &Sequent::new(call(strong), call(weak)), ..*problem })
+        {
+            lemmas.push(Proof::new("{} implies {}", vec![call(strong), call(weak)], vec![proof]));
+            for call in &mut left.calls {
+                *call = call.args_of(strong).map_or(call.clone(), |args| Term::op(weak.clone(), args.to_vec()));
+            }
+        }
+    }
+    let weaker = Sequent { left: left.term(), ..problem.sequent.clone() };
+    let rest = (!lemmas.is_empty()).then(|| Search::new(problem.theory, &weaker, problem.budget).prove(CHEAP))??;
+    lemmas.push(rest);
+    Some(Proof::new("weaken the predicates on the left to those on the right", vec![], lemmas))
+}
