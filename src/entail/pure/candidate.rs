@@ -96,9 +96,12 @@ impl<'a> Candidate<'a> {
         self.congruence().root(node)
     }
 
-    /// The latest generation among nodes.
+    /// The generation of what is drawn from nodes: the latest of theirs, and more if a second is late too.
     pub fn generation(&self, nodes: &[Node]) -> Generation {
-        nodes.iter().map(|node| self.encoding.nodes[*node].generation).max().unwrap_or(0)
+        let generations = nodes.iter().map(|node| self.encoding.nodes[*node].generation);
+        let (latest, second) =
+            generations.fold((0, 0), |(latest, second), own| (own.max(latest), own.min(latest).max(second)));
+        latest + second * 1 / 4
     }
 
     /// An integer's value, or a sequence's length.

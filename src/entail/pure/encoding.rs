@@ -9,7 +9,7 @@ use super::ground::{Atom, Head, Linear, Lit, Node, Rational, Search, Support};
 use super::inference::{Conclusion, Generation, Inference};
 use super::simplify::{Simplifier, is_empty, product};
 use crate::budget::Exhausted;
-use crate::logic::{Kind, Op, Poly, Sort, Subst, Term};
+use crate::logic::{Kind, Op, Poly, Sort, Subst, Term, Var};
 
 /// The longest clause that is copied over the parts of a conjunction, rather than given a name for it.
 const LONGEST_GUARD: usize = 8;
@@ -217,6 +217,7 @@ impl<'c> Encoding<'c> {
             (Kind::Quant(..), _) => {
                 let name = self.search.new_lit(Atom::Opaque);
                 self.meanings.insert(name, Meaning::Universal(formula.clone(), self.generation));
+                self.expose(formula, &mut vec![], name)?;
                 name
             }
             (_, Some((Op::Eq, [left, right]))) => {
@@ -231,6 +232,24 @@ impl<'c> Encoding<'c> {
         };
         self.lit_of.insert(formula.clone(), lit);
         Ok(lit)
+    }
+
+    /// Gives nodes to the applications in a universal formula that have no `bound` variable, for triggers to match.
+    fn expose(&mut self, term: &Term, bound: &mut Vec<Var>, topic: Lit) -> Result<(), Exhausted> {
+        self.simplifier.budget.spend(2)?;
+        let outer = bound.len();
+        match term.kind() {
+            Kind::App(Op::Fun(_) | Op::Index | Op::Slice | Op::Update | Op::Append, _) if !term.mentions_any(bound) => {
+                let node = self.node(term)?;
+                self.search.consider(topic, self.nodes[node].topic);
+                return Ok(());
+            }
+            Kind::Quant(_, vars, _) => bound.extend_from_slice(vars),
+            _ => {}
+        }
+        term.children().try_for_each(|child| self.expose(child, bound, topic))?;
+        bound.truncate(outer);
+        Ok(())
     }
 
     /// The literal of `formula`, which is the negation of `inner`.

@@ -15,9 +15,12 @@ const SOURCES: usize = Support::BITS as usize - FACTS;
 /// The support of the negated goal.
 pub const GOAL: Support = 1;
 
+/// Marks a formula as one to be instantiated only when the others have been tried.
+pub const RESERVE: Support = 2;
+
 /// The support of the fact at `place`.
 pub fn fact(place: usize) -> Support {
-    2 << place.min(FACTS - 2)
+    4 << place.min(FACTS - 3)
 }
 
 #[derive(Clone, Default)]

@@ -9,6 +9,7 @@ use super::context::Context;
 use super::ground::Node;
 use super::problem::Problem;
 use super::rules::reads::{Read, reads};
+use super::samples::Samples;
 use super::simplify::{Simplifier, as_unit, is_value, pieces};
 use super::solver::{Solver, Status};
 use crate::budget::{Budget, Exhausted};
@@ -16,6 +17,8 @@ use crate::logic::{Op, Sort, Term, Var};
 
 /// The longest sequence that is written out.
 const LONGEST: usize = 1_000;
+/// The most tuples of values that are tried blindly.
+const SAMPLES: usize = 200;
 
 /// Values for variables, and how well they fare.
 #[derive(Clone)]
@@ -66,12 +69,14 @@ impl Guess {
     /// Finds how well the values fit the problem.
     pub fn tested(mut self, context: &Context, problem: &Problem, budget: &Budget) -> Guess {
         let mut evaluator = self.evaluator(context, &budget.slice(20_000 + 100 * problem.formulas.len() as u64));
-        let fit = |formula: &Term| match evaluator.simplify(formula) {
-            Ok(value) if value.is_true() => Fit::Exact,
-            Ok(value) if !value.is_false() => Fit::Plausible,
-            _ => Fit::Doubtful,
-        };
-        self.fit = problem.terms().map(fit).min().unwrap_or(Fit::Exact);
+        self.fit = Fit::Exact;
+        for formula in problem.terms() {
+            match evaluator.simplify(formula) {
+                Ok(value) if value.is_true() => {}
+                Ok(value) if !value.is_false() => self.fit = Fit::Plausible,
+                _ => return Guess { fit: Fit::Doubtful, ..self },
+            }
+        }
         self
     }
 
@@ -176,6 +181,22 @@ fn nth_value(context: &Context, sort: &Sort, number: usize, depth: usize) -> Opt
     }
 }
 
+/// Looks for a model by trying small values blindly.
+pub fn try_samples(context: &Context, problem: &Problem, budget: &Budget) -> Option<Guess> {
+    let (vars, mut samples) = (Term::free_vars_of(problem.terms()), Samples::new(context));
+    for _ in 0..SAMPLES.min(4usize.saturating_pow(vars.len() as u32)) {
+        budget.spend(10 + 10 * vars.len() as u64).ok()?;
+        let value =
+            |var: &Var| Some((var.clone(), samples.value(&var.sort, 3).filter(|value| *value.sort() == var.sort)?));
+        let guess = Guess { values: vars.iter().map(value).collect::<Option<_>>()?, fit: Fit::Doubtful };
+        let guess = guess.tested(context, problem, budget);
+        if guess.fit == Fit::Exact {
+            return Some(guess);
+        }
+    }
+    None
+}
+
 /// Looks for a model among small values, where functions can be unfolded and quantifiers instantiated to the end.
 pub fn search_small(context: &Context, problem: &Problem, budget: &Budget) -> Option<Guess> {
     let vars = Term::free_vars_of(problem.terms());
@@ -204,7 +225,7 @@ fn solve_bounded(
     }
     let mut solver = Solver::new(&bounded, simplifier, Some(&[]))?;
     for limit in (1..20).map(|step| 3 * step) {
-        let Status::Open { finished } = solver.run(limit, budget)? else { break };
+        let Status::Open { finished } = solver.run(limit, u64::MAX)? else { break };
         let guess = Guess::read(&solver, problem)?.map(|guess| guess.tested(context, problem, budget));
         if finished || guess.as_ref().is_some_and(|guess| guess.fit > Fit::Doubtful) {
             return Ok(guess);

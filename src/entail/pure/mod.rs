@@ -13,6 +13,7 @@ mod inference;
 mod problem;
 mod quantifiers;
 mod rules;
+mod samples;
 mod simplify;
 mod solver;
 mod strategy;
@@ -21,10 +22,11 @@ mod tests;
 
 use self::context::Context;
 use self::evidence::Evidence;
+use self::induction::Prover;
 use self::problem::Problem;
 use super::Proof;
 use crate::budget::Budget;
-use crate::logic::{Lemma, Term, Theory, Var};
+use crate::logic::{Kind, Lemma, Op, Quantifier, Term, Theory, Var};
 
 /// The claim that the pure `facts` imply the pure `goal`.
 #[derive(Clone, Copy, Debug)]
@@ -56,6 +58,18 @@ pub enum Answer {
 /// The most parts of a goal that are proved one by one.
 const MOST_PARTS: usize = 40;
 
+/// Formulas that together say what `goal` does.
+fn parts(goal: &Term) -> Vec<Term> {
+    match goal.kind() {
+        Kind::App(Op::And, conjuncts) => conjuncts.iter().flat_map(parts).collect(),
+        Kind::App(Op::Implies, sides) => parts(&sides[1]).iter().map(|part| sides[0].implies(part)).collect(),
+        Kind::Quant(Quantifier::Forall, vars, body) => {
+            parts(body).into_iter().map(|part| Term::forall(vars.clone(), part)).collect()
+        }
+        _ => vec![goal.clone()],
+    }
+}
+
 /// Proves a query, or guesses why it fails.
 pub fn decide(theory: &Theory, query: Query<'_>, effort: Effort, budget: &Budget) -> Answer {
     let context = &Context::new(theory);
@@ -65,23 +79,24 @@ pub fn decide(theory: &Theory, query: Query<'_>, effort: Effort, budget: &Budget
     if query.goal.is_spatial() {
         return Answer::Open(None);
     }
-    let mut parts = query.goal.conjuncts();
-    if effort == Effort::Quick || parts.len() > MOST_PARTS {
-        parts = vec![query.goal];
-    }
+    let parts =
+        Some(query.goal).filter(|_| effort != Effort::Quick).map(parts).filter(|parts| parts.len() <= MOST_PARTS);
+    let parts = parts.unwrap_or_else(|| vec![query.goal.clone()]);
     let mut evidence = Evidence::default();
-    for part in parts {
+    for part in &parts {
         if let Some(place) = facts.iter().position(|fact| fact == part) {
             evidence.facts |= evidence::fact(place);
             continue;
         }
         let numbered = facts.iter().enumerate().map(|(place, fact)| (fact.clone(), evidence::fact(place)));
-        let formulas = numbered.chain([(part.negated(), evidence::GOAL)]).collect();
+        let against = |goal: &Term| numbered.clone().chain([(goal.negated(), evidence::GOAL)]).collect();
+        let (formulas, whole) = (against(part), (parts.len() > 1).then(|| against(query.goal)));
         let Ok((problem, simplifier)) = Problem::new(context, formulas, budget) else { return Answer::Open(None) };
         let attempt = match effort {
             Effort::Quick => strategy::quick(&problem, simplifier),
-            Effort::Full => strategy::full(&problem, simplifier),
-            Effort::Inductive => strategy::inductive(&problem, simplifier),
+            _ => {
+                strategy::full(&problem, simplifier, (effort == Effort::Inductive).then(|| Prover::new(context, whole)))
+            }
         };
         match attempt {
             Ok(mut found) => {

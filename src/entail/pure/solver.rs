@@ -6,13 +6,13 @@ use rustc_hash::FxHashSet;
 
 use super::candidate::Candidate;
 use super::encoding::Encoding;
-use super::evidence::Evidence;
+use super::evidence::{Evidence, RESERVE};
 use super::ground::{Node, Outcome, Support};
 use super::inference::{Agenda, Generation, Source};
 use super::problem::Problem;
 use super::quantifiers::Instantiator;
 use super::rules::words::Spellings;
-use super::rules::{datatypes, integers, products, reads, slices, unfolding, words};
+use super::rules::{datatypes, integers, products, reads, remainders, slices, unfolding, words};
 use super::simplify::Simplifier;
 use crate::budget::{Budget, Exhausted};
 use crate::logic::Lemma;
@@ -39,6 +39,8 @@ pub struct Solver<'c> {
     branches: usize,
     product_turns: u32,
     delays: usize,
+    /// Rounds since the limit last rose.
+    rounds: u32,
 }
 
 impl<'c> Solver<'c> {
@@ -57,21 +59,29 @@ impl<'c> Solver<'c> {
             branches: 0,
             product_turns: 0,
             delays: 0,
+            rounds: 0,
         };
         for (formula, support) in &problem.formulas {
+            solver.encoding.generation = if support & RESERVE == 0 { 0 } else { 3 };
             solver.encoding.assert(formula, *support)?;
         }
+        solver.encoding.generation = 0;
         solver.recall_calls()?;
         Ok(solver)
     }
 
-    /// Goes on, within `budget`, until the formulas are refuted or every inference up to `limit` is drawn.
-    /// If it is open, the candidate stays in place. After `Exhausted` the solver is of no more use.
-    pub fn run(&mut self, limit: Generation, budget: &Budget) -> Result<Status, Exhausted> {
-        self.encoding.simplifier.budget = budget.clone();
+    /// Goes on until the formulas are refuted, every inference up to `limit` is drawn, or a round ends with `steps`
+    /// spent. If it is open, the candidate stays in place. After `Exhausted` the solver is of no more use.
+    pub fn run(&mut self, limit: Generation, steps: u64) -> Result<Status, Exhausted> {
+        let budget = self.encoding.simplifier.budget.clone();
+        let pause = budget.slice(steps);
         loop {
-            if let Outcome::Contradiction(support) = self.encoding.search.solve(budget)? {
+            if let Outcome::Contradiction(support) = self.encoding.search.solve(&budget)? {
                 return Ok(Status::Refuted(self.conclude(support)));
+            }
+            integers::spread(&mut self.encoding)?;
+            if pause.is_spent() {
+                return Ok(Status::Open { finished: false });
             }
             self.examine(limit)?;
             if self.agenda.admitted.is_empty() {
@@ -123,11 +133,13 @@ impl<'c> Solver<'c> {
             return Ok(());
         }
         self.delays = 0;
+        self.rounds += 1;
         let mut spellings = Spellings::new(candidate);
         loop {
             words::check(&mut spellings, agenda)?;
             slices::check(candidate, agenda)?;
-            reads::propagate(candidate, agenda, self.instantiator.is_some())?;
+            remainders::check(candidate, agenda)?;
+            reads::propagate(candidate, agenda)?;
             reads::extensionality(candidate, agenda)?;
             unfolding::check(candidate, &spellings, &self.rewritten, agenda)?;
             if let Some(instantiator) = &mut self.instantiator {
@@ -137,10 +149,10 @@ impl<'c> Solver<'c> {
             products::check(candidate, agenda, self.product_turns)?;
             self.product_turns += u32::from(agenda.admitted.len() > before);
             // Splitting need not end, so it must not keep the limit down for ever.
-            let is_stalled = before <= 1 && self.branches > PATIENCE * (1 + agenda.limit as usize);
+            let is_stalled = (before <= 1 && self.branches > PATIENCE * (1 + agenda.limit as usize)) || self.rounds > 8;
             match agenda.postponed.filter(|next| *next <= limit) {
                 Some(next) if agenda.admitted.is_empty() || is_stalled => {
-                    (agenda.limit, agenda.postponed) = (next, None)
+                    (agenda.limit, agenda.postponed, self.rounds) = (next, None, 0)
                 }
                 _ => return Ok(()),
             }

@@ -75,6 +75,13 @@ impl Rational {
         if self.is_negative() { -self } else { self.clone() }
     }
 
+    pub fn denominator(&self) -> Rational {
+        match self {
+            Small(_, denominator) => Small(*denominator, 1),
+            Big(value) => Rational::from(value.denom()),
+        }
+    }
+
     pub fn floor(&self) -> Rational {
         match self {
             Small(numerator, denominator) => Small(numerator.div_euclid(*denominator), 1),

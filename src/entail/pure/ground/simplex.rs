@@ -10,6 +10,10 @@ use crate::budget::Budget;
 
 /// After this many pivots in one check, Bland's rule takes over: it is slower, but cannot cycle.
 const FREE_PIVOTS: usize = 200;
+/// The most unknowns that are tried in one nudge.
+const NUDGED: usize = 4;
+/// The furthest that an unknown is moved to make another whole.
+const PATCH: i64 = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
@@ -64,6 +68,8 @@ pub struct Simplex {
     /// Holds every basic unknown that is out of bounds. Short rows go first, which keeps the tableau sparse.
     suspects: BinaryHeap<Reverse<(usize, Unknown)>>,
     trail: Vec<(Unknown, Side, Option<(Rational, Cause)>)>,
+    /// The size of the last nudge, which varies so that two values seldom meet again.
+    nudges: i64,
     work: u64,
 }
 
@@ -167,12 +173,16 @@ impl Simplex {
         Ok(())
     }
 
-    fn wake(&mut self, slack: Unknown) {
-        let Entry { dormant: true, definition: Some(form), .. } = &self.entries[slack] else { return };
+    fn over_non_basic(&self, form: &Linear) -> Linear {
         let mut free = form.clone();
         free.terms.retain(|(unknown, _)| self.entries[*unknown].row.is_none());
         let rows = form.terms.iter().filter_map(|(x, factor)| Some((factor.clone(), self.entries[*x].row.as_ref()?)));
-        let row = Linear::sum(rows.chain([(Rational::ONE, &free)]));
+        Linear::sum(rows.chain([(Rational::ONE, &free)]))
+    }
+
+    fn wake(&mut self, slack: Unknown) {
+        let Entry { dormant: true, definition: Some(form), .. } = &self.entries[slack] else { return };
+        let row = self.over_non_basic(form);
         self.work += 2 + 2 * row.weight();
         self.entries[slack].value = self.value_of(form);
         self.entries[slack].dormant = false;
@@ -224,6 +234,78 @@ impl Simplex {
             }
             self.suspect(basic);
         }
+    }
+
+    /// Makes fractional values whole where moving one unknown by a few steps does that and spoils nothing.
+    pub fn patch(&mut self) {
+        self.work += self.entries.len() as u64 / 16;
+        for basic in 0..self.entries.len() {
+            let entry = &self.entries[basic];
+            let Some(row) = entry.row.as_ref().filter(|_| !entry.value.is_integer()) else { continue };
+            self.work += 10 * row.weight();
+            let changes = || (1..=PATCH).flat_map(|size| [size, -size]).map(Rational::from);
+            let mend = |(unknown, factor): &(Unknown, Rational)| {
+                let mut mending = changes().filter(|change| (&entry.value + &(factor * change)).is_integer()).take(2);
+                Some((*unknown, mending.find(|change| self.is_harmless(*unknown, change))?))
+            };
+            if let Some((unknown, change)) = row.terms.iter().filter(|(_, factor)| !factor.is_integer()).find_map(mend)
+            {
+                self.shift(unknown, &change);
+            }
+        }
+    }
+
+    /// An unknown that is not basic and those that move with it, each with its rate.
+    fn moved_with(&self, unknown: Unknown) -> impl Iterator<Item = (&Entry, &Rational)> {
+        let rate = move |basic: &Unknown| {
+            Some((&self.entries[*basic], self.entries[*basic].row.as_ref()?.coefficient(unknown)?))
+        };
+        [(&self.entries[unknown], &Rational::ONE)]
+            .into_iter()
+            .chain(self.entries[unknown].column.iter().filter_map(rate))
+    }
+
+    fn is_harmless(&self, unknown: Unknown, change: &Rational) -> bool {
+        self.moved_with(unknown).all(|(entry, rate)| {
+            let value = &entry.value + &(rate * change);
+            let keeps = |side: Side| {
+                entry.bounds[side as usize].as_ref().is_none_or(|(bound, _)| !side.excludes(bound, &value))
+            };
+            keeps(Side::Lower) && keeps(Side::Upper) && (value.is_integer() || !entry.value.is_integer())
+        })
+    }
+
+    /// Changes the value of a form by a little, if one unknown can do that within all bounds and by whole numbers.
+    pub fn nudge(&mut self, form: &Linear) {
+        let row = self.over_non_basic(form);
+        for (unknown, _) in row.terms.iter().rev().take(NUDGED) {
+            self.work += 2 + self.entries[*unknown].column.len() as u64;
+            self.nudges = self.nudges % 7 + 1;
+            let [down, up] = [Side::Lower, Side::Upper].map(|side| self.room(*unknown, side, self.nudges.into()));
+            let prefers_up = self.entries[*unknown].value < Rational::from(20);
+            let changes = if prefers_up { [up, -&down] } else { [-&down, up] };
+            if let Some(change) = changes.iter().find(|change| !change.is_zero()) {
+                return self.shift(*unknown, change);
+            }
+        }
+    }
+
+    /// How far, up to `wanted` steps, an unknown that is not basic can move towards `side` and keep all values whole.
+    /// It stops short of the nearest bound if it can.
+    fn room(&self, unknown: Unknown, side: Side, wanted: Rational) -> Rational {
+        let (mut step, mut most) = (Rational::ONE, None::<Rational>);
+        for (entry, factor) in self.moved_with(unknown) {
+            step = &step * &(&step * factor).denominator();
+            if let Some((bound, _)) = &entry.bounds[if factor.is_negative() { side.opposite() } else { side } as usize]
+            {
+                if *bound == entry.value {
+                    return Rational::ZERO;
+                }
+                most = most.into_iter().chain([(&(bound - &entry.value) / factor).abs()]).min();
+            }
+        }
+        let halfway = |most: Rational| (&(&(&most / &step) + &Rational::ONE) / &Rational::from(2)).floor();
+        &step * &most.map(halfway).into_iter().fold(wanted, Rational::min)
     }
 
     /// Finds values within all bounds, or the causes of bounds that conflict. Stops early if the budget is spent.

@@ -2,9 +2,10 @@
 //! They have only survived a few tests, and count for nothing until they are proved.
 
 use crate::budget::Budget;
-use crate::entail::pure::build::{append, choice, least, plus, times, update};
+use crate::entail::pure::build::{append, choice, clipped, empty, least, plus, times, update};
 use crate::entail::pure::context::{Context, Definition};
 use crate::entail::pure::problem::Problem;
+use crate::entail::pure::samples::Samples;
 use crate::entail::pure::simplify::Simplifier;
 use crate::logic::{Function, Lemma, Op, Sort, Subst, Term, Var};
 
@@ -50,18 +51,24 @@ pub fn about<'c>(context: &'c Context<'c>, function: &Function, budget: &Budget)
         Sort::Seq(_) => {
             let total = lengths.iter().fold(Term::int(0), |sum, length| plus(&sum, length));
             let options = [total.clone(), total.offset(1)].map(|total| call.length().equals(&total));
-            tester.first(options.into_iter().chain([call.length().at_most(&total)]));
+            let counts =
+                params.iter().filter(|param| *param.sort() == Sort::Int).map(|n| call.length().equals(&clipped(n)));
+            tester.first(options.into_iter().chain(counts).chain([call.length().at_most(&total)]));
         }
         _ => {}
     }
     for (place, param) in params.iter().enumerate() {
         let other = tester.extra("y", param.sort());
+        if params.len() > 1 && *param.sort() == function.result {
+            tester.first(tester.accumulations(place, param));
+        }
         match param.sort() {
             Sort::Seq(element) => {
                 tester.first(tester.homomorphisms(place, &other, append(param, &other)));
                 let (at, value) = (tester.extra("k", &Sort::Int), tester.extra("e", element));
                 let same = tester.call(Some((place, update(param, &at, &value)))).equals(&call);
-                for end in params.iter().filter(|end| *end.sort() == Sort::Int) {
+                let is_indexed = function.body.iter().any(|body| body.any(&|term| term.args_of(&Op::Index).is_some()));
+                for end in params.iter().filter(|end| is_indexed && *end.sort() == Sort::Int) {
                     tester.first([end.at_most(&at), end.less(&at)].map(|outside| outside.implies(&same)));
                     tester.first([at.at_most(end), at.less(end)].map(|outside| outside.implies(&same)));
                 }
@@ -111,6 +118,17 @@ impl Tester<'_> {
         results.iter().map(|result| self.call(Some((place, whole.clone()))).equals(result)).collect()
     }
 
+    /// The ways in which a parameter might only gather the result.
+    fn accumulations(&self, place: usize, param: &Term) -> Vec<Term> {
+        let from = |start: Term| self.call(Some((place, start)));
+        let results = match param.sort() {
+            Sort::Int => vec![plus(&from(Term::int(0)), param), times(&from(Term::int(1)), param)],
+            sort @ Sort::Seq(_) => vec![append(&from(empty(sort)), param), append(param, &from(empty(sort)))],
+            _ => vec![],
+        };
+        results.iter().map(|result| self.call(None).equals(result)).collect()
+    }
+
     /// Keeps the first of the formulas that passes its tests.
     fn first(&mut self, formulas: impl IntoIterator<Item = Term>) {
         if let Some(formula) = formulas.into_iter().find(|formula| self.survives(formula, &[])) {
@@ -141,7 +159,7 @@ impl Tester<'_> {
 
     /// Whether a formula is false of no small values that keep to `floors`, and true of some.
     fn survives(&self, formula: &Term, floors: &[(&Var, i64)]) -> bool {
-        let (vars, mut samples, mut passed) = (formula.free_vars(), Samples { context: self.context, state: 1 }, 0);
+        let (vars, mut samples, mut passed) = (formula.free_vars(), Samples::new(self.context), 0);
         let mut evaluator = Simplifier::new(self.context, self.budget);
         for _ in 0..TESTS {
             let mut values = Subst::default();
@@ -161,37 +179,5 @@ impl Tester<'_> {
             }
         }
         passed > 0
-    }
-}
-
-/// A fixed stream of small values. Integers stand in for those of a sort parameter.
-struct Samples<'a> {
-    context: &'a Context<'a>,
-    state: u64,
-}
-
-impl Samples<'_> {
-    fn below(&mut self, bound: usize) -> usize {
-        self.state = self.state.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(1);
-        (self.state >> 40) as usize % bound
-    }
-
-    fn value(&mut self, sort: &Sort, depth: usize) -> Option<Term> {
-        match sort {
-            Sort::Int | Sort::Param(_) => Some(Term::int([0, 1, 2, 3, -1, 1, 2, -2][self.below(8)])),
-            Sort::Bool => Some(Term::bool(self.below(2) == 0)),
-            Sort::Seq(element) => {
-                let sort = Sort::seq(self.value(element, 0)?.sort().clone());
-                let elements = (0..self.below(depth + 1)).map(|_| self.value(element, depth / 2));
-                Some(Term::apply(Op::SeqLit, elements.collect::<Option<_>>()?, sort))
-            }
-            Sort::Data(_) if depth == 0 => self.context.default_value(sort),
-            Sort::Data(_) => {
-                let constructors = self.context.theory.constructors(sort);
-                let (constructor, fields) = constructors.get(self.below(constructors.len().max(1)))?;
-                let fields = fields.iter().map(|field| self.value(field, depth - 1)).collect::<Option<_>>()?;
-                Some(constructor.apply(fields, sort.clone()))
-            }
-        }
     }
 }

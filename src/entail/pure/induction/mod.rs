@@ -3,10 +3,11 @@
 mod conjectures;
 mod principles;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use self::principles::{Principle, principles};
-use super::context::Context;
+use super::context::{Context, Definition};
 use super::evidence::{Evidence, GOAL};
 use super::ground::Support;
 use super::inference::Source;
@@ -16,40 +17,60 @@ use crate::budget::Budget;
 use crate::entail::Proof;
 use crate::logic::{Kind, Lemma, Op, Term};
 
-/// The most steps spent on one case without further induction.
-const CASE: u64 = 250_000;
+/// The most steps spent on one case without further induction: at first, and in earnest.
+const CASE: [u64; 2] = [40_000, 250_000];
 /// How many times a case is split before a second induction is tried on its parts.
 const SPLITS: usize = 5;
 
 type Formulas = Vec<(Term, Support)>;
 
-struct Prover<'c> {
+pub struct Prover<'c> {
+    /// Whether an earlier attempt has failed.
+    in_earnest: bool,
+    /// The problem for the whole goal, if this is for a part of it. It gives a stronger hypothesis.
+    whole: Option<Formulas>,
     context: &'c Context<'c>,
     lemmas: Vec<Arc<Lemma>>,
     /// The conjectures that have been proved, which are also the last of the lemmas.
     found: Vec<(Arc<Lemma>, Proof)>,
 }
 
-/// Refutes a problem by induction, if need be with lemmas that it guesses and proves.
-pub fn refute<'c>(context: &'c Context<'c>, problem: &Problem, budget: &Budget) -> Option<Evidence> {
-    let mut prover = Prover { context, lemmas: context.theory.lemmas.clone(), found: vec![] };
-    if let Some(evidence) = prover.induct(problem, 0, &budget.slice(budget.left() / 3)) {
-        return Some(evidence);
+impl<'c> Prover<'c> {
+    pub fn new(context: &'c Context<'c>, whole: Option<Formulas>) -> Self {
+        Prover { in_earnest: false, whole, context, lemmas: vec![], found: vec![] }
     }
-    prover.explore(problem, &budget.slice(budget.left() / 2));
-    let direct = if prover.found.is_empty() { None } else { prover.direct(problem.formulas.clone(), budget) };
-    let mut evidence = direct.or_else(|| prover.induct(problem, 1, budget))?;
-    for (lemma, proof) in prover.found {
-        if evidence.uncite(&Source::Lemma(lemma.name.clone())) {
-            evidence.steps.push(proof);
-        }
-    }
-    Some(evidence)
-}
 
-impl Prover<'_> {
+    /// Refutes a problem by induction. Asked again, it also guesses and proves lemmas, and nests inductions.
+    pub fn refute(&mut self, problem: &Problem, budget: &Budget) -> Option<Evidence> {
+        if !self.in_earnest {
+            self.lemmas.clone_from(&self.context.theory.lemmas);
+            let evidence = self.either(problem, 0, budget);
+            self.in_earnest = true;
+            return evidence;
+        }
+        self.in_earnest = false;
+        self.explore(problem, &budget.slice(budget.left() / 3));
+        self.in_earnest = true;
+        let direct = if self.found.is_empty() { None } else { self.direct(problem.formulas.clone(), budget) };
+        let mut evidence = direct.or_else(|| self.either(problem, 1, budget))?;
+        for (lemma, proof) in &self.found {
+            if evidence.uncite(&Source::Lemma(lemma.name.clone())) {
+                evidence.steps.push(proof.clone());
+            }
+        }
+        Some(evidence)
+    }
+
+    /// Induction on the problem, or else on the whole goal.
+    fn either(&self, problem: &Problem, nested: usize, budget: &Budget) -> Option<Evidence> {
+        let Some(whole) = &self.whole else { return self.induct(problem, nested, budget) };
+        let alone = self.induct(problem, nested, &budget.slice(budget.left() / 2));
+        alone.or_else(|| self.induct(&Problem::new(self.context, whole.clone(), budget).ok()?.0, nested, budget))
+    }
+
     fn direct(&self, formulas: Formulas, budget: &Budget) -> Option<Evidence> {
-        let (problem, simplifier) = Problem::new(self.context, formulas, &budget.slice(CASE)).ok()?;
+        let budget = budget.slice(CASE[usize::from(self.in_earnest)]);
+        let (problem, simplifier) = Problem::new(self.context, formulas, &budget).ok()?;
         let mut evidence = strategy::proof_only(&problem, simplifier, &self.lemmas)?;
         evidence.facts |= problem.solved.iter().fold(0, |support, solved| support | solved.support);
         Some(evidence)
@@ -57,6 +78,8 @@ impl Prover<'_> {
 
     /// Tries each principle, with up to `nested` inductions inside its cases.
     fn induct(&self, problem: &Problem, nested: usize, budget: &Budget) -> Option<Evidence> {
+        let opened = opened(self.context, problem, budget);
+        let problem = opened.as_ref().unwrap_or(problem);
         let general = generalised(problem);
         for claim in [problem].into_iter().chain(&general) {
             for principle in principles(self.context, claim, budget).ok()? {
@@ -76,9 +99,10 @@ impl Prover<'_> {
             evidence.merge(direct.or_else(deeper)?);
         }
         let inner = std::mem::take(&mut evidence.steps);
-        evidence.steps.push(match Some(principle.subject).filter(Context::is_readable) {
-            Some(subject) => Proof::new("by induction on {}", vec![subject], inner),
-            None => Proof::new("by a further induction", vec![], inner),
+        evidence.steps.push(match principle.subjects.len() {
+            _ if !principle.subjects.iter().all(Context::is_readable) => Proof::new("by induction", vec![], inner),
+            1 => Proof::new("by induction on {}", principle.subjects, inner),
+            _ => Proof::new("by induction on {} and {}", principle.subjects, inner),
         });
         Some(evidence)
     }
@@ -97,7 +121,9 @@ impl Prover<'_> {
         let equations = problem.solved.iter().map(|solved| (solved.var.term().equals(&solved.value), solved.support));
         let equations: Formulas = equations.collect();
         let Some(parts) = alternatives(&problem).filter(|_| depth > 0) else {
-            return self.induct(&problem, nested, budget);
+            let general = || abstracted(self.context, [&formulas[..], hypotheses].concat(), budget);
+            let first = general().and_then(|general| self.induct(&general, nested, &budget.slice(budget.left() / 2)));
+            return first.or_else(|| self.induct(&problem, nested, budget));
         };
         let mut evidence = Evidence::default();
         for mut part in parts {
@@ -113,9 +139,9 @@ impl Prover<'_> {
         for function in conjectures::subjects(self.context, problem) {
             for mut lemma in conjectures::about(self.context, function, &budget.slice(budget.left() / 4)) {
                 let (formulas, budget) =
-                    (vec![(lemma.premise.clone(), 0), (lemma.conclusion.negated(), GOAL)], &budget.slice(2 * CASE));
+                    (vec![(lemma.premise.clone(), 0), (lemma.conclusion.negated(), GOAL)], &budget.slice(4 * CASE[0]));
                 let Ok((claim, _)) = Problem::new(self.context, formulas.clone(), budget) else { continue };
-                if self.direct(formulas, &budget.slice(CASE / 25)).is_some() {
+                if self.direct(formulas, &budget.slice(CASE[0] / 8)).is_some() {
                     continue;
                 }
                 if let Some(evidence) = self.induct(&claim, 0, budget) {
@@ -130,6 +156,22 @@ impl Prover<'_> {
     }
 }
 
+/// A problem whose goal is a quantified definition of variables, with that written out: its variables may be the ones
+/// to do induction on.
+fn opened(context: &Context, problem: &Problem, budget: &Budget) -> Option<Problem> {
+    let body = |(formula, _): &(Term, Support)| {
+        let call = &formula.args_of(&Op::Not)?[0];
+        let (op, args) = call.as_app()?;
+        let is_bare =
+            context.definition(op)? == Definition::Quantified && args.iter().all(|arg| arg.as_var().is_some());
+        context.theory.unfold(call).filter(|_| is_bare)
+    };
+    let mut formulas = problem.formulas.clone();
+    let (place, body) = formulas.iter().enumerate().find_map(|(place, formula)| Some((place, body(formula)?)))?;
+    formulas[place].0 = body.negated();
+    Some(Problem::new(context, formulas, budget).ok()?.0)
+}
+
 /// The goal with only the arithmetic facts about its own variables: a stronger claim, with a stronger hypothesis.
 fn generalised(problem: &Problem) -> Option<Problem> {
     let vars = Term::free_vars_of(problem.goals());
@@ -140,6 +182,31 @@ fn generalised(problem: &Problem) -> Option<Problem> {
     let kept = problem.formulas.iter().filter(|(formula, support)| support & GOAL != 0 || is_plain(formula));
     let formulas: Formulas = kept.cloned().collect();
     (!vars.is_empty() && formulas.len() < problem.formulas.len()).then_some(Problem { formulas, solved: vec![] })
+}
+
+/// A problem without its quantified facts, in which variables stand for the innermost calls that its goal shares with
+/// other formulas. Any model of the original gives one of this.
+fn abstracted(context: &Context, formulas: Formulas, budget: &Budget) -> Option<Problem> {
+    let (mut problem, _) = Problem::new(context, formulas, budget).ok()?;
+    let is_quantified = |term: &Term| term.any(&|part| matches!(part.kind(), Kind::Quant(..)));
+    problem.formulas.retain(|(formula, _)| !is_quantified(formula));
+    let is_call =
+        |term: &Term| term.as_app().is_some_and(|(op, _)| context.definition(op) == Some(Definition::Recursive));
+    let is_shared = |term: &Term| problem.terms().filter(|formula| formula.any(&|part| part == term)).count() > 1;
+    let mut shared = BTreeSet::new();
+    for goal in problem.goals() {
+        budget.spend((goal.size() * problem.formulas.len()) as u64).ok()?;
+        goal.visit(&mut |term| {
+            if is_call(term) && !term.children().any(|arg| arg.any(&is_call)) && is_shared(term) {
+                shared.insert(term.clone());
+            }
+        });
+    }
+    for call in &shared {
+        let name = context.fresh(call.sort()).term();
+        problem.formulas.iter_mut().for_each(|(formula, _)| *formula = replace(formula, call, &name));
+    }
+    Some(Problem::new(context, problem.formulas, budget).ok()?.0).filter(|_| !shared.is_empty())
 }
 
 /// Problems of which one has a model if this one has: by a disjunction in its goal, or by a condition there.

@@ -7,7 +7,7 @@ use super::Formulas;
 use crate::budget::{Budget, Exhausted};
 use crate::entail::pure::build::{absolute, append, empty, minus, unit};
 use crate::entail::pure::context::{Context, Definition};
-use crate::entail::pure::evidence::GOAL;
+use crate::entail::pure::evidence::{GOAL, RESERVE};
 use crate::entail::pure::ground::Support;
 use crate::entail::pure::problem::Problem;
 use crate::logic::{Kind, Op, Poly, Sort, Subst, Term, Var};
@@ -18,7 +18,7 @@ const LARGEST: usize = 3_000;
 
 /// Cases that are all contradictory only if the problem is.
 pub struct Principle {
-    pub subject: Term,
+    pub subjects: Vec<Term>,
     pub cases: Vec<Case>,
 }
 
@@ -31,6 +31,8 @@ pub struct Case {
 enum Choice {
     /// On the constructors of a variable's value.
     Structure(Var),
+    /// On those of two variables at once.
+    Pair(Var, Var),
     /// On a sequence, by its last element.
     Backwards(Var),
     /// On an integer, with the changes of variables that probably make it smaller.
@@ -54,13 +56,14 @@ pub fn principles(context: &Context, problem: &Problem, budget: &Budget) -> Resu
     if denial.size() > LARGEST {
         return Ok(vec![]);
     }
-    let support = problem.formulas.iter().fold(0, |all, (_, support)| all | support) & !GOAL;
+    let support = problem.formulas.iter().fold(0, |all, (_, support)| all | support) & !(GOAL | RESERVE);
     let claim = Claim { context, problem, vars: denial.free_vars(), denial, support };
     let mut choices = claim.choices();
     choices.truncate(MOST_PRINCIPLES);
     budget.spend((10 * claim.denial.size() * (1 + choices.len())) as u64)?;
     let build = |choice| match choice {
-        Choice::Structure(var) => Some(claim.structural(&var)),
+        Choice::Structure(var) => Some(claim.structural(&[var])),
+        Choice::Pair(first, second) => Some(claim.structural(&[first, second])),
         Choice::Backwards(var) => claim.backwards(&var),
         Choice::Measure(measure, changes) => Some(claim.measured(measure, &changes)),
         Choice::Derivation(place) => claim.derivation(place),
@@ -82,7 +85,16 @@ impl Claim<'_> {
         }
         let (mut first, mut later) = (Vec::new(), Vec::new());
         for call in calls.iter().take(40) {
-            for subject in self.subjects(call) {
+            let subjects = self.subjects(call);
+            let is_structured =
+                |var: &&Var| self.vars.contains(var) && matches!(var.sort, Sort::Seq(_) | Sort::Data(_));
+            if let [a, b] =
+                subjects.iter().filter_map(|subject| subject.as_var()).filter(is_structured).collect::<Vec<_>>()[..]
+                && a != b
+            {
+                first.insert(0, Choice::Pair(a.clone(), b.clone()));
+            }
+            for subject in subjects {
                 let vars = subject.free_vars().into_iter().filter(|var| self.vars.contains(var));
                 for var in vars.filter(|var| matches!(var.sort, Sort::Seq(_) | Sort::Data(_))) {
                     if subject.as_var().is_some() { &mut first } else { &mut later }.push(Choice::Structure(var));
@@ -103,9 +115,10 @@ impl Claim<'_> {
         );
         first.append(&mut later);
         // With nothing recursive, only an arithmetic or a quantified fact can carry a claim from one number to the next.
-        for var in Term::free_vars_of(self.problem.goals()).into_iter().filter(|var| var.sort == Sort::Int) {
-            let is_carrier = |term: &Term| matches!(term.kind(), Kind::Quant(..) | Kind::App(Op::Mul | Op::Fun(_), _));
-            later.extend(self.stepwise(var.term()).filter(|_| self.denial.any(&is_carrier)));
+        if self.denial.any(&|term| matches!(term.kind(), Kind::Quant(..) | Kind::App(Op::Mul | Op::Fun(_), _))) {
+            let gaps = self.problem.goals().filter_map(gap).filter(|gap| gap.free_vars().len() > 1);
+            let vars = Term::free_vars_of(self.problem.goals()).into_iter().filter(|var| var.sort == Sort::Int);
+            later.extend(gaps.chain(vars.map(|var| var.term())).filter_map(|measure| self.stepwise(measure)));
         }
         let strong = first.iter().filter_map(|choice| match choice {
             Choice::Structure(var) if var.sort.element().is_some() => {
@@ -194,30 +207,44 @@ impl Claim<'_> {
         (self.is_closed(&measure) && poly.as_constant().is_none()).then(|| Choice::Measure(poly.to_term(), changes))
     }
 
-    /// The case in which `var` is `value`. Each of `smaller` is no model, whatever the other variables are.
-    fn case(&self, var: &Var, value: &Term, smaller: &[Term]) -> Case {
-        let formulas =
-            self.problem.formulas.iter().map(|(formula, support)| (formula.substitute(var, value), *support));
-        let others: Vec<Var> = self.vars.iter().filter(|other| *other != var).cloned().collect();
-        let instances = smaller.iter().map(|part| self.denial.substitute(var, part));
-        let hypotheses = instances.flat_map(|instance| [Term::forall(others.clone(), instance.clone()), instance]);
-        Case { formulas: formulas.collect(), hypotheses: hypotheses.map(|formula| (formula, self.support)).collect() }
+    /// The case in which `vars` have `values`. Each tuple of `smaller` is no model, whatever the other variables are.
+    fn case(&self, vars: &[Var], values: &[Term], smaller: &[Vec<Term>]) -> Case {
+        let subst = Subst::of(vars, values);
+        let formulas = self.problem.formulas.iter().map(|(formula, support)| (subst.apply(formula), *support));
+        let others: Vec<Var> = self.vars.iter().filter(|other| !vars.contains(other)).cloned().collect();
+        let instances = smaller.iter().map(|parts| Subst::of(vars, parts).apply(&self.denial));
+        let both = |instance: Term| {
+            [(instance.clone(), self.support), (Term::forall(others.clone(), instance), self.support | RESERVE)]
+        };
+        Case { formulas: formulas.collect(), hypotheses: instances.flat_map(both).collect() }
     }
 
-    fn structural(&self, var: &Var) -> Principle {
-        let cases = self.context.theory.constructors(&var.sort).into_iter().map(|(constructor, sorts)| {
-            let fields: Vec<Term> = sorts.iter().map(|sort| self.context.fresh(sort).term()).collect();
-            let smaller: Vec<Term> = fields.iter().filter(|field| *field.sort() == var.sort).cloned().collect();
-            self.case(var, &constructor.apply(fields, var.sort.clone()), &smaller)
-        });
-        Principle { subject: var.term(), cases: cases.collect() }
+    /// A tuple is smaller if each value is the same or a field of the old one, and not all are the same.
+    fn structural(&self, vars: &[Var]) -> Principle {
+        // For each case: the tuple of its values, and then the smaller tuples.
+        let mut cases: Vec<Vec<Vec<Term>>> = vec![vec![vec![]]];
+        for var in vars {
+            let mut longer = Vec::new();
+            for (constructor, sorts) in self.context.theory.constructors(&var.sort) {
+                let fields: Vec<Term> = sorts.iter().map(|sort| self.context.fresh(sort).term()).collect();
+                let mut options = vec![constructor.apply(fields.clone(), var.sort.clone())];
+                options.extend(fields.into_iter().filter(|field| *field.sort() == var.sort));
+                let extend = |tuple: &Vec<Term>| -> Vec<_> {
+                    options.iter().map(|option| [&tuple[..], std::slice::from_ref(option)].concat()).collect()
+                };
+                longer.extend(cases.iter().map(|tuples| tuples.iter().flat_map(extend).collect()));
+            }
+            cases = longer;
+        }
+        let cases = cases.iter().map(|tuples| self.case(vars, &tuples[0], &tuples[1..])).collect();
+        Principle { subjects: vars.iter().map(Var::term).collect(), cases }
     }
 
     fn backwards(&self, var: &Var) -> Option<Principle> {
         let [front, last] = [&var.sort, var.sort.element()?].map(|sort| self.context.fresh(sort).term());
-        let cases =
-            vec![self.case(var, &empty(&var.sort), &[]), self.case(var, &append(&front, &unit(&last)), &[front])];
-        Some(Principle { subject: var.term(), cases })
+        let case = |value: Term, smaller: &[Vec<Term>]| self.case(std::slice::from_ref(var), &[value], smaller);
+        let cases = vec![case(empty(&var.sort), &[]), case(append(&front, &unit(&last)), &[vec![front]])];
+        Some(Principle { subjects: vec![var.term()], cases })
     }
 
     /// There is no endless descent through integers that are at least -1.
@@ -230,10 +257,14 @@ impl Claim<'_> {
         let general = Term::forall(copies.clone(), hypothesis(Subst::renaming(&self.vars, &copies)));
         let subst =
             |change: &Vec<(Var, Term)>| change.iter().map(|(var, new)| (var.name.clone(), new.clone())).collect();
-        let hypotheses =
-            changes.iter().map(subst).map(hypothesis).chain([general]).map(|formula| (formula, self.support));
+        let hypotheses = changes
+            .iter()
+            .map(subst)
+            .map(hypothesis)
+            .map(|formula| (formula, self.support))
+            .chain([(general, self.support | RESERVE)]);
         let cases = vec![Case { formulas: self.problem.formulas.clone(), hypotheses: hypotheses.collect() }];
-        Principle { subject: measure, cases }
+        Principle { subjects: vec![measure], cases }
     }
 
     /// A least fixed point is within every set that its body keeps. Here that is the set of the arguments that satisfy
@@ -255,8 +286,16 @@ impl Claim<'_> {
         let body = strengthened(&self.context.theory.unfold(&call)?, &call, &hypothesis);
         let hypotheses = vec![(body, self.support)];
         formulas.push((call.clone(), support));
-        Some(Principle { subject: call, cases: vec![Case { formulas, hypotheses }] })
+        Some(Principle { subjects: vec![call], cases: vec![Case { formulas, hypotheses }] })
     }
+}
+
+/// The amount by which a normal inequality between variables holds.
+fn gap(formula: &Term) -> Option<Term> {
+    let negated = formula.args_of(&Op::Not);
+    let [sum, bound] = negated.map_or(formula, |inner| &inner[0]).args_of(&Op::Le)? else { return None };
+    let is_plain = Poly::of(sum).monomials().all(|(atoms, _)| matches!(atoms, [atom] if atom.as_var().is_some()));
+    is_plain.then(|| if negated.is_some() { minus(sum, bound) } else { minus(bound, sum) })
 }
 
 /// `body`, with a hypothesis beside each application of the predicate of `call` at the same sorts.

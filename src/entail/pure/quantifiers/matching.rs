@@ -209,7 +209,7 @@ impl Matcher<'_> {
                 let (term, is_exact) = divided(&multiple, factor);
                 let is_longer =
                     multiple.monomials().count() > Poly::of(candidate.term(node)).monomials().count().max(1);
-                let cost = if is_exact { 2 * Generation::from(is_longer) } else { 2 };
+                let cost = if is_exact { 4 * Generation::from(is_longer) } else { 2 };
                 Ok(vec![state.with(place, term, wanted.map(Value::Number)).dearer(cost)])
             }
             (None, 1) => wanted.map_or(Ok(vec![]), |wanted| self.among(&monomial, &Value::Number(wanted), state)),

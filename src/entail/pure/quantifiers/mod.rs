@@ -63,6 +63,7 @@ impl Instantiator {
             let matcher = Matcher { valuation, spellings, scheme: &self.facts[formula], is_loose: true };
             let start = Match::new(matcher.scheme, generation);
             let mut matches = matcher.all(&start, agenda)?;
+            matches.extend(witnesses::loosened(&matcher, &matches));
             matches.extend(witnesses::guesses(&matcher, &start, agenda)?);
             offer(&matcher, matches, Origin::Fact(lit), agenda)?;
         }
@@ -93,7 +94,7 @@ fn offer(matcher: &Matcher, mut matches: Vec<Match>, origin: Origin, agenda: &mu
         let cost: Generation = match truth {
             Some(true) => continue,
             Some(false) => 1 + found.cost / 2,
-            None => 1 + found.cost + (missing / 3).min(2),
+            None => 1 + found.cost + (missing * 2 / 4).min(3),
         };
         agenda.offer(found.generation + cost, key, || {
             let instance =

@@ -78,6 +78,10 @@ impl Scheme {
             }
         }
         scheme.choose(&ranked);
+        // A quantified premise costs a new variable and the instances at it.
+        if scheme.body.any(&|term| matches!(term.kind(), Kind::Quant(..))) {
+            scheme.triggers.iter_mut().for_each(|trigger| trigger.cost += 3);
+        }
         scheme
     }
 

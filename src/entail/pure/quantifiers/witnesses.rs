@@ -4,8 +4,10 @@
 use num_traits::{One, Signed};
 
 use super::matching::{Match, Matcher};
+use super::scheme::is_call;
 use crate::budget::Exhausted;
 use crate::entail::pure::build::{minus, unit};
+use crate::entail::pure::ground::Node;
 use crate::entail::pure::inference::{Agenda, Generation};
 use crate::entail::pure::simplify::product;
 use crate::logic::{Int, Op, Poly, Sort, Term, Var};
@@ -16,8 +18,10 @@ const MOST_TERMS: usize = 16;
 /// Matches that bind one variable each. The others stay quantified, and get their turn in the instance.
 pub fn guesses(matcher: &Matcher, start: &Match, agenda: &mut Agenda) -> Result<Vec<Match>, Exhausted> {
     let (scheme, candidate) = (matcher.scheme, matcher.spellings.candidate);
-    let base: Generation = if scheme.triggers.iter().any(|trigger| trigger.cost == 0) { 3 } else { 0 };
-    if scheme.vars.is_empty() || !agenda.allows(start.generation + base + 1) {
+    // Binding a variable costs little as long as another is left.
+    let is_triggered = scheme.triggers.iter().any(|trigger| trigger.cost == 0);
+    let base: Generation = if is_triggered { if scheme.vars.len() == 1 { 3 } else { 1 } } else { 0 };
+    if scheme.vars.is_empty() || !agenda.allows(start.generation + base.min(2) + 1) {
         return Ok(vec![]);
     }
     candidate.budget.spend(4 * (scheme.body.size() * scheme.vars.len()) as u64)?;
@@ -29,15 +33,49 @@ pub fn guesses(matcher: &Matcher, start: &Match, agenda: &mut Agenda) -> Result<
     let options = scheme.vars.iter().map(ends).enumerate();
     let Some((place, ends)) = options.min_by_key(|(_, ends)| ends.is_empty()) else { return Ok(vec![]) };
     let mut terms: Vec<(Term, Generation)> = ends.into_iter().map(|end| (end, base)).collect();
-    if agenda.allows(start.generation + base + 2) {
-        let delay = base + if terms.is_empty() { 1 } else { 3 };
-        terms.extend(at_hand(matcher, &scheme.vars[place].sort).into_iter().map(|(term, cost)| (term, delay + cost)));
+    let (var, is_bounded) = (&scheme.vars[place], !terms.is_empty());
+    let delay = if is_triggered { 4 } else { 1 } + if is_bounded { 3 } else { 0 };
+    if agenda.allows(start.generation + delay + 1) {
+        terms.extend(at_hand(matcher, &var.sort).into_iter().map(|(term, cost)| (term, delay + cost)));
     }
     let bind = |(term, cost): (Term, Generation)| {
         let value = matcher.valuation.value(&term, scheme, start);
         start.with(place, term, value).dearer(cost)
     };
-    Ok(terms.into_iter().map(bind).collect())
+    let mut found: Vec<Match> = terms.into_iter().map(bind).collect();
+    for element in elements(matcher, var) {
+        let mut bound = start.with(place, candidate.term(element).clone(), Some(candidate.value(element))).dearer(1);
+        (bound.generation, bound.about) = (start.generation.max(candidate.generation(&[element])), Some(element));
+        found.push(bound);
+    }
+    Ok(found)
+}
+
+/// Where one term of the query has given several variables their values: the same, with one of them left open.
+pub fn loosened(matcher: &Matcher, matches: &[Match]) -> Vec<Match> {
+    let scheme = matcher.scheme;
+    let is_joint =
+        (2..=3).contains(&scheme.vars.len()) && scheme.triggers.iter().all(|trigger| trigger.patterns.len() == 1);
+    let mut found = Vec::new();
+    for whole in matches.iter().filter(|whole| is_joint && whole.generation + whole.cost == 0) {
+        for place in 0..scheme.vars.len() {
+            let mut part = whole.clone().dearer(1);
+            (part.bindings[place], part.about) = (None, None);
+            found.push(part);
+        }
+    }
+    found
+}
+
+/// If a call asks about `var` and a sequence of such values, as a count does: the elements read from that sequence.
+fn elements(matcher: &Matcher, var: &Var) -> Vec<Node> {
+    let candidate = matcher.spellings.candidate;
+    let patterns = matcher.scheme.triggers.iter().flat_map(|trigger| &trigger.patterns);
+    let calls = patterns.filter(|call| is_call(call) && call.children().any(|arg| arg.as_var() == Some(var)));
+    let sequences = calls.flat_map(Term::children).filter(|arg| arg.sort().element() == Some(&var.sort));
+    let classes: Vec<Node> = sequences.filter_map(|arg| Some(candidate.root(candidate.encoding.find(arg)?))).collect();
+    let reads = candidate.applications(&Op::Index).iter().copied();
+    reads.filter(|read| classes.contains(&candidate.root(candidate.args(*read)[0]))).collect()
 }
 
 /// Collects the values of `var` at which an atom of `formula` only just fails, or only just holds if not `positive`.
@@ -96,7 +134,10 @@ fn at_hand(matcher: &Matcher, sort: &Sort) -> Vec<(Term, Generation)> {
     let candidate = matcher.spellings.candidate;
     let own = |sort: &Sort| -> Vec<Term> {
         let nodes = candidate.nodes.iter().filter(|node| candidate.generation(&[**node]) == 0);
-        let terms = nodes.map(|node| candidate.term(*node)).filter(|term| term.sort() == sort).take(MOST_TERMS);
+        let terms = nodes
+            .map(|node| candidate.term(*node))
+            .filter(|term| term.sort() == sort && !term.any(&|part| part.args_of(&Op::Ite).is_some()))
+            .take(MOST_TERMS);
         candidate.context.default_value(sort).into_iter().chain(terms.cloned()).collect()
     };
     let near: Vec<Term> = match sort {

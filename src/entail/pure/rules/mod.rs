@@ -4,6 +4,7 @@ pub mod datatypes;
 pub mod integers;
 pub mod products;
 pub mod reads;
+pub mod remainders;
 pub mod slices;
 pub mod unfolding;
 pub mod words;

@@ -30,8 +30,11 @@ pub fn reads(candidate: &Candidate) -> FxHashMap<Node, Vec<Read>> {
     reads
 }
 
-/// Shares elements between each sequence and those it is made from. With `outwards`, those that it makes hear too.
-pub fn propagate(candidate: &Candidate, agenda: &mut Agenda, outwards: bool) -> Result<(), Exhausted> {
+/// Shares elements between each sequence and those it is made from. Those that it makes hear too, but late
+/// unless a universal fact speaks of elements.
+pub fn propagate(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), Exhausted> {
+    let has_index = |formula: &Term| formula.any(&|term| term.args_of(&Op::Index).is_some());
+    let delay = if candidate.universals.iter().any(|(_, formula, _)| has_index(formula)) { 0 } else { 5 };
     let reads = reads(candidate);
     let of = |node: Node| reads.get(&candidate.root(node)).map_or(&[][..], Vec::as_slice);
     for node in candidate.sequences() {
@@ -59,9 +62,8 @@ pub fn propagate(candidate: &Candidate, agenda: &mut Agenda, outwards: bool) -> 
             candidate.budget.spend(2 + 3 * of(from).len() as u64)
         };
         share(node, 0, Rational::ZERO, &Term::clone)?;
-        if !outwards {
-            continue;
-        }
+
+        let mut share = |from, cost, shift, place: &dyn Fn(&Term) -> Term| share(from, cost + delay, shift, place);
         match (op, args) {
             (Some(Op::Append), &[front, back]) => {
                 share(front, 0, Rational::ZERO, &Term::clone)?;
@@ -75,11 +77,11 @@ pub fn propagate(candidate: &Candidate, agenda: &mut Agenda, outwards: bool) -> 
             (Some(Op::Slice), &[base, ..]) => share(base, 0, Rational::ZERO, &Term::clone)?,
             (Some(Op::Update), &[base, changed, _]) => {
                 share(base, 0, Rational::ZERO, &Term::clone)?;
-                offer(candidate.generation(&[node]) + 1, node, candidate.measure(changed), &|| {
+                offer(candidate.generation(&[node]) + 1 + delay, node, candidate.measure(changed), &|| {
                     candidate.term(changed).clone()
                 });
             }
-            _ => offer(candidate.generation(&[node]) + 1, node, Rational::ZERO, &|| Term::int(0)),
+            _ => offer(candidate.generation(&[node]) + 1 + delay, node, Rational::ZERO, &|| Term::int(0)),
         }
     }
     Ok(())

@@ -2,7 +2,7 @@
 
 use crate::budget::Exhausted;
 use crate::entail::pure::build::{
-    append, between, clipped, in_range, index, least, minus, non_negative, plus, prefix, slice, suffix, unit, update,
+    append, between, in_range, index, minus, non_negative, plus, prefix, slice, suffix, unit, update,
 };
 use crate::entail::pure::candidate::Candidate;
 use crate::entail::pure::ground::{Node, Rational};
@@ -15,6 +15,18 @@ struct Window {
     base: Node,
     ends: [Term; 2],
     values: [Rational; 2],
+}
+
+impl Window {
+    /// The index of its first element, and the condition, true in the candidate, under which it is that.
+    fn start(&self) -> (Term, Term) {
+        let from = &self.ends[0];
+        if self.values[0].is_negative() {
+            (from.less(&Term::int(0)), Term::int(0))
+        } else {
+            (non_negative(from), from.clone())
+        }
+    }
 }
 
 pub fn check(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), Exhausted> {
@@ -55,9 +67,10 @@ fn extremes(candidate: &Candidate, agenda: &mut Agenda, window: &Window) {
         });
     }
     if candidate.measure(node) == Rational::ONE && candidate.congruence().constructed(node).is_none() {
-        let only = || unit(&index(whole, &clipped(&window.ends[0])));
-        let is_short = || Term::and([part.length().at_most(&Term::int(1)), Term::int(0).less(&part.length())]);
-        agenda.offer(generation, ("single", node), || Inference::equals(node, only()).when(is_short()));
+        let (side, start) = window.start();
+        let is_short = Term::and([side, part.length().at_most(&Term::int(1)), Term::int(0).less(&part.length())]);
+        let only = || Inference::equals(node, unit(&index(whole, &start))).when(is_short);
+        agenda.offer(generation, ("single", node, &start), only);
     }
 }
 
@@ -96,7 +109,7 @@ fn divide(candidate: &Candidate, agenda: &mut Agenda, all: &[Window], outer: &Wi
 /// Takes a slice of a concatenation, an update or a slice, called `shape`, to the sequences that it is made from.
 fn through(candidate: &Candidate, agenda: &mut Agenda, window: &Window, shape: Node) {
     let [from, to] = &window.ends;
-    let generation = candidate.generation(&[window.node, shape]);
+    let generation = candidate.generation(&[window.node, shape]) + if shape == window.base { 0 } else { 1 };
     let mut offer = |cost, case: u8, build: &dyn Fn() -> (Term, Term)| {
         agenda.offer(generation + cost, ("through", window.node, shape, case), || {
             let (condition, value) = build();
@@ -126,13 +139,22 @@ fn through(candidate: &Candidate, agenda: &mut Agenda, window: &Window, shape: N
             }
         }
         (Op::Update, [base, place, value]) if window.values[0] <= measure(1) && measure(1) < window.values[1] => {
-            let changed = || update(&slice(base, from, to), &minus(place, &clipped(from)), value);
-            offer(1, 0, &|| (between(from, place, to), changed()));
+            let (side, start) = window.start();
+            let changed = || update(&slice(base, from, to), &minus(place, &start), value);
+            offer(1, 2 + u8::from(start == *from), &|| {
+                (Term::and([side.clone(), between(from, place, to)]), changed())
+            });
         }
         (Op::Update, [base, place, _]) => offer(0, 1, &|| (between(from, place, to).negated(), slice(base, from, to))),
         (Op::Slice, [base, start, end]) if candidate.root(candidate.args(shape)[0]) != candidate.root(shape) => {
-            let inner = || slice(base, &plus(start, from), &least(end, &plus(start, to)));
-            offer(1, 0, &|| (Term::and([non_negative(start), non_negative(from)]), inner()));
+            // Where the two agree, the inner slice's own end is the simpler term.
+            let is_cut = candidate.measure(shape) <= window.values[1];
+            offer(1, u8::from(is_cut), &|| {
+                let length = candidate.term(shape).length();
+                let (side, end) =
+                    if is_cut { (length.at_most(to), end.clone()) } else { (to.less(&length), plus(start, to)) };
+                (Term::and([non_negative(start), non_negative(from), side]), slice(base, &plus(start, from), &end))
+            });
         }
         _ => {}
     }

@@ -6,13 +6,13 @@ use rustc_hash::FxHashSet;
 use super::datatypes;
 use super::words::Spellings;
 use crate::budget::Exhausted;
-use crate::entail::pure::build::{append, empty, index, suffix, unit, with_args};
+use crate::entail::pure::build::{append, empty, index, non_negative, slice, unit, with_args};
 use crate::entail::pure::candidate::Candidate;
 use crate::entail::pure::context::Definition;
 use crate::entail::pure::ground::Node;
 use crate::entail::pure::inference::{Agenda, Inference, Source};
 use crate::entail::pure::simplify::is_value;
-use crate::logic::{Kind, Op, Sort, Term};
+use crate::logic::{Kind, Op, Poly, Sort, Subst, Term, Var};
 
 /// Unfolds the relevant calls, other than those already known to equal their `rewritten` form.
 pub fn check(
@@ -31,13 +31,18 @@ pub fn check(
         };
         let term = candidate.term(call);
         candidate.budget.spend(3)?;
+        let truth = (*term.sort() == Sort::Bool).then(|| candidate.value(call) == candidate.truth(true));
+        let key = ("unfold", call, truth);
         let cost = match (definition, subject) {
             (Definition::Recursive, Some(place)) if !by_cases(candidate, spellings, agenda, call, place)? => continue,
+            _ if agenda.has_seen(&key) => continue,
+            (Definition::Recursive, None) if leads_to_known(candidate, term, params, body)? => 0,
             (Definition::Recursive, _) if !(matches!(op, Op::Fun(_)) && term.children().all(is_value)) => 2,
+            // A lemma may know a shorter way through a concatenation.
+            _ if term.children().any(|arg| arg.args_of(&Op::Append).is_some()) => 0,
             _ => 0,
         };
-        let truth = (*term.sort() == Sort::Bool).then(|| candidate.value(call) == candidate.truth(true));
-        agenda.offer(candidate.generation(&[call]) + cost, ("unfold", call, truth), || {
+        agenda.offer(candidate.generation(&[call]) + cost, key, || {
             let body = theory.unfold(term).unwrap_or_else(|| term.clone());
             let inference = match truth {
                 Some(true) => Inference::holds(call, term.implies(&body)),
@@ -48,6 +53,17 @@ pub fn check(
         });
     }
     Ok(())
+}
+
+/// Whether unfolding `call` links it to another call of the same function that is already there.
+fn leads_to_known(candidate: &Candidate, call: &Term, params: &[Var], body: &Term) -> Result<bool, Exhausted> {
+    let Some((op, args)) = call.as_app() else { return Ok(false) };
+    candidate.budget.spend(body.size() as u64 + 3 * call.size() as u64)?;
+    let subst = Subst::of(params, args);
+    let normal =
+        |arg: &Term| if *arg.sort() == Sort::Int { Poly::of(&subst.apply(arg)).to_term() } else { subst.apply(arg) };
+    let is_known = |inner: &[Term]| candidate.find(&with_args(call, inner.iter().map(normal).collect())).is_some();
+    Ok(body.any(&|term| term.args_of(op).is_some_and(is_known)))
 }
 
 /// Takes a call whose definition matches on the argument at `place` to the value that the argument has, or has the
@@ -65,10 +81,18 @@ fn by_cases(
         let word = spellings.spell(&[subject])?;
         if let Some(&first) = word.pieces.first().filter(|first| !spellings.is_element(**first)) {
             let whole = candidate.term(first);
-            let parts = || append(&unit(&index(whole, &Term::int(0))), &suffix(whole, &Term::int(1)));
-            let build = || Inference::equals(first, parts()).when(whole.differs(&empty(whole.sort())));
+            let (base, from, to) = match whole.as_app() {
+                Some((Op::Slice, [base, from, to])) if !candidate.measure(candidate.args(first)[1]).is_negative() => {
+                    (base, from.clone(), to.clone())
+                }
+                _ => (whole, Term::int(0), whole.length()),
+            };
+            let parts = || append(&unit(&index(base, &from)), &slice(base, &from.offset(1), &to));
+            let build = || {
+                Inference::equals(first, parts()).when(whole.differs(&empty(whole.sort()))).when(non_negative(&from))
+            };
             let cost = if candidate.measure(first) == 1.into() { 3 } else { 5 };
-            agenda.offer(generation.max(candidate.generation(&[first])) + cost, ("head", first), build);
+            agenda.offer(generation.max(candidate.generation(&[first])) + cost, ("head", first, base), build);
             return Ok(false);
         }
         (word.pieces, word.given)

@@ -1,10 +1,11 @@
 //! Unfolding a call when its arguments show which way its definition goes.
 
-use super::sequences::constructed;
+use super::sequences::{as_unit, constructed};
 use super::{Normal, Simplifier};
 use crate::budget::Exhausted;
+use crate::entail::pure::build::with_args;
 use crate::entail::pure::context::Definition;
-use crate::logic::{Kind, Op, Term};
+use crate::logic::{Kind, Op, Sort, Term};
 
 /// Calls unfolded inside one another. Deeper ones are left for the solver, which goes on from there.
 const DEEPEST: usize = 200;
@@ -88,8 +89,19 @@ impl Simplifier<'_> {
         if let Some(known) = self.normal.get(&call) {
             return Ok(known.clone());
         }
+        // A choice between structures goes outside, so that each may show the definition its way.
+        let is_choice =
+            |arg: &Term| arg.args_of(&Op::Ite).is_some() && matches!(arg.sort(), Sort::Seq(_) | Sort::Data(_));
+        if let Some(place) = args.iter().position(is_choice).filter(|_| definition != Definition::Plain)
+            && let Some([condition, then, otherwise]) = args[place].args_of(&Op::Ite)
+        {
+            let at =
+                |arg: &Term| with_args(&call, [&args[..place], std::slice::from_ref(arg), &args[place + 1..]].concat());
+            return self.conditional(condition, &at(then), &at(otherwise));
+        }
         let subject = match definition {
             Definition::Plain => Some(0),
+            Definition::Quantified if matches!(args, [only] if as_unit(only).is_some()) => Some(0),
             _ if self.calls.active.len() >= DEEPEST => None,
             _ => self.progress(&call, op, args)?,
         };

@@ -1,12 +1,14 @@
 //! Universal formulas: narrowing their scope, and eliminating the variables that an equation or a range determines.
 
+use std::collections::BTreeSet;
+
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive};
 
 use super::sequences::{as_unit, pieces};
 use super::{Normal, Simplifier};
 use crate::budget::Exhausted;
-use crate::entail::pure::build::{concatenation, index, minus, slice, suffix};
+use crate::entail::pure::build::{index, minus, plus, slice, suffix};
 use crate::logic::{Constructor, Int, Kind, Op, Poly, Quantifier, Sort, Subst, Term, Var};
 
 /// The widest range written out value by value: in a formula with free variables, and in one without.
@@ -43,7 +45,7 @@ impl Simplifier<'_> {
                 return self.forall([vars, fresh].concat(), &body);
             }
         }
-        if let Some((var, values)) = finite_range(&vars, &cases, body) {
+        if let Some((var, values)) = finite_range(&vars, &cases, body).or_else(|| distinguished(&vars, body)) {
             let mut instances = Vec::new();
             for value in values {
                 let instance = self.instance(body, &Subst::from_iter([(var.name.clone(), value)]))?;
@@ -84,11 +86,13 @@ impl Simplifier<'_> {
 
     /// Values that the variables must have for every case to be false. Since the cases stay, they need not suffice.
     fn solve_equations(&self, vars: &[Var], cases: &[Term]) -> Option<Subst> {
-        let mut found = Vec::new();
-        for equation in cases.iter().filter_map(|case| case.args_of(&Op::Not)?[0].args_of(&Op::Eq)) {
-            self.solve(vars, &equation[0], &equation[1], &mut found);
-            self.solve(vars, &equation[1], &equation[0], &mut found);
-        }
+        let equations = cases.iter().filter_map(|case| case.args_of(&Op::Not)?[0].args_of(&Op::Eq));
+        let sides: Vec<_> = equations.flat_map(|sides| [(&sides[0], &sides[1]), (&sides[1], &sides[0])]).collect();
+        let lengths = sides.iter().filter(|(_, length)| !length.mentions_any(vars));
+        let lengths = lengths.filter_map(|(side, length)| Some((&side.args_of(&Op::Len)?[0], *length))).collect();
+        let mut found = Found { values: vec![], lengths };
+        sides.iter().for_each(|(pattern, term)| self.solve(vars, pattern, term, &mut found));
+        let found = found.values;
         // Solutions free of the variables can all be used at once. Of others, one at a time.
         let (ground, open): (Vec<_>, Vec<_>) = found.into_iter().partition(|(_, value)| !value.mentions_any(vars));
         let chosen =
@@ -99,16 +103,16 @@ impl Simplifier<'_> {
     }
 
     /// Collects what `pattern = term` forces each of `vars` to be.
-    fn solve(&self, vars: &[Var], pattern: &Term, term: &Term, found: &mut Vec<(Var, Term)>) {
+    fn solve(&self, vars: &[Var], pattern: &Term, term: &Term, found: &mut Found) {
         match (pattern.kind(), pattern.sort()) {
             (Kind::Var(var), _) if vars.contains(var) && !term.mentions(&var.name) => {
-                found.push((var.clone(), term.clone()));
+                found.values.push((var.clone(), term.clone()));
             }
             (_, Sort::Int) => {
                 let poly = Poly::difference(pattern, term);
                 for var in poly.monomials().filter_map(|(atoms, _)| atoms[0].as_var().filter(|var| vars.contains(var)))
                 {
-                    found.extend(
+                    found.values.extend(
                         poly.solve_for(var).or_else(|| quotient(&poly, var, vars)).map(|value| (var.clone(), value)),
                     );
                 }
@@ -118,19 +122,17 @@ impl Simplifier<'_> {
                 let values = self.context.fields(term, &Constructor::Data(symbol.clone()));
                 fields.iter().zip(&values).for_each(|(field, value)| self.solve(vars, field, value, found));
             }
-            (Kind::App(Op::Append | Op::SeqLit, _), sort) => {
+            (Kind::App(Op::Append | Op::SeqLit, _), _) => {
                 let pieces = pieces(pattern);
-                let length = |part: &[&Term]| concatenation(part.iter().copied(), sort).length();
-                let is_known = |piece: &&Term| as_unit(piece).is_some() || !piece.mentions_any(vars);
                 for (place, piece) in pieces.iter().enumerate().filter(|(_, piece)| piece.mentions_any(vars)).take(8) {
-                    let (before, after) = (&pieces[..place], &pieces[place + 1..]);
-                    let start = before.iter().all(is_known).then(|| lengths(before, length));
-                    let end = after.iter().all(is_known).then(|| minus(&term.length(), &lengths(after, length)));
+                    let after = &pieces[place + 1..];
+                    let (start, own) = (found.length(&pieces[..place], vars), found.length(&[piece], vars));
+                    let end = found.length(after, vars).map(|after| minus(&term.length(), &after));
+                    let start = start.or_else(|| Some(minus(end.as_ref()?, own.as_ref()?)));
+                    let end = end.or_else(|| Some(plus(start.as_ref()?, own.as_ref()?)));
                     match (as_unit(piece), start, end) {
                         (Some(element), Some(start), _) => self.solve(vars, element, &index(term, &start), found),
-                        (Some(element), _, Some(end)) => {
-                            self.solve(vars, element, &index(term, &end.offset(-1)), found)
-                        }
+
                         (None, Some(start), Some(_)) if after.is_empty() => {
                             self.solve(vars, piece, &suffix(term, &start), found);
                         }
@@ -144,10 +146,21 @@ impl Simplifier<'_> {
     }
 }
 
-/// The total length of pieces, without naming the elements among them.
-fn lengths(pieces: &[&Term], length: impl Fn(&[&Term]) -> Term) -> Term {
-    let others: Vec<&Term> = pieces.iter().copied().filter(|piece| as_unit(piece).is_none()).collect();
-    length(&others).offset(pieces.len() - others.len())
+/// What the equations in hand force.
+struct Found<'a> {
+    values: Vec<(Var, Term)>,
+    lengths: Vec<(&'a Term, &'a Term)>,
+}
+
+impl Found<'_> {
+    /// The total length of pieces, if it can be told without `vars`.
+    fn length(&self, pieces: &[&Term], vars: &[Var]) -> Option<Term> {
+        pieces.iter().try_fold(Term::int(0), |sum, piece| match as_unit(piece) {
+            Some(_) => Some(sum.offset(1)),
+            None if !piece.mentions_any(vars) => Some(plus(&sum, &piece.length())),
+            None => Some(plus(&sum, self.lengths.iter().find(|(known, _)| known == piece)?.1)),
+        })
+    }
 }
 
 /// The only value of `var` that can make `c * var + rest` zero, if the rest is free of all `vars`.
@@ -174,6 +187,27 @@ fn finite_range(vars: &[Var], cases: &[Term], body: &Term) -> Option<(Var, Vec<T
     let low = ranges[place][0].as_ref()?;
     (width <= OPEN_RANGE || (width <= CLOSED_RANGE && body.free_vars().len() == vars.len()))
         .then(|| (vars[place].clone(), (0..width).map(|step| Term::int(low + step)).collect()))
+}
+
+/// If the only variable is only ever compared for equality with numbers: those, and one other that stands for the rest.
+fn distinguished(vars: &[Var], body: &Term) -> Option<(Var, Vec<Term>)> {
+    let [var @ Var { sort: Sort::Int, .. }] = vars else { return None };
+    let (mut numbers, mut pending) = (BTreeSet::new(), vec![body]);
+    while let Some(term) = pending.pop() {
+        match term.as_app() {
+            _ if !term.mentions(&var.name) => {}
+            Some((Op::Eq, [a, b] | [b, a]))
+                if a.as_var() == Some(var)
+                    && let Some(number) = b.as_int() =>
+            {
+                numbers.insert(number.clone());
+            }
+            Some((_, args)) => pending.extend(args),
+            None => return None,
+        }
+    }
+    numbers.insert(numbers.last()? + 1);
+    Some((var.clone(), numbers.into_iter().map(Term::int).collect()))
 }
 
 /// The inequality `Σ factor * variable <= bound`, over the bound variables alone.

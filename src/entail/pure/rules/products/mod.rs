@@ -1,11 +1,16 @@
 //! Products of unknowns. Arithmetic treats each monomial as an unknown of its own; where the candidate gives one
 //! the wrong value, this multiplies linear facts together until the result contradicts it.
 
+mod ideal;
+mod polynomial;
+
 use num_traits::Signed;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::ideal::{Derived, Equations, Ideal};
+use self::polynomial::{Polynomial, collected, joined, multiplied, quotient, scaled, shifted};
 use crate::budget::Exhausted;
-use crate::entail::pure::build::{non_negative, times};
+use crate::entail::pure::build::{absolute, non_negative, times};
 use crate::entail::pure::candidate::Candidate;
 use crate::entail::pure::ground::{Node, Rational};
 use crate::entail::pure::inference::{Agenda, Conclusion, Generation, Inference};
@@ -13,9 +18,11 @@ use crate::logic::{Int, Op, Poly, Sort, Term};
 
 /// The most inferences of one kind that one round adds.
 const MOST_PER_ROUND: usize = 40;
+/// The most steps that one round spends on rewriting with equations.
+const MOST_REWRITING: u64 = 20_000;
 
-/// A polynomial over nodes: sorted monomials with their coefficients.
-type Polynomial = Vec<(Vec<Node>, Rational)>;
+/// Two equal nodes, and their difference.
+type Equation = ((Node, Node), Polynomial);
 
 /// A polynomial that is at least zero in the candidate, with what it costs to build on that.
 struct Factor {
@@ -41,61 +48,30 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda, turn: u32) -> Result<()
         return Ok(());
     }
     let before = agenda.admitted.len();
-    monomials.substitute(agenda)?;
+    let equations = monomials.equations()?;
+    monomials.relate(agenda, &equations)?;
+    if agenda.admitted.len() == before {
+        monomials.substitute(agenda, &equations)?;
+    }
+    // Equations are cheaper to follow than inequalities, which also give way to the other rules as time goes on.
+    if agenda.admitted.len() > before || !agenda.allows(2 + (turn / 2).min(6)) {
+        return Ok(());
+    }
     let facts = monomials.facts()?;
     monomials.multiply(agenda, &facts, &facts, false)?;
-    if agenda.admitted.len() == before {
-        let orders = monomials.orders()?;
-        monomials.multiply(agenda, &orders, &facts, false)?;
+    if agenda.admitted.len() == before && agenda.allows(2 + 1) {
+        monomials.monotonicity(agenda)?;
     }
-    if agenda.admitted.len() == before {
+    if agenda.admitted.len() == before && agenda.allows(2 + 1) {
+        monomials.multiply(agenda, &monomials.orders()?, &facts, false)?;
+    }
+    if agenda.admitted.len() == before && agenda.allows(5) {
         monomials.multiply(agenda, &facts, &facts, true)?;
     }
     if agenda.admitted.len() == before {
         wrong.into_iter().take(MOST_PER_ROUND).for_each(|(atoms, node)| monomials.tangents(agenda, atoms, *node, turn));
     }
     Ok(())
-}
-
-fn joined(left: &[Node], right: &[Node]) -> Vec<Node> {
-    let mut atoms = [left, right].concat();
-    atoms.sort_unstable();
-    atoms
-}
-
-/// What is left of a monomial without the atoms of `part`, if it has them all.
-fn quotient(atoms: &[Node], part: &[Node]) -> Option<Vec<Node>> {
-    let mut rest = atoms.to_vec();
-    for atom in part {
-        rest.remove(rest.iter().position(|other| other == atom)?);
-    }
-    Some(rest)
-}
-
-fn scaled(poly: &Polynomial, factor: i64) -> Polynomial {
-    poly.iter().map(|(atoms, own)| (atoms.clone(), own * &factor.into())).collect()
-}
-
-fn shifted(mut poly: Polynomial, constant: Rational) -> Polynomial {
-    poly.push((vec![], constant));
-    collected(poly)
-}
-
-fn collected(mut poly: Polynomial) -> Polynomial {
-    poly.sort();
-    poly.dedup_by(|next, kept| {
-        let same = next.0 == kept.0;
-        if same {
-            kept.1 = &kept.1 + &next.1;
-        }
-        same
-    });
-    poly.retain(|(_, factor)| !factor.is_zero());
-    poly
-}
-
-fn multiplied(left: &Polynomial, right: &Polynomial) -> Polynomial {
-    collected(left.iter().flat_map(|(x, a)| right.iter().map(move |(y, b)| (joined(x, y), a * b))).collect())
 }
 
 impl<'a> Monomials<'a> {
@@ -154,27 +130,67 @@ impl<'a> Monomials<'a> {
         poly.iter().map(monomial).reduce(|a, b| Term::binary(Op::Add, &a, &b)).unwrap_or_else(|| Term::int(0))
     }
 
-    /// Multiplies each equation by whatever turns one of its monomials into a relevant one.
-    fn substitute(&self, agenda: &mut Agenda) -> Result<(), Exhausted> {
+    /// The relevant equations between integers, each with the polynomial that it makes zero.
+    fn equations(&self) -> Result<Vec<Equation>, Exhausted> {
         let candidate = self.candidate;
-        let mut equations: Vec<(Node, Node)> = candidate.equal.clone();
-        // Congruence, or bounds alone, may make an atom equal to another term.
-        for &atom in self.parts.iter().filter(|part| part.len() == 1).flatten() {
+        let mut pairs: Vec<(Node, Node)> = candidate.equal.clone();
+        // Congruence may make a call or an atom equal to another term.
+        let atoms = self.parts.iter().filter(|part| part.len() == 1).flatten().copied();
+        for atom in atoms.chain(candidate.calls().map(|(call, _)| call)) {
             let first = candidate.peers(atom).iter().find(|peer| candidate.root(**peer) == candidate.root(atom));
-            equations.extend(first.filter(|first| **first != atom).map(|first| (*first, atom)));
+            pairs.extend(first.map(|first| (*first, atom)).filter(|pair| pair.0 != atom && !pairs.contains(pair)));
         }
-        for (a, b) in equations.into_iter().filter(|(a, _)| *candidate.term(*a).sort() == Sort::Int) {
-            candidate.budget.spend(15 + 2 * self.list.len() as u64)?;
-            let Some(zero) = self.read(&Poly::difference(candidate.term(a), candidate.term(b))) else { continue };
+        pairs.retain(|(a, _)| *candidate.term(*a).sort() == Sort::Int);
+        pairs.truncate(Equations::BITS as usize);
+        candidate.budget.spend(15 * pairs.len() as u64)?;
+        let read =
+            |(a, b): (Node, Node)| Some(((a, b), self.read(&Poly::difference(candidate.term(a), candidate.term(b)))?));
+        Ok(pairs.into_iter().filter_map(read).collect())
+    }
+
+    /// Offers the linear equations among relevant monomials that follow by rewriting, and that the candidate breaks.
+    fn relate(&self, agenda: &mut Agenda, equations: &[Equation]) -> Result<(), Exhausted> {
+        let candidate = self.candidate;
+        // A call is rewritten to the newer terms of its definition, and so in the end to variables.
+        let rank = |atom: Node| (candidate.term(atom).as_var().is_none(), std::cmp::Reverse(atom));
+        let allowance = candidate.budget.slice(MOST_REWRITING);
+        let mut ideal = Ideal::new(&rank, &allowance);
+        let mut atoms: Vec<_> = equations.iter().flat_map(|(_, zero)| zero).map(|(atoms, _)| atoms.clone()).collect();
+        atoms.extend(self.parts.iter().cloned().chain([vec![]]));
+        atoms.retain(|atoms| atoms.len() <= 1);
+        atoms.sort();
+        atoms.dedup();
+        let monomials = atoms.into_iter().chain(self.list.iter().map(|(atoms, _)| atoms.clone()));
+        let add = |(place, (_, zero)): (usize, &Equation)| ideal.add(Derived { poly: zero.clone(), used: 1 << place });
+        let relations = equations.iter().enumerate().try_for_each(add).and_then(|()| ideal.relations(monomials));
+        for Derived { poly, used } in relations.into_iter().flatten().filter(|zero| !self.value(&zero.poly).0.is_zero())
+        {
+            let given = equations.iter().enumerate().filter(|(place, _)| used >> place & 1 == 1);
+            let (given, about): (Vec<_>, _) = (given.map(|(_, (pair, _))| *pair).collect(), self.newest(&poly));
+            agenda.offer(self.generation(&poly), ("relation", &poly, &given), || {
+                let scale =
+                    poly.iter().fold(Rational::ONE, |scale, (_, factor)| &scale * &(&scale * factor).denominator());
+                let zero = self.term(&multiplied(&poly, &vec![(vec![], scale)])).equals(&Term::int(0));
+                Inference { about, ..Inference::always(Conclusion::Holds(zero)) }.given(given.clone())
+            });
+        }
+        candidate.budget.spend(0)
+    }
+
+    /// Multiplies each equation by whatever turns one of its monomials into a relevant one.
+    fn substitute(&self, agenda: &mut Agenda, equations: &[Equation]) -> Result<(), Exhausted> {
+        let candidate = self.candidate;
+        for &((a, b), ref zero) in equations {
+            candidate.budget.spend(2 * self.list.len() as u64)?;
             for (part, _) in zero.iter().filter(|(part, _)| !part.is_empty()) {
                 for (atoms, node) in &self.list {
                     let Some(rest) = quotient(atoms, part).filter(|rest| !rest.is_empty()) else { continue };
-                    let product = multiplied(&zero, &vec![(rest.clone(), Rational::ONE)]);
+                    let product = multiplied(zero, &vec![(rest.clone(), Rational::ONE)]);
                     let (value, new) = self.value(&product);
                     candidate.budget.spend(6 * product.len() as u64)?;
                     let degree = product.iter().map(|(atoms, _)| atoms.len()).max().unwrap_or(0);
                     if new > 0 || !value.is_zero() {
-                        let cost = if new == 0 { 0 } else { 2 * new + degree.saturating_sub(atoms.len()) };
+                        let cost = if new == 0 { 0 } else { 1 as usize + 2 * new + degree.saturating_sub(atoms.len()) };
                         let generation = candidate.generation(&[a, b, *node]) + cost as Generation;
                         let vanishes =
                             || Inference::holds(*node, self.term(&product).equals(&Term::int(0))).given([(a, b)]);
@@ -253,8 +269,22 @@ impl<'a> Monomials<'a> {
     ) -> Result<(), Exhausted> {
         let limit = agenda.admitted.len() + MOST_PER_ROUND;
         let others = if std::ptr::eq(left, others) { &[] } else { others };
+        let cost = if growing { 5 } else { 2 };
         for (place, p) in left.iter().enumerate() {
+            if !agenda.allows(self.generation(&p.poly) + p.cost + cost) {
+                continue;
+            }
             for q in left[..=place].iter().chain(others) {
+                // Unless the two make a relevant monomial, their product says nothing of the candidate.
+                let is_known = |x: &[Node], y: &[Node]| self.nodes.contains_key(&joined(x, y));
+                let proper =
+                    |factor: &'_ Factor| usize::from(factor.poly.first().is_some_and(|(atoms, _)| atoms.is_empty()));
+                let mut pairs =
+                    p.poly[proper(p)..].iter().flat_map(|(x, _)| q.poly[proper(q)..].iter().map(move |(y, _)| (x, y)));
+                self.candidate.budget.spend(1)?;
+                if !pairs.any(|(x, y)| is_known(x, y)) {
+                    continue;
+                }
                 self.candidate.budget.spend(1 + 2 * (p.poly.len() * q.poly.len()) as u64)?;
                 let product = multiplied(&p.poly, &q.poly);
                 let (value, new) = self.value(&product);
@@ -262,7 +292,7 @@ impl<'a> Monomials<'a> {
                 if new != usize::from(growing) || known == 0 || !value.is_negative() || agenda.admitted.len() >= limit {
                     continue;
                 }
-                let generation = self.generation(&product) + p.cost.max(q.cost) + if growing { 3 } else { 0 };
+                let generation = self.generation(&product) + p.cost.max(q.cost) + cost;
                 let about = self.newest(&product);
                 agenda.offer(generation, ("product", &p.poly, &q.poly, about), || {
                     let signs = Term::and([p, q].map(|factor| non_negative(&self.term(&factor.poly))));
@@ -275,13 +305,33 @@ impl<'a> Monomials<'a> {
         Ok(())
     }
 
+    /// Of two monomials of one degree, the one whose atoms are each no further from zero is no further itself.
+    fn monotonicity(&self, agenda: &mut Agenda) -> Result<(), Exhausted> {
+        let candidate = self.candidate;
+        let size = |node: &Node| candidate.measure(*node).abs();
+        let mut higher: Vec<_> = self.list.iter().filter(|(atoms, _)| atoms.len() > 2).cloned().collect();
+        higher.iter_mut().for_each(|(atoms, _)| atoms.sort_by_key(size));
+        candidate.budget.spend(5 * higher.len().pow(2) as u64)?;
+        for ((xs, small), (ys, large)) in higher.iter().flat_map(|x| higher.iter().map(move |y| (x, y))) {
+            if xs.len() == ys.len() && size(small) > size(large) && xs.iter().zip(ys).all(|(x, y)| size(x) <= size(y)) {
+                agenda.offer(candidate.generation(&[*small, *large]) + 3, ("monotone", xs, ys), || {
+                    let within =
+                        |(x, y): (&Node, &Node)| absolute(candidate.term(*x)).at_most(&absolute(candidate.term(*y)));
+                    Inference::holds(*small.max(large), within((small, large)))
+                        .when(Term::and(xs.iter().zip(ys).map(within)))
+                });
+            }
+        }
+        Ok(())
+    }
+
     /// The sign of `(x - a) * (y - b)`, where a and b are the values of the two halves of a monomial.
     fn tangents(&self, agenda: &mut Agenda, atoms: &[Node], node: Node, turn: u32) {
         let candidate = self.candidate;
         let &[x, y] = candidate.args(node) else { return };
         let values = [x, y].map(|half| candidate.measure(half).to_int());
         let size = values.iter().map(|value| value.abs().bits()).min().unwrap_or(0).min(64) as Generation;
-        let generation = candidate.generation(atoms) + (3 + turn / 4).max(size / 4);
+        let generation = candidate.generation(atoms) + (5 + turn / 4).max(size / 4);
         agenda.offer(generation, ("tangent", node, &values), || {
             let [p, q] = [(x, &values[0]), (y, &values[1])].map(|(half, value)| candidate.term(half).offset(-value));
             let (zero, product) = (Term::int(0), times(&p, &q));

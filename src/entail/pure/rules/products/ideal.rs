@@ -1,0 +1,109 @@
+//! Polynomial equations as rewrite rules, each for its leading monomial: a Gröbner basis without the completion.
+
+use std::cmp::Reverse;
+
+use super::polynomial::{Polynomial, collected, joined, quotient};
+use crate::budget::{Budget, Exhausted};
+use crate::entail::pure::ground::{Node, Rational};
+
+/// Polynomials with more monomials, or with a monomial of more atoms, are given up.
+const LONGEST: usize = 48;
+const HIGHEST: usize = 16;
+
+/// A set of numbered equations.
+pub type Equations = u128;
+
+/// A polynomial, and the equations that were used to get it.
+#[derive(Clone)]
+pub struct Derived {
+    pub poly: Polynomial,
+    pub used: Equations,
+}
+
+pub struct Ideal<'a> {
+    /// Each is zero. Its leading monomial is at the given place.
+    rules: Vec<(usize, Derived)>,
+    /// Atoms of a higher rank are rewritten to those of a lower one.
+    rank: &'a dyn Fn(Node) -> (bool, Reverse<Node>),
+    budget: &'a Budget,
+}
+
+/// `poly - factor * monomial * other`.
+fn subtract(poly: &Polynomial, factor: &Rational, monomial: &[Node], other: &Polynomial) -> Polynomial {
+    let taken = other.iter().map(|(atoms, own)| (joined(atoms, monomial), -&(own * factor)));
+    collected(poly.iter().cloned().chain(taken).collect())
+}
+
+impl<'a> Ideal<'a> {
+    pub fn new(rank: &'a dyn Fn(Node) -> (bool, Reverse<Node>), budget: &'a Budget) -> Self {
+        Ideal { rules: vec![], rank, budget }
+    }
+
+    /// Takes a polynomial to be zero.
+    pub fn add(&mut self, zero: Derived) -> Result<(), Exhausted> {
+        let mut pending = vec![zero];
+        while let Some(zero) = pending.pop() {
+            let Some(zero) = self.reduce(zero)? else { continue };
+            let ranks = |place: &usize| {
+                let mut ranks: Vec<_> = zero.poly[*place].0.iter().map(|atom| (self.rank)(*atom)).collect();
+                ranks.sort_unstable_by(|a, b| b.cmp(a));
+                ranks
+            };
+            let Some(place) = (0..zero.poly.len()).max_by_key(ranks) else { continue };
+            let lead = &zero.poly[place].0;
+            if !lead.is_empty() {
+                let stale = self.rules.extract_if(.., |(place, rule)| quotient(&rule.poly[*place].0, lead).is_some());
+                pending.extend(stale.map(|(_, rule)| rule));
+                self.rules.push((place, zero));
+            }
+        }
+        Ok(())
+    }
+
+    /// An equal polynomial that no rule applies to, unless it grows too large.
+    fn reduce(&self, mut derived: Derived) -> Result<Option<Derived>, Exhausted> {
+        while derived.poly.len() <= LONGEST && derived.poly.iter().all(|(atoms, _)| atoms.len() <= HIGHEST) {
+            let weight: u64 = derived.poly.iter().map(|(_, factor)| factor.weight()).sum();
+            self.budget.spend(weight + (derived.poly.len() * (3 + self.rules.len() / 8)) as u64)?;
+            let step = |(atoms, factor): &(Vec<Node>, Rational)| {
+                self.rules.iter().find_map(|(place, rule)| {
+                    let (lead, own) = &rule.poly[*place];
+                    Some((quotient(atoms, lead)?, factor / own, rule))
+                })
+            };
+            let Some((monomial, factor, rule)) = derived.poly.iter().find_map(step) else { return Ok(Some(derived)) };
+            derived = Derived {
+                poly: subtract(&derived.poly, &factor, &monomial, &rule.poly),
+                used: derived.used | rule.used,
+            };
+        }
+        Ok(None)
+    }
+
+    /// Sums of multiples of `monomials` that the rules rewrite to zero.
+    pub fn relations(&self, monomials: impl Iterator<Item = Vec<Node>>) -> Result<Vec<Derived>, Exhausted> {
+        // Gaussian elimination: each row is a normal form, with the sum of monomials that has it.
+        let (mut rows, mut found): (Vec<(Derived, Polynomial)>, _) = (Vec::new(), Vec::new());
+        for atoms in monomials {
+            let mut sum = vec![(atoms, Rational::ONE)];
+            let Some(mut normal) = self.reduce(Derived { poly: sum.clone(), used: 0 })? else { continue };
+            self.budget.spend(1 + rows.len() as u64 / 4)?;
+            for (row, its_sum) in &rows {
+                let Some((pivot, own)) = row.poly.last() else { continue };
+                if let Some((_, factor)) = normal.poly.iter().find(|(atoms, _)| atoms == pivot) {
+                    let factor = factor / own;
+                    self.budget.spend((3 + factor.weight()) * (normal.poly.len() + sum.len()) as u64)?;
+                    sum = subtract(&sum, &factor, &[], its_sum);
+                    normal =
+                        Derived { poly: subtract(&normal.poly, &factor, &[], &row.poly), used: normal.used | row.used };
+                }
+            }
+            if normal.poly.is_empty() {
+                found.push(Derived { poly: sum, used: normal.used })
+            } else {
+                rows.push((normal, sum))
+            }
+        }
+        Ok(found)
+    }
+}

@@ -1,0 +1,66 @@
+//! Remainders beyond linear arithmetic: common factors come out, and a part of the dividend may be replaced by
+//! another of the same remainder.
+
+use num_integer::Integer;
+
+use crate::budget::Exhausted;
+use crate::entail::pure::build::{minus, times};
+use crate::entail::pure::candidate::Candidate;
+use crate::entail::pure::inference::{Agenda, Inference};
+use crate::entail::pure::simplify::product;
+use crate::logic::{Int, Op, Poly, Term};
+
+pub fn check(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), Exhausted> {
+    for &node in candidate.applications(&Op::Mod) {
+        let Some([dividend, modulus]) = candidate.term(node).args_of(&Op::Mod) else { continue };
+        candidate.budget.spend(5 * dividend.size() as u64)?;
+        let (poly, remainder) = (Poly::of(dividend), |term: &Term| Term::binary(Op::Mod, term, modulus));
+        let is_linear = poly.monomials().all(|(atoms, _)| atoms.len() == 1);
+        if is_linear && modulus.as_int().is_some() {
+            continue;
+        }
+        let inner = |atom: &Term| atom.args_of(&Op::Mod).filter(|args| args[1] == *modulus).map(|args| args[0].clone());
+        let widen = |atom: &Term| if atom == modulus { Some(Term::int(0)) } else { inner(atom) };
+        let narrow = |atom: &Term| {
+            let is_known = modulus.as_int().is_some() || candidate.find(&remainder(atom)).is_some();
+            (is_known && atom != dividend && inner(atom).is_none()).then(|| remainder(atom))
+        };
+        let mut offer = |cost, step: &str, divisor: &Term, value: Term| {
+            let same = || Inference::equals(node, value).when(divisor.differs(&Term::int(0)));
+            agenda.offer(candidate.generation(&[node]) + cost, (step, node), same);
+        };
+        if let Some([whole, divisor]) = dividend.args_of(&Op::Mod).filter(|args| args[1] != *modulus) {
+            offer(
+                2,
+                "nested",
+                divisor,
+                remainder(&minus(whole, &times(divisor, &Term::binary(Op::Div, whole, divisor)))),
+            );
+        }
+        let both = [&poly, &Poly::of(modulus)];
+        let common =
+            both.iter().flat_map(|poly| poly.monomials().map(|(_, factor)| factor.clone()).chain([poly.constant()]));
+        let common = common.fold(Int::ZERO, |common, factor| common.gcd(&factor));
+        if common > Int::from(1) {
+            let [dividend, divisor] =
+                both.map(|poly| Term::binary(Op::Div, &poly.to_term(), &Term::int(common.clone())));
+            offer(1, "scaled", modulus, times(&Term::int(common), &Term::binary(Op::Mod, &dividend, &divisor)));
+        }
+        for (cost, other) in [(1, replaced(&poly, widen)), (3, replaced(&poly, narrow))] {
+            if other != poly {
+                let same = || Inference::equals(node, remainder(&other.to_term())).when(modulus.differs(&Term::int(0)));
+                agenda.offer(candidate.generation(&[node]) + cost, ("remainder", node, &other), same);
+            }
+        }
+    }
+    Ok(())
+}
+
+fn replaced(poly: &Poly, replacement: impl Fn(&Term) -> Option<Term>) -> Poly {
+    let mut result = Poly::of(&Term::int(poly.constant()));
+    for (atoms, factor) in poly.monomials() {
+        let atoms: Vec<Term> = atoms.iter().map(|atom| replacement(atom).unwrap_or_else(|| atom.clone())).collect();
+        result.add_term(&product(&atoms), factor);
+    }
+    result
+}

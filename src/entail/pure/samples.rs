@@ -1,0 +1,40 @@
+//! Trying formulas on a fixed stream of small values.
+
+use super::context::Context;
+use crate::logic::{Op, Sort, Term};
+
+/// Integers stand in for the values of a sort parameter.
+pub struct Samples<'a> {
+    context: &'a Context<'a>,
+    state: u64,
+}
+
+impl<'a> Samples<'a> {
+    pub fn new(context: &'a Context<'a>) -> Self {
+        Samples { context, state: 1 }
+    }
+
+    pub fn below(&mut self, bound: usize) -> usize {
+        self.state = self.state.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(1);
+        (self.state >> 40) as usize % bound
+    }
+
+    pub fn value(&mut self, sort: &Sort, depth: usize) -> Option<Term> {
+        match sort {
+            Sort::Int | Sort::Param(_) => Some(Term::int([0, 1, 2, 3, -1, 1, 2, -2][self.below(8)])),
+            Sort::Bool => Some(Term::bool(self.below(2) == 0)),
+            Sort::Seq(element) => {
+                let sort = Sort::seq(self.value(element, 0)?.sort().clone());
+                let elements = (0..self.below(depth + 1)).map(|_| self.value(element, depth / 2));
+                Some(Term::apply(Op::SeqLit, elements.collect::<Option<_>>()?, sort))
+            }
+            Sort::Data(_) if depth == 0 => self.context.default_value(sort),
+            Sort::Data(_) => {
+                let constructors = self.context.theory.constructors(sort);
+                let (constructor, fields) = constructors.get(self.below(constructors.len().max(1)))?;
+                let fields = fields.iter().map(|field| self.value(field, depth - 1)).collect::<Option<_>>()?;
+                Some(constructor.apply(fields, sort.clone()))
+            }
+        }
+    }
+}
