@@ -141,7 +141,8 @@ fn equation(left: &Term, right: &Term) -> Option<Term> {
             (Some(gap), _) => parts.push(Term::bool(gap.is_zero())),
             (_, Some(((first, _), (second, _)))) if first != second => return Some(Term::bool(false)),
             (_, Some(((_, first), (_, second)))) => pending.extend(first.into_iter().zip(second).rev()),
-            _ if a == *left && b == *right => return None,
+            _ if let Some(shorter) = cancelled(&a, &b) => pending.push(shorter),
+_ if a == *left && b == *right => return None,
             _ => parts.push(a.equals(&b)),
         }
     }
@@ -166,4 +167,14 @@ pub fn pieces(sequence: &Term) -> Vec<Term> {
 pub fn joined(pieces: &[Term], sort: &Sort) -> Term {
     let whole = pieces.iter().cloned().rev().reduce(|back, front| reduce(Term::binary(Op::Append, &front, &back)));
     whole.unwrap_or_else(|| Term::apply(Op::SeqLit, vec![], sort.clone()))
+}
+
+/// Two sequences without the pieces that both start or end with, if there are any.
+fn cancelled(a: &Term, b: &Term) -> Option<(Term, Term)> {
+    [a, b].iter().any(|side| side.args_of(&Op::Append).is_some()).then_some(())?;
+    let (first, second) = (pieces(a), pieces(b));
+    let front = first.iter().zip(&second).take_while(|(a, b)| a == b).count();
+    let back = first[front..].iter().rev().zip(second[front..].iter().rev()).take_while(|(a, b)| a == b).count();
+    let middle = |all: &[Term]| joined(&all[front..all.len() - back], a.sort());
+    (front + back > 0).then(|| (middle(&first), middle(&second)))
 }

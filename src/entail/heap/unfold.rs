@@ -10,6 +10,8 @@ use crate::logic::{Term, Var};
 
 /// Only this many predicates are looked into before each search.
 const MOST_SETTLED: usize = 48;
+/// The size from which an argument counts as long.
+const LONG_LITERAL: usize = 40;
 
 /// Left sides whose disjunction follows from the one they came from, without those that are plainly impossible.
 pub struct Cases {
@@ -56,8 +58,27 @@ impl Prover<'_> {
 
     pub fn unfold(&self, left: &Left, place: usize) -> Option<Cases> {
         let step = step("unfold {}", [left.atoms[place].shown.clone()]);
-        Some(self.replace(left, place, self.rules(left, place)?, true, step))
-    }
+        let heaps = self.spelt_out(&left.atoms[place].term).map(|heap| vec![heap]).or_else(|| self.rules(left, place))?;
+Some(self.replace(left, place, heaps, true, step))
+}
+
+/// `call` unfolded all the way along a long literal, which step by step would take quadratic time.
+fn spelt_out(&self, call: &Term) -> Option<Heap> {
+call.children().any(|arg| arg.size() > LONG_LITERAL).then_some(())?;
+let mut pending = Heap::of(&self.theory.unfold(call)?.reduce_match()?, &self.names);
+let mut done = Vec::new();
+pending.atoms.reverse();
+while let Some(atom) = pending.atoms.pop() {
+self.spend(60).then_some(())?;
+let first = pending.atoms.len();
+match self.theory.unfold(&atom).and_then(|body| body.reduce_match()).filter(|_| done.len() < 4 * call.size()) {
+Some(body) => pending.join(&body, &self.names),
+None => done.push(atom),
+}
+pending.atoms[first..].reverse();
+}
+Some(Heap { atoms: done, ..pending })
+}
 
     /// The cases in which one of `heaps` stands for the atom at `place`. They are its `descendants` if they come
     /// from its own text or definition, and not from a lemma.
