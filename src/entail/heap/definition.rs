@@ -280,7 +280,16 @@ fn narrow_ownership(definition: &mut Definition, table: &Table) -> bool {
         let names = aliases(rule, &params[place]);
         rule.atoms.iter().any(|atom| match (as_cell(atom), as_call(atom)) {
             (Some((address, _)), _) => names.contains(address),
-            (_, Some((id, args))) => table[&id].owns.iter().any(|&owned| names.contains(&args[owned])),
+            (_, Some((id, args))) => {
+                let called = &table[&id];
+                // The call holds the address, or else the address is that of one of the rule's own cells.
+                let is_cell = |term: &Term| rule.atoms.iter().filter_map(as_cell).any(|(address, _)| address == term);
+                let is_either = |(owned, other): &(usize, Term)| {
+                    names.contains(&args[*owned]) && is_cell(&called.binding(args).apply(other))
+                };
+                called.owns.iter().any(|&owned| names.contains(&args[owned]))
+                    || called.owns_unless.iter().any(is_either)
+            }
             _ => false,
         })
     };

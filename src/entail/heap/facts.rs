@@ -122,12 +122,36 @@ impl Left {
         false
     }
 
+    /// Each address that the atom at `place` holds unless it equals some term, with that term.
+    pub fn held_unless(&self, prover: &Prover, place: usize) -> Vec<(Term, Term)> {
+        let Some((definition, args)) = prover.called(&self.atoms[place].term) else { return vec![] };
+        let value = |term: &Term| self.resolve(prover, &definition.binding(args).apply(term));
+        definition.owns_unless.iter().map(|(owned, term)| (args[*owned].clone(), value(term))).collect()
+    }
+
     /// Whether the tables show that two integers differ.
     pub fn differs(&self, prover: &Prover, a: &Term, b: &Term) -> bool {
+        let blocks = &self.index(prover).blocks;
+        self.plainly_differs(prover, a, b)
+            || [(a, b), (b, a)].into_iter().any(|(a, b)| {
+                let mut places = blocks
+                    .iter()
+                    .take(MOST_ADDRESSES)
+                    .filter(|&&place| self.atoms[place].term.children().any(|it| it == a));
+                places.any(|&place| {
+                    self.held_unless(prover, place).iter().any(|(held, other)| {
+                        held == a && self.plainly_differs(prover, other, b) && self.is_outside(prover, b, place)
+                    })
+                })
+            })
+    }
+
+    fn plainly_differs(&self, prover: &Prover, a: &Term, b: &Term) -> bool {
         let index = self.index(prover);
         let holders = |address: &Term| index.holders.get(address).map_or(&[][..], Vec::as_slice);
         [(a, b), (b, a)].into_iter().any(|(a, b)| {
             index.unequal.contains(&(a.clone(), b.clone()))
+                || a.as_int().zip(b.as_int()).is_some_and(|(a, b)| a != b)
                 || holders(a).iter().any(|&(heap, owner)| {
                     is_nonpositive(b)
                         || holders(b).iter().any(|other| other.0 == heap && other.1 != owner)

@@ -41,7 +41,7 @@ impl Prover<'_> {
     fn conjecture_by(&self, rule: &Rule, cost: u8) -> Option<Proof> {
         let (key, outer) = (self.key(rule), self.level.get());
         let pure_steps = outer.pure_steps.min(outer.conjecture_steps / 12);
-let level = Level { inductions: outer.inductions.checked_sub(cost)?, pure_steps, ..outer };
+        let level = Level { inductions: outer.inductions.checked_sub(cost)?, pure_steps, ..outer };
         let budget = self.slice(level.conjecture_steps);
         let allowed = budget.left();
         match self.conjectures.borrow().get(&key) {
@@ -115,9 +115,13 @@ impl Matcher<'_> {
 
     /// Proves all that is still wanted, `atom` included, as a conjecture about the atoms that are left.
     pub fn by_induction(&self, mut want: Want, atom: Term) -> Option<Want> {
-        if self.pay(&mut want.clone()).is_some() { self.pay(&mut want)?; } else { want.waiting.append(&mut want.owed); }
-let (prover, part) = (self.prover, &want.part);
-let atoms = [atom].into_iter().filter(|it| *it != Term::emp()).chain(part.atoms.iter().cloned()).collect();
+        if self.pay(&mut want.clone()).is_some() {
+            self.pay(&mut want)?;
+        } else {
+            want.waiting.append(&mut want.owed);
+        }
+        let (prover, part) = (self.prover, &want.part);
+        let atoms = [atom].into_iter().filter(|it| *it != Term::emp()).chain(part.atoms.iter().cloned()).collect();
         let mut conclusion = Heap { vars: vec![], atoms, pure: want.waiting.clone(), open: part.open };
         conclusion = conclusion.map(|term| self.resolve(&want, term));
         conclusion.vars = self.unknowns(&conclusion.to_term());

@@ -67,7 +67,9 @@ impl Rule {
     fn fitted<'t>(&self, prover: &Prover, pairs: impl IntoIterator<Item = (&'t Term, &'t Term)>) -> Rule {
         let mut subst = Subst::default();
         for (pattern, atom) in pairs.into_iter().filter(|_| matches!(self.source, Source::Lemma(_))) {
-            for (a, b) in pattern.children().zip(atom.children()) { subst.match_sort(a.sort(), b.sort()); }
+            for (a, b) in pattern.children().zip(atom.children()) {
+                subst.match_sort(a.sort(), b.sort());
+            }
         }
         self.instance(prover, subst)
     }

@@ -149,8 +149,8 @@ impl Prover<'_> {
         want.exported = fresh.iter().map(Var::term).collect();
         let started = matcher.add_formula(&mut want, &Subst::renaming(holes, &fresh).apply(goal.right));
         let whole = (started.is_some() && matcher.may_induct(&want)).then(|| matcher.fork(&want));
-let done = started.and_then(|()| matcher.run(want)).or_else(|| matcher.by_induction(whole?, Term::emp()));
-let Some(want) = done else { return Err(matcher.notes.take()) };
+        let done = started.and_then(|()| matcher.run(want)).or_else(|| matcher.by_induction(whole?, Term::emp()));
+        let Some(want) = done else { return Err(matcher.notes.take()) };
         let frames = goal.holes.map(|_| matcher.frame(&want)).into_iter().collect();
         Ok(Found { proof: matcher.proof(want), frames })
     }

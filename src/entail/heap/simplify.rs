@@ -142,7 +142,7 @@ fn equation(left: &Term, right: &Term) -> Option<Term> {
             (_, Some(((first, _), (second, _)))) if first != second => return Some(Term::bool(false)),
             (_, Some(((_, first), (_, second)))) => pending.extend(first.into_iter().zip(second).rev()),
             _ if let Some(shorter) = cancelled(&a, &b) => pending.push(shorter),
-_ if a == *left && b == *right => return None,
+            _ if a == *left && b == *right => return None,
             _ => parts.push(a.equals(&b)),
         }
     }

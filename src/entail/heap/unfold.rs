@@ -58,27 +58,33 @@ impl Prover<'_> {
 
     pub fn unfold(&self, left: &Left, place: usize) -> Option<Cases> {
         let step = step("unfold {}", [left.atoms[place].shown.clone()]);
-        let heaps = self.spelt_out(&left.atoms[place].term).map(|heap| vec![heap]).or_else(|| self.rules(left, place))?;
-Some(self.replace(left, place, heaps, true, step))
-}
+        let heaps =
+            self.spelt_out(&left.atoms[place].term).map(|heap| vec![heap]).or_else(|| self.rules(left, place))?;
+        Some(self.replace(left, place, heaps, true, step))
+    }
 
-/// `call` unfolded all the way along a long literal, which step by step would take quadratic time.
-fn spelt_out(&self, call: &Term) -> Option<Heap> {
-call.children().any(|arg| arg.size() > LONG_LITERAL).then_some(())?;
-let mut pending = Heap::of(&self.theory.unfold(call)?.reduce_match()?, &self.names);
-let mut done = Vec::new();
-pending.atoms.reverse();
-while let Some(atom) = pending.atoms.pop() {
-self.spend(60).then_some(())?;
-let first = pending.atoms.len();
-match self.theory.unfold(&atom).and_then(|body| body.reduce_match()).filter(|_| done.len() < 4 * call.size()) {
-Some(body) => pending.join(&body, &self.names),
-None => done.push(atom),
-}
-pending.atoms[first..].reverse();
-}
-Some(Heap { atoms: done, ..pending })
-}
+    /// `call` unfolded all the way along a long literal, which step by step would take quadratic time.
+    fn spelt_out(&self, call: &Term) -> Option<Heap> {
+        call.children().any(|arg| arg.size() > LONG_LITERAL).then_some(())?;
+        let mut pending = Heap::of(&self.theory.unfold(call)?.reduce_match()?, &self.names);
+        let mut done = Vec::new();
+        pending.atoms.reverse();
+        while let Some(atom) = pending.atoms.pop() {
+            self.spend(60).then_some(())?;
+            let first = pending.atoms.len();
+            match self
+                .theory
+                .unfold(&atom)
+                .and_then(|body| body.reduce_match())
+                .filter(|_| done.len() < 4 * call.size())
+            {
+                Some(body) => pending.join(&body, &self.names),
+                None => done.push(atom),
+            }
+            pending.atoms[first..].reverse();
+        }
+        Some(Heap { atoms: done, ..pending })
+    }
 
     /// The cases in which one of `heaps` stands for the atom at `place`. They are its `descendants` if they come
     /// from its own text or definition, and not from a lemma.
@@ -111,6 +117,18 @@ Some(Heap { atoms: done, ..pending })
             }
             let Some((definition, _)) = self.called(&atom.term).filter(|_| !atom.is_probed) else { continue };
             tried += 1;
+            let mut held = left.held_unless(self, place - 1).into_iter();
+            if let Some((address, other)) =
+                held.find(|(address, other)| address != other && left.is_outside(self, address, place - 1))
+                && !left.facts.contains(&left.resolve(self, &address.equals(&other)))
+            {
+                steps.push(step(
+                    "{} cannot hold the cell at {}, which is therefore {}",
+                    [atom.shown, address.clone(), other.clone()],
+                ));
+                (left, place) = (left.assuming(self, address.equals(&other)), 0);
+                continue;
+            }
             let cases = self
                 .rules(&left, place - 1)?
                 .into_iter()
