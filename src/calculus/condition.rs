@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::entail::Proof;
+use super::{Checker, Outcome};
+use crate::entail::{Proof, Verdict};
 use crate::logic::{Name, Sequent, Term};
 use crate::program::Command;
 use crate::syntax::{Printer, one_line};
@@ -19,6 +20,10 @@ pub struct Condition {
 impl Condition {
     pub(super) fn new(purpose: Purpose, sequent: Sequent) -> Condition {
         Condition { purpose, sequent, evidence: None }
+    }
+
+    pub fn settle(&self, checker: &Checker<'_>) -> Outcome {
+        self.evidence.clone().map_or_else(|| checker.settle(&self.sequent), |proof| Verdict::Proved(proof).into())
     }
 }
 

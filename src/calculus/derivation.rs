@@ -87,11 +87,8 @@ impl Derivation {
         let Some((goal, None)) = self.nodes.get(id) else { return Err(Misfit::Refined.into()) };
         let refinement = rule.refine(goal, checker)?;
         let mut settled = Vec::new();
-        for mut condition in refinement.conditions {
-            let outcome = match condition.evidence.take() {
-                Some(proof) => Verdict::Proved(proof).into(),
-                None => checker.settle(&condition.sequent),
-            };
+        for condition in refinement.conditions {
+            let outcome = condition.settle(checker);
             if let Verdict::Refuted(counterexample) = outcome.verdict {
                 return Err(Rejection::Refuted(Box::new(condition), counterexample));
             }
@@ -147,7 +144,8 @@ impl Derivation {
         changes.filter_map(|change| if let Change::Refined(id) = change { Some(*id) } else { None })
     }
 
-    fn forms(&self) -> impl Iterator<Item = &Form> {
+    /// The code that each law so far has put in.
+    pub fn forms(&self) -> impl Iterator<Item = &Form> {
         self.nodes.iter().filter_map(|(_, applied)| Some(&applied.as_ref()?.form))
     }
 

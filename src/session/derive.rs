@@ -142,9 +142,9 @@ impl Session {
             return Err(Failure::unreadable("`auto` finds code, and a proof is under way")
                 .help("`done` hands the rest to the checker"));
         }
-        let (work, goal) = self.goal()?;
+        let (work, _) = self.goal()?;
         let (mark, first) = (work.stack.checkpoint().mark, work.stack.derivation().conditions().len());
-        let steps = tactic::search(goal, &self.checker()).ok_or_else(|| {
+        let steps = tactic::search(&work.stack, &self.checker()).ok_or_else(|| {
             Failure::new(Status::Incomplete, "`auto` found no loop-free code for this goal")
                 .help("`hint` suggests single steps")
         })?;

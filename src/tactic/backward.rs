@@ -18,7 +18,7 @@ fn plain(goal: &Goal, command: &Command, setting: &Setting<'_>) -> Option<Term> 
         let result = target.fresh(|name| goal.has(name));
         let mut case = Symbolic::of(&Term::emp(), goal.scope());
         let result = case.fresh(&result);
-        (case.replaced(0, &goal.post().substitute(target, &result.term())), result)
+        (case.beside(&goal.post().substitute(target, &result.term())), result)
     };
     let cases = match command {
         Command::Lookup { target, address } => {

@@ -29,7 +29,7 @@ fn with_call(goal: &Goal, redex: &Redex, setting: &Setting<'_>) -> Option<Term> 
     let mut any = Symbolic::of(&Term::emp(), goal.scope());
     let args = setting.theory.definition(&redex.op)?.0.iter().map(|param| any.fresh(param).term()).collect();
     let call = Some(Term::op(redex.op.clone(), args)).filter(Term::is_spatial)?;
-    let mut cases = setting.cases(&any.replaced(0, &call), 0)?;
+    let mut cases = setting.cases(&any.beside(&call), 0)?;
     // The case with no cells would fit anywhere.
     cases.retain(|case| !case.heap.is_empty());
     cases.iter().find_map(|case| around(&call, &case.vars, &case.body()))

@@ -4,13 +4,15 @@ mod auto;
 mod backward;
 mod fold;
 mod frame;
+mod hint;
 mod hoare;
 mod stack;
 
 pub use auto::search;
+pub use hint::{Hint, hints};
 pub use stack::{Checkpoint, Stack};
 
-use crate::calculus::{Checker, Derivation, GoalId, Misfit, Rejection, Rule};
+use crate::calculus::{Checker, Derivation, Goal, GoalId, Misfit, Rejection, Rule};
 use crate::logic::Term;
 use crate::program::{LoopHead, Step};
 
@@ -35,14 +37,29 @@ impl From<Misfit> for Refusal {
 }
 
 /// Applies the laws that `step` stands for, and gives the goals that are left. A refusal may come after some laws.
-fn perform(
-    derivation: &mut Derivation,
-    id: GoalId,
-    step: &Step,
-    checker: &Checker<'_>,
-) -> Result<Vec<GoalId>, Refusal> {
-    let goal = derivation.goal(id);
-    let rule = match step.clone() {
+fn perform(derivation: &mut Derivation, id: GoalId, step: &Step, checker: &Checker<'_>) -> Result<Vec<GoalId>, Refusal> {
+    if let Step::Hoare(program) | Step::Refinement(program) = step {
+        return hoare::derive(derivation, id, program, matches!(step, Step::Refinement(_)), checker);
+    }
+    let rule = rule(derivation.goal(id), step, checker)?;
+    Ok(derivation.apply(id, &rule, checker)?.collect())
+}
+
+/// The goals that `steps` would leave of `goal`, if all their side conditions are proved. Nothing is recorded.
+fn attempt(goal: &Goal, steps: &[Step], checker: &Checker<'_>) -> Option<Vec<Goal>> {
+    let mut open = vec![goal.clone()];
+    for step in steps {
+        let goal = open.pop()?;
+        let refinement = rule(&goal, step, checker).and_then(|rule| rule.refine(&goal, checker)).ok()?;
+        refinement.conditions.iter().all(|condition| condition.settle(checker).is_proved()).then_some(())?;
+        open.extend(refinement.goals.into_iter().rev());
+    }
+    Some(open)
+}
+
+/// The law of a step that stands for one.
+fn rule(goal: &Goal, step: &Step, checker: &Checker<'_>) -> Result<Rule, Misfit> {
+    Ok(match step.clone() {
         Step::Close(command) => Rule::Close(command),
         Step::Leading(command, to) => Rule::Leading(command, to),
         Step::Following(command, Some(from)) => Rule::Following(command, from),
@@ -63,10 +80,8 @@ fn perform(
         Step::Unfold(redex) => Rule::Unfold(redex),
         Step::Fold(redex) => fold::rule(goal, redex, checker),
         Step::Admit => Rule::Admit,
-        Step::Hoare(program) => return hoare::derive(derivation, id, &program, false, checker),
-        Step::Refinement(program) => return hoare::derive(derivation, id, &program, true, checker),
-    };
-    Ok(derivation.apply(id, &rule, checker)?.collect())
+        Step::Hoare(_) | Step::Refinement(_) => return Err(Misfit::NothingTo("do by one law")),
+    })
 }
 
 /// The loop with `pre` for a missing invariant, and its witnesses in front if the variant speaks of them.

@@ -37,12 +37,17 @@ impl Symbolic {
     /// `assertion` taken apart. Its variables get names that `scope` does not have.
     pub fn of(assertion: &Term, scope: &[Var]) -> Symbolic {
         let outer = assertion.free_vars().into_iter().chain(scope.iter().cloned()).map(|var| var.name).collect();
-        let empty =
-            Symbolic { vars: vec![], heap: vec![Term::emp()], facts: vec![], outer: Rc::new(outer), written: vec![] };
-        empty.replaced(0, assertion)
+        Symbolic { vars: vec![], heap: vec![], facts: vec![], outer: Rc::new(outer), written: vec![] }.beside(assertion)
     }
 
-    /// With `part`, whose free variables are in scope or among `vars`, for the atom at `place`.
+    /// With `part`, whose free variables are in scope or among `vars`, as more of the heap.
+    pub fn beside(mut self, part: &Term) -> Symbolic {
+        let mut atoms = std::mem::take(&mut self.heap);
+        self.absorb(part, &mut atoms);
+        Symbolic { heap: atoms, ..self }
+    }
+
+    /// With such a `part` for the atom at `place`.
     pub fn replaced(mut self, place: usize, part: &Term) -> Symbolic {
         let mut atoms = Vec::new();
         self.absorb(part, &mut atoms);
@@ -91,6 +96,15 @@ impl Symbolic {
                 }
             }
             _ => heap.push(term.clone()),
+        }
+    }
+
+    /// Takes over the variables that `_` stands for, so that every cell has a value.
+    pub fn open_wildcards(&mut self) {
+        for place in 0..self.heap.len() {
+            if let Kind::Quant(Quantifier::Exists, vars, body) = self.heap[place].clone().kind() {
+                self.heap[place] = self.bind(vars, body);
+            }
         }
     }
 
