@@ -10,7 +10,6 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::entail::external::Solver;
-use crate::session::files;
 
 const EXIT_CODES: &str = "\
 Exit codes:
@@ -49,13 +48,7 @@ enum Action {
     /// Check every step of saved sessions again; no stored verdict is trusted
     Replay(check::Options),
     /// Answer an SL-COMP problem: sat, unsat or unknown for each check-sat
-    Solve {
-        /// A problem in SMT-LIB; `-` is standard input
-        file: PathBuf,
-        /// Answer unknown once this much time has passed
-        #[arg(long, value_name = "SECONDS")]
-        timeout: Option<f64>,
-    },
+    Solve(solve::Options),
     /// Print the completion script for a shell
     Completions {
         /// The shell that will read the script
@@ -68,10 +61,7 @@ fn run(arguments: Arguments) -> u8 {
     let Some(action) = arguments.action else { return 2 };
     match action {
         Action::Check(options) | Action::Replay(options) => check::run(&options, solver, look),
-        Action::Solve { file, timeout } => match files::read_text(&file) {
-            Ok(text) => solve::run(&files::name_of(&file), &text, timeout),
-            Err(failure) => output::fail(look, &failure),
-        },
+        Action::Solve(options) => solve::run(&options, look),
         Action::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "refine", &mut script);

@@ -17,6 +17,8 @@ mod parts;
 mod rules;
 mod segments;
 mod system;
+#[cfg(test)]
+mod tests;
 mod witness;
 
 use self::system::System;
@@ -73,13 +75,14 @@ pub fn settle(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Option<Out
         return None;
     }
     let problem = Problem { theory, sequent, budget };
-    let decided = [segments::settle, finite::settle, satisfiability].iter().find_map(|method| problem.half(method));
-    let mut provers = [by_induction, parts::framed, parts::renamed].into_iter();
-    decided.or_else(|| provers.find_map(|method| problem.half(method)).map(Outcome::Valid))
+    let mut methods = [segments::settle, finite::settle, satisfiability, by_induction].into_iter();
+    let mut on_parts = [parts::framed, parts::renamed].into_iter();
+    let whole = methods.find_map(|method| problem.half(method));
+    whole.or_else(|| on_parts.find_map(|method| problem.half(method)).map(Outcome::Valid))
 }
 
-fn by_induction(problem: &Problem) -> Option<Proof> {
-    problem.half(chains::prove).or_else(|| parses::prove(problem))
+fn by_induction(problem: &Problem) -> Option<Outcome> {
+    problem.half(chains::settle).or_else(|| parses::settle(problem))
 }
 
 /// Settles `P |- false`.

@@ -1,7 +1,7 @@
 //! Entailments of which only a part is within a fragment, or that are too large to be taken whole.
 
 use super::rules::{Namer, Rule, rules};
-use super::{Problem, by_induction};
+use super::{Outcome, Problem, by_induction};
 use crate::entail::Proof;
 use crate::entail::heap::{CHEAP, Search};
 use crate::logic::{Op, Sequent, Term, Var};
@@ -19,6 +19,11 @@ fn sides(Problem { sequent, budget, .. }: &Problem) -> Option<[Rule; 2]> {
     Some([side(&sequent.left)?, side(&sequent.right)?])
 }
 
+fn prove(problem: &Problem, left: Term, right: Term) -> Option<Proof> {
+    let outcome = by_induction(&Problem { sequent: &Sequent::new(left, right), ..*problem });
+    if let Outcome::Valid(proof) = outcome? { Some(proof) } else { None }
+}
+
 /// Sets aside the calls that are on both sides, and proves the rest by induction.
 pub fn framed(problem: &Problem) -> Option<Proof> {
     let [mut left, mut right] = sides(problem)?;
@@ -30,7 +35,7 @@ pub fn framed(problem: &Problem) -> Option<Proof> {
     }
     // The witnesses of the left side stay free, since the frame may mention them.
     left.vars.clear();
-    let proof = by_induction(&Problem { sequent: &Sequent::new(left.term(), right.term()), ..*problem })?;
+    let proof = prove(problem, left.term(), right.term())?;
     Some(Proof::new("set aside {}, which is on both sides", vec![Term::sep(frame)], vec![proof]))
 }
 
@@ -51,7 +56,7 @@ pub fn renamed(problem: &Problem) -> Option<Proof> {
         let (params, others) = (problem.theory.definition(strong)?.0, problem.theory.definition(weak)?.0);
         let call = |op: &Op| Term::op(op.clone(), params.iter().map(Var::term).collect());
         if params.iter().map(|param| &param.sort).eq(others.iter().map(|param| &param.sort))
-            && let Some(proof) = by_induction(&Problem { sequent: &Sequent::new(call(strong), call(weak)), ..*problem })
+            && let Some(proof) = prove(problem, call(strong), call(weak))
         {
             lemmas.push(Proof::new("{} implies {}", vec![call(strong), call(weak)], vec![proof]));
             for call in &mut left.calls {

@@ -12,7 +12,7 @@ mod terms;
 
 use self::sexp::{Scanner, Sexp};
 use self::signature::Signature;
-use super::{Problem, Span};
+use super::Problem;
 use crate::limits;
 use crate::logic::{Kind, Op, Sequent, Sort, Term, Theory};
 
@@ -62,17 +62,16 @@ pub struct Reader<'t> {
     saved: Vec<Level>,
     /// Nodes built so far, by expansion too.
     nodes: usize,
-    started: bool,
 }
 
 impl<'t> Reader<'t> {
     pub fn new(text: &'t str) -> Self {
-        Reader { scanner: Scanner::new(text), level: Level::default(), saved: vec![], nodes: 0, started: false }
+        Reader { scanner: Scanner::new(text), level: Level::default(), saved: vec![], nodes: 0 }
     }
 
     /// Reads up to the next `check-sat`, if there is one.
     pub fn next_question(&mut self) -> Result<Option<Asked>, Problem> {
-        while let Some(command) = self.next_command()? {
+        while let Some(command) = self.scanner.next()? {
             let name = command.as_list().and_then(|items| items.first()?.as_word()).unwrap_or_default();
             match name {
                 "exit" => break,
@@ -92,30 +91,6 @@ impl<'t> Reader<'t> {
             }
         }
         Ok(None)
-    }
-
-    fn next_command(&mut self) -> Result<Option<Sexp<'t>>, Problem> {
-        let first = !std::mem::replace(&mut self.started, true);
-        let rest = self.scanner.rest();
-        let command = self.scanner.next();
-        if !first {
-            return command;
-        }
-        let span = match &command {
-            Ok(command) => command.as_ref().map_or(Span::default(), |command| command.span),
-            Err(problem) => problem.span,
-        };
-        let span = Span { end: span.start + rest.chars().next().map_or(0, char::len_utf8), ..span };
-        let opening: String = rest.chars().take(200).take_while(|&c| c != ';').collect();
-        if opening.split_once(':').is_some_and(|(before, _)| before.trim_end().ends_with("version")) {
-            let help = "a saved session is checked by `refine replay`".to_string();
-            Err(Problem::new(span, "this looks like a session, not an SMT-LIB problem").help(help))
-        } else if !rest.is_empty() && !rest.starts_with('(') {
-            let help = "a script is checked by `refine check`".to_string();
-            Err(Problem::new(span, "this is not an SMT-LIB problem, whose commands start with `(`").help(help))
-        } else {
-            command
-        }
     }
 
     fn push_or_pop(&mut self, name: &str, command: &Sexp) -> Result<(), Problem> {

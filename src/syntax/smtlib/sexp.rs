@@ -1,7 +1,5 @@
 //! S-expressions with their places in the text.
 
-use std::borrow::Cow;
-
 use crate::limits;
 use crate::syntax::{Problem, Span};
 
@@ -16,7 +14,7 @@ pub struct Sexp<'t> {
 
 #[derive(Debug)]
 enum Form<'t> {
-    Word(Cow<'t, str>),
+    Word(&'t str),
     /// A symbol between bars, which is never a number.
     Quoted(&'t str),
     Text,
@@ -30,15 +28,14 @@ impl<'t> Sexp<'t> {
 
     pub fn as_word(&self) -> Option<&str> {
         match &self.form {
-            Form::Word(word) => Some(word),
-            Form::Quoted(word) => Some(word),
+            Form::Word(word) | Form::Quoted(word) => Some(word),
             Form::Text | Form::List(_) => None,
         }
     }
 
     /// The text, if it starts as a number does.
     pub fn as_number(&self) -> Option<&str> {
-        let Form::Word(word) = &self.form else { return None };
+        let Form::Word(word) = self.form else { return None };
         word.strip_prefix('-').unwrap_or(word).starts_with(|c: char| c.is_ascii_digit() || c == '#').then_some(word)
     }
 
@@ -60,26 +57,10 @@ impl<'t> Sexp<'t> {
     }
 }
 
-/// Cuts a text into its outermost s-expressions.
+/// Cuts a [clean](crate::syntax::clean) text into its outermost s-expressions.
 pub struct Scanner<'t> {
     text: &'t str,
     at: usize,
-}
-
-fn is_invisible(c: char) -> bool {
-    matches!(c, '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{ad}')
-}
-
-fn is_dash(c: char) -> bool {
-    matches!(c, '\u{2010}'..='\u{2014}' | '\u{2212}')
-}
-
-/// A word as it was before a typesetter had it.
-fn clean(word: &str) -> Cow<'_, str> {
-    if word.is_ascii() {
-        return word.into();
-    }
-    word.chars().filter(|&c| !is_invisible(c)).map(|c| if is_dash(c) { '-' } else { c }).collect()
 }
 
 impl<'t> Scanner<'t> {
@@ -88,14 +69,14 @@ impl<'t> Scanner<'t> {
     }
 
     /// The text from the next thing that is neither blank nor a comment.
-    pub fn rest(&mut self) -> &'t str {
+    fn rest(&mut self) -> &'t str {
         loop {
-            let rest = self.text[self.at..].trim_start_matches(|c: char| c.is_whitespace() || is_invisible(c));
+            let rest = self.text[self.at..].trim_start();
             self.at = self.text.len() - rest.len();
             if !rest.starts_with(';') {
                 return rest;
             }
-            self.at += rest.find(['\n', '\r']).unwrap_or(rest.len());
+            self.at += rest.find('\n').unwrap_or(rest.len());
         }
     }
 
@@ -130,7 +111,7 @@ impl<'t> Scanner<'t> {
                 }
                 Some(_) => {
                     let length = rest.find(|c: char| c.is_whitespace() || "();|\"".contains(c)).unwrap_or(rest.len());
-                    (length, Form::Word(clean(&rest[..length])))
+                    (length, Form::Word(&rest[..length]))
                 }
             };
             self.at += length;

@@ -60,7 +60,7 @@ pub fn summary(sampler: &Sampler, predicate: usize, namer: &mut Namer) -> Option
     }
     always.push(Term::or([run.is_empty().negated(), Term::and(if_empty)]));
     always.push(Term::or([run.is_empty(), Term::and(otherwise)]));
-    Some(Heap { vars, facts: Term::and(always), runs: vec![run], loose: false })
+    Some(Heap { vars, facts: Term::and(always), runs: vec![run], loose: false, stride: sampler.links.layout.stride() })
 }
 
 /// The run that the largest sample suggests. Its ends are parameters or 0 where they can be, and the rest is `new`.

@@ -8,6 +8,7 @@
 
 mod cover;
 mod guess;
+mod model;
 mod path;
 mod routes;
 mod run;
@@ -15,9 +16,9 @@ mod sample;
 
 use self::run::{Heap, Links};
 use self::sample::{Sampler, Sizes};
-use super::Problem;
 use super::node::Layout;
 use super::rules::{Namer, Rule, rules};
+use super::{Outcome, Problem};
 use crate::entail::Proof;
 use crate::logic::{Op, Sort, Term, Var};
 
@@ -98,7 +99,7 @@ impl<'a> Definitions<'a> {
     }
 }
 
-pub fn prove(problem: &Problem) -> Option<Proof> {
+pub fn settle(problem: &Problem) -> Option<Outcome> {
     let Problem { sequent, budget, .. } = problem;
     let mut namer = Namer::default();
     let definitions = Definitions::of(problem, &mut namer)?;
@@ -117,12 +118,8 @@ pub fn prove(problem: &Problem) -> Option<Proof> {
                 continue;
             }
             let mut prover = Prover { problem, definitions: &definitions, links: &links, summaries, namer: &mut namer };
-            if prover.prove(&left, &right).is_some() {
-                let steps = [
-                    "by induction, each predicate describes a row of linked nodes",
-                    "the rows on the right lie along those on the left, and their lengths and contents agree",
-                ];
-                return Some(Proof::new(steps[0], vec![], vec![Proof::new(steps[1], vec![], vec![])]));
+            if let Some(outcome) = prover.settle(&left, &right) {
+                return Some(outcome);
             }
         }
     }
@@ -139,11 +136,19 @@ struct Prover<'a> {
 }
 
 impl Prover<'_> {
-    fn prove(&mut self, left: &[Rule], right: &[Rule]) -> Option<()> {
+    fn settle(&mut self, left: &[Rule], right: &[Rule]) -> Option<Outcome> {
         let goals: Vec<Heap> = right.iter().map(|rule| self.summarised(rule)).collect::<Option<_>>()?;
-        left.iter().try_for_each(|rule| self.entails(rule, &goals))?;
+        for rule in left {
+            let heap = self.summarised(rule)?;
+            if let Err(values) = cover::entails(self.problem, &heap, &goals, self.namer) {
+                return model::witness(&heap, self.links, values?)?.confirm(self.problem);
+            }
+        }
         self.definitions.reached(left).into_iter().try_for_each(|place| self.implies_summary(place))?;
-        self.definitions.reached(right).into_iter().try_for_each(|place| self.follows_from_summary(place))
+        self.definitions.reached(right).into_iter().try_for_each(|place| self.follows_from_summary(place))?;
+        let step = "the rows on the right lie along those on the left, and their lengths and contents agree";
+        let rest = vec![Proof::new(step, vec![], vec![])];
+        Some(Outcome::Valid(Proof::new("by induction, each predicate describes a row of linked nodes", vec![], rest)))
     }
 
     /// `rule` with the summary of each call in its place. Their runs come last.
@@ -158,14 +163,13 @@ impl Prover<'_> {
         Some(heap)
     }
 
-    fn entails(&mut self, rule: &Rule, goals: &[Heap]) -> Option<()> {
-        cover::entails(self.problem, &self.summarised(rule)?, goals, self.namer)
-    }
-
     /// The summaries are closed under the rules, so they hold of the least fixed point.
     fn implies_summary(&mut self, place: usize) -> Option<()> {
         let summary = [self.summaries[place].clone()];
-        self.definitions.all[place].rules.iter().try_for_each(|rule| self.entails(rule, &summary))
+        self.definitions.all[place]
+            .rules
+            .iter()
+            .try_for_each(|rule| cover::entails(self.problem, &self.summarised(rule)?, &summary, self.namer).ok())
     }
 
     /// A summary entails one of the rules, in which each call that may lead back has fewer nodes. So it entails the
@@ -181,6 +185,6 @@ impl Prover<'_> {
             let smaller = calls.map(|(_, run)| run.count.less(&summary.runs[0].count));
             goals.push(Heap { facts: Term::and(smaller.chain([heap.facts.clone()])), ..heap });
         }
-        cover::entails(self.problem, &summary, &goals, self.namer)
+        cover::entails(self.problem, &summary, &goals, self.namer).ok()
     }
 }

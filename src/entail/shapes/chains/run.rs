@@ -120,19 +120,27 @@ pub struct Heap {
     pub runs: Vec<Run>,
     /// Whether it ends in `** true`.
     pub loose: bool,
+    /// The cells in a node.
+    pub stride: usize,
 }
 
 impl Heap {
     /// A rule without its calls.
     pub fn of(rule: &Rule, links: &Links) -> Option<Heap> {
         let runs = rule.cells.iter().map(|(address, values)| links.node(address, values)).collect::<Option<_>>()?;
-        Some(Heap { vars: rule.vars.clone(), facts: Term::and(rule.facts.iter().cloned()), runs, loose: rule.loose })
+        Some(Heap {
+            vars: rule.vars.clone(),
+            facts: Term::and(rule.facts.iter().cloned()),
+            runs,
+            loose: rule.loose,
+            stride: links.layout.stride(),
+        })
     }
 
     /// This heap under a substitution that neither replaces nor brings in one of its `vars`.
     pub fn substituted(&self, subst: &Subst) -> Heap {
         let runs = self.runs.iter().map(|run| run.substituted(subst)).collect();
-        Heap { vars: self.vars.clone(), facts: subst.apply(&self.facts), runs, loose: self.loose }
+        Heap { vars: self.vars.clone(), facts: subst.apply(&self.facts), runs, ..*self }
     }
 
     /// This heap with `args` for `params`, and with new `vars`.
@@ -156,7 +164,7 @@ impl Heap {
         let (facts, values) = eliminate(&self.facts, &mut vars, budget)?;
         budget.spend(self.runs.iter().map(|run| 30 + 10 * run.columns.len() as u64).sum()).ok()?;
         let runs = self.runs.iter().map(|run| run.substituted(&values)).collect();
-        Some((Heap { vars, facts, runs, loose: self.loose }, values))
+        Some((Heap { vars, facts, runs, ..*self }, values))
     }
 
     /// The same heap, in which a node that may point back anywhere is not asked to point back.
@@ -180,13 +188,22 @@ impl Heap {
         self.runs.iter().map(Run::facts).chain([self.facts.clone()]).collect()
     }
 
-    /// That no two runs own one address.
+    /// That the nodes at the ends of the runs do not overlap.
     pub fn apart(&self) -> Vec<Term> {
-        let pairs = self.runs.iter().enumerate().flat_map(|(place, a)| self.runs[..place].iter().map(move |b| (a, b)));
-        let apart = |(a, b): (&Run, &Run)| {
-            let differ = a.owned().into_iter().flat_map(|x| b.owned().into_iter().map(|y| x.differs(y)));
-            Term::or([a.is_empty(), b.is_empty(), Term::and(differ)])
+        let differ = |x: &Term, y: &Term| match self.stride {
+            1 => x.differs(y),
+            stride => Term::or([x.offset(stride).at_most(y), y.offset(stride).at_most(x)]),
         };
-        pairs.map(apart).collect()
+        let mut facts = Vec::new();
+        for (place, a) in self.runs.iter().enumerate() {
+            facts.extend(
+                a.back.iter().map(|[_, last]| Term::or([a.count.at_most(&Term::int(1)), differ(last, &a.head)])),
+            );
+            for b in &self.runs[..place] {
+                let all = a.owned().into_iter().flat_map(|x| b.owned().into_iter().map(move |y| differ(x, y)));
+                facts.push(Term::or([a.is_empty(), b.is_empty(), Term::and(all)]));
+            }
+        }
+        facts
     }
 }

@@ -6,19 +6,26 @@
 //! Katelaan, Matheja and Zuleger, but variables are taken to be equal only where the left side says so.
 
 mod grammar;
+mod model;
 mod parse;
 mod plug;
 
+use std::rc::Rc;
+
 use self::grammar::{GOAL, Grammar};
+use self::model::Unfolding;
 use self::parse::{Parse, Point};
 use self::plug::Scene;
-use super::Problem;
 use super::base::Base;
 use super::node::Layout;
 use super::system::{Clause, Slot, System};
+use super::{Outcome, Problem};
 use crate::budget::Budget;
 use crate::entail::Proof;
 
+/// The unfoldings without a parse that are tried as countermodels, and the steps for each.
+const MOST_MODELS: usize = 8;
+const MODEL_STEPS: u64 = 200_000;
 const MOST_SLOTS: usize = 200;
 /// Parses in one profile, and in all the profiles of one definition. They keep the tables within about 100 MB.
 const MOST_PARSES: usize = 400;
@@ -26,7 +33,9 @@ const MOST_KEPT: usize = 10_000;
 
 /// What is known of the cells of an unfolding.
 #[derive(Clone)]
-struct Profile {
+struct Profile<'a> {
+    /// One unfolding that has it.
+    example: Rc<Unfolding<'a>>,
     base: Base,
     /// Sorted.
     parses: Vec<Parse>,
@@ -46,7 +55,7 @@ impl Part<'_> {
     }
 }
 
-pub fn prove(problem: &Problem) -> Option<Proof> {
+pub fn settle(problem: &Problem) -> Option<Outcome> {
     let Problem { sequent, budget, .. } = problem;
     let params = sequent.right.free_vars();
     let grammar = Grammar::of(problem, &params)?;
@@ -57,21 +66,29 @@ pub fn prove(problem: &Problem) -> Option<Proof> {
     let mut table = Table { grammar: &grammar, budget, profiles: vec![vec![]; left.definitions.len()] };
     table.saturate(&left)?;
     for clause in &left.definitions[0].clauses {
-        table.of_clause(clause, params.len())?.iter().try_for_each(|profile| table.meets_goal(profile))?;
+        let mut unparsed = table.of_clause(clause, params.len())?;
+        unparsed.retain(|profile| table.meets_goal(profile).is_none());
+        if !unparsed.is_empty() {
+            let share = |profile: &Profile| {
+                let budget = &budget.slice(MODEL_STEPS);
+                model::refute(&Problem { budget, ..*problem }, &profile.example)
+            };
+            return unparsed.iter().take(MOST_MODELS).find_map(share);
+        }
     }
     let step = "by induction on the predicates on the left, the cells of each unfolding fold up into the right side";
-    Some(Proof::new(step, vec![], vec![]))
+    Some(Outcome::Valid(Proof::new(step, vec![], vec![])))
 }
 
 struct Table<'a> {
     grammar: &'a Grammar,
     budget: &'a Budget,
     /// Every unfolding of a predicate has one of its profiles.
-    profiles: Vec<Vec<Profile>>,
+    profiles: Vec<Vec<Profile<'a>>>,
 }
 
-impl Table<'_> {
-    fn saturate(&mut self, system: &System) -> Option<()> {
+impl<'a> Table<'a> {
+    fn saturate(&mut self, system: &'a System) -> Option<()> {
         let definitions = system.definitions.iter().enumerate().skip(1);
         let clauses: Vec<(usize, &Clause)> =
             definitions.flat_map(|(owner, it)| it.clauses.iter().map(move |clause| (owner, clause))).collect();
@@ -93,12 +110,16 @@ impl Table<'_> {
     }
 
     /// The profiles of a clause, from those found so far for its calls.
-    fn of_clause(&self, clause: &Clause, arity: usize) -> Option<Vec<Profile>> {
+    fn of_clause(&self, clause: &'a Clause, arity: usize) -> Option<Vec<Profile<'a>>> {
         let Some(base) = Base::of_facts(clause) else { return Some(vec![]) };
         let nodes = clause.nodes.iter().map(|(layout, slots)| Part::Node(layout, slots));
         let mut parts: Vec<Part> =
             nodes.chain(clause.calls.iter().map(|(callee, args)| Part::Call(*callee, args))).collect();
-        let mut profiles = vec![Profile { base, parses: vec![Parse::default()] }];
+        let mut profiles = vec![Profile {
+            example: Rc::new(Unfolding { clause, calls: vec![] }),
+            base,
+            parses: vec![Parse::default()],
+        }];
         let mut uses = vec![0; clause.terms.len()];
         parts.iter().flat_map(Part::slots).copied().chain(0..=arity).for_each(|slot| uses[slot] += 1);
         let mut is_met = vec![false; uses.len()];
@@ -126,7 +147,7 @@ impl Table<'_> {
     }
 
     /// The profiles of the cells of `profile` together with those of `part`, in terms of the slots that are `kept`.
-    fn extended(&self, profile: &Profile, part: Part, kept: &[bool]) -> Option<Vec<Profile>> {
+    fn extended(&self, profile: &Profile<'a>, part: Part<'a>, kept: &[bool]) -> Option<Vec<Profile<'a>>> {
         match part {
             Part::Node(layout, slots) => {
                 let Some(base) = profile.base.with_cell(slots[0]) else { return Some(vec![]) };
@@ -139,14 +160,21 @@ impl Table<'_> {
                     self.budget.spend(3 * production.parse.cost()).ok()?;
                     scene.unify(production.parse.clone(), &cell.args, &points)
                 });
-                Some(vec![self.product(&base, kept, &profile.parses, &parses.collect::<Vec<_>>(), |slot| slot)?])
+                let parses = self.product(&base, kept, &profile.parses, &parses.collect::<Vec<_>>(), |slot| slot)?;
+                Some(vec![Profile { example: profile.example.clone(), base: base.restricted(kept), parses }])
             }
             Part::Call(callee, args) => {
                 self.budget.spend((self.profiles[callee].len() * (4 + kept.len() / 8)) as u64).ok()?;
                 let fitting =
                     self.profiles[callee].iter().filter_map(|it| Some((profile.base.with(&it.base, args)?, it)));
                 let slot = |param: Slot| if param == 0 { 0 } else { args[param - 1] };
-                fitting.map(|(base, other)| self.product(&base, kept, &profile.parses, &other.parses, slot)).collect()
+                let joined = |(base, other): (Base, &Profile<'a>)| {
+                    let parses = self.product(&base, kept, &profile.parses, &other.parses, slot)?;
+                    let mut example = Unfolding::clone(&profile.example);
+                    example.calls.push((args, other.example.clone()));
+                    Some(Profile { example: Rc::new(example), base: base.restricted(kept), parses })
+                };
+                fitting.map(joined).collect()
             }
         }
     }
@@ -155,7 +183,7 @@ impl Table<'_> {
         Scene { grammar: self.grammar, base, survivors: base.survivors(kept), is_whole: false, budget: self.budget }
     }
 
-    /// The profile of two sets of cells, of which `base` is known. The second has its named points given by `slot`.
+    /// The parses of two sets of cells, of which `base` is known. The second has its named points given by `slot`.
     fn product(
         &self,
         base: &Base,
@@ -163,7 +191,7 @@ impl Table<'_> {
         first: &[Parse],
         second: &[Parse],
         slot: impl Fn(Slot) -> Slot,
-    ) -> Option<Profile> {
+    ) -> Option<Vec<Parse>> {
         let (scene, mut found) = (self.scene(base, kept), Vec::new());
         self.budget.spend(10 + kept.len() as u64 / 2).ok()?;
         for (a, b) in first.iter().flat_map(|a| second.iter().map(move |b| (a, b))) {
@@ -182,11 +210,11 @@ impl Table<'_> {
             }
         }
         parses.sort_unstable();
-        (parses.len() <= MOST_PARSES).then(|| Profile { base: base.restricted(kept), parses })
+        (parses.len() <= MOST_PARSES).then_some(parses)
     }
 
     /// Whether a profile of the whole left side has a parse that makes up a case of the right side.
-    fn meets_goal(&self, Profile { base, parses }: &Profile) -> Option<()> {
+    fn meets_goal(&self, Profile { base, parses, .. }: &Profile) -> Option<()> {
         let scene = Scene { is_whole: true, ..self.scene(base, &[true]) };
         let points: Vec<Point> = base.class[1..].iter().map(|&class| Point::Named(class)).collect();
         let mut found = Vec::new();
@@ -202,7 +230,7 @@ impl Table<'_> {
 }
 
 /// Adds `profile` unless one with fewer parses stands for it, and drops those that it stands for. Says if it is new.
-fn add(profiles: &mut Vec<Profile>, profile: Profile, budget: &Budget) -> Option<bool> {
+fn add<'a>(profiles: &mut Vec<Profile<'a>>, profile: Profile<'a>, budget: &Budget) -> Option<bool> {
     let stands_for = |few: &Profile, many: &Profile| {
         few.parses.len() <= many.parses.len()
             && few.base == many.base
