@@ -1,6 +1,7 @@
 //! Arguments, the REPL and exit codes.
 
 mod check;
+mod laws;
 mod output;
 mod solve;
 
@@ -49,6 +50,12 @@ enum Action {
     Replay(check::Options),
     /// Answer an SL-COMP problem: sat, unsat or unknown for each check-sat
     Solve(solve::Options),
+    /// List the laws of the calculus
+    Laws {
+        /// Check them, and the paper's theorems and misprints, on every case in small models
+        #[arg(long)]
+        check: bool,
+    },
     /// Print the completion script for a shell
     Completions {
         /// The shell that will read the script
@@ -62,6 +69,7 @@ fn run(arguments: Arguments) -> u8 {
     match action {
         Action::Check(options) | Action::Replay(options) => check::run(&options, solver, look),
         Action::Solve(options) => solve::run(&options, look),
+        Action::Laws { check } => laws::run(check),
         Action::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "refine", &mut script);

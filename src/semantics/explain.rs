@@ -45,7 +45,8 @@ pub(super) fn partly(assertion: Term) -> Term {
     if assertion.is_pure() { assertion } else { Term::sep([assertion, Term::bool(true)]) }
 }
 
-fn unknown_in(assertion: &Term, store: &Store) -> Vec<Var> {
+/// The free variables that have no value.
+pub(super) fn unknown_in(assertion: &Term, store: &Store) -> Vec<Var> {
     assertion.free_vars().into_iter().filter(|var| !store.contains_key(var)).collect()
 }
 

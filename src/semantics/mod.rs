@@ -1,7 +1,9 @@
 //! The paper's algebra, the evaluator and the interpreter. It shares no reasoning with the checker.
 
+pub mod algebra;
 mod eval;
 mod explain;
+pub mod run;
 mod state;
 mod value;
 

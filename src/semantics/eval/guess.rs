@@ -142,12 +142,12 @@ impl<'t> Search<'_, 't> {
     fn guess_address(&mut self, unknown: Unknown) -> Step {
         let highest = self.heap.highest().and_then(|highest| highest.peek().to_i64()).unwrap_or(0);
         let clear = Number::from((highest.saturating_add(2) / SPACING + 1).saturating_mul(SPACING));
-        let Some(sampler) = &self.sampler else { return self.probe(unknown, clear) };
-        let (varies, first) = (sampler.varies_addresses(), Binding::number(clear.clone()));
-        if varies {
-            return self.probe(unknown, clear);
+        let Some(sampler) = &mut self.sampler else { return self.probe(unknown, clear) };
+        if sampler.varies_addresses() {
+            let adjoining = sampler.one_in(2).then(|| Number::from(highest).plus(1));
+            return self.probe(unknown, adjoining.filter(|_| highest > 0).unwrap_or(clear));
         }
         self.pass_over();
-        self.unify(&Binding::Unknown(unknown), &first)
+        self.unify(&Binding::Unknown(unknown), &Binding::number(clear))
     }
 }
