@@ -1,10 +1,21 @@
 //! An interactive refinement calculus for separation logic.
+//!
+//! Most users want the `refine` binary. The library checks a script or saved session, as `refine check` does:
+//!
+//! ```
+//! let report = refine::check("spec push(v) h : [list(h, L), list(h, v :: L)]\nassign h := cons(v, h)\nqed");
+//! assert_eq!(report.verdict(), refine::Verdict::Proved);
+//! assert_eq!(report.program("push"), Some("h := cons(v, h)\n"));
+//! ```
 #![allow(dead_code, unused_imports)]
 
+mod api;
 mod budget;
 mod calculus;
 mod cli;
 mod entail;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod limits;
 mod logic;
 mod prelude;
@@ -17,4 +28,6 @@ mod tactic;
 #[cfg(test)]
 mod testing;
 
+pub use api::{Report, check, check_file};
 pub use cli::main;
+pub use session::Status as Verdict;

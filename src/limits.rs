@@ -16,3 +16,11 @@ pub const DIGITS: usize = 10_000;
 pub const IMPORT_DEPTH: usize = 32;
 /// The stack of a thread that walks terms: enough for `TERM_DEPTH` levels. Only the part in use takes memory.
 pub const STACK_BYTES: usize = 256 << 20;
+
+/// Runs `work` on a thread whose stack is deep enough for any term within the limits.
+pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> std::io::Result<T> {
+    std::thread::scope(|scope| {
+        let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work)?;
+        Ok(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}

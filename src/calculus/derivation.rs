@@ -82,6 +82,12 @@ impl Derivation {
         &self.conditions
     }
 
+    /// The places of the side conditions of the last law that had any.
+    pub fn latest_conditions(&self) -> Range<usize> {
+        let ranges = self.nodes.iter().filter_map(|(_, applied)| Some(applied.as_ref()?.conditions.clone()));
+        ranges.filter(|range| !range.is_empty()).max_by_key(|range| range.end).unwrap_or_default()
+    }
+
     /// Applies a law to an open goal, unless a side condition is refuted, and gives the new goals.
     pub fn apply(&mut self, id: GoalId, rule: &Rule, checker: &Checker<'_>) -> Result<Range<GoalId>, Rejection> {
         let Some((goal, None)) = self.nodes.get(id) else { return Err(Misfit::Refined.into()) };

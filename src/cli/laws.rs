@@ -1,59 +1,52 @@
 //! `refine laws`: the laws of the calculus, and their checks against the paper's semantics.
 
-use std::io::{self, Write};
-
-use colored::Colorize;
-
+use super::output;
+use crate::render::{Look, Markup, Style};
 use crate::semantics::algebra::{LAWS, MISPRINTS, THEOREMS, Tally};
 
+/// The column at which a claim starts.
+const MARGIN: usize = 24;
+
 /// Lists the laws or checks them, and gives the exit code.
-pub fn run(check: bool) -> u8 {
-    let out = &mut io::stdout().lock();
-    let as_expected = if check { check_all(out) } else { list(out).map(|()| true) };
-    // A closed pipe only means that the reader has seen enough.
-    u8::from(as_expected.is_ok_and(|as_expected| !as_expected))
-}
-
-fn list(out: &mut impl Write) -> io::Result<()> {
-    for law in LAWS {
-        writeln!(out, "{:<12} {}", law.name.bold(), law.statement)?;
-        if !law.condition.is_empty() {
-            writeln!(out, "{:<12} if {}", "", law.condition)?;
-        }
-        writeln!(out, "{:<12} {}", "", format!("step: {}", law.step).dimmed())?;
+pub fn run(check: bool, look: Look) -> u8 {
+    if !check {
+        output::show(&look.laws());
+        return 0;
     }
-    Ok(())
-}
-
-/// Whether every theorem and law held, and every misprint failed.
-fn check_all(out: &mut impl Write) -> io::Result<bool> {
     let mut as_expected = true;
-    writeln!(out, "{}", "The algebra, on every case in small models of heaps and multisets".bold())?;
+    output::show(&Markup::of(Style::Heading, "The algebra, on every case in small models of heaps and multisets"));
     for theorem in THEOREMS {
-        as_expected &= report(out, theorem.statement, &(theorem.check)())?;
+        as_expected &= report(theorem.statement, &(theorem.check)(), look);
     }
-    writeln!(out, "\n{}", "The laws of refinement".bold())?;
+    output::show(&Markup::of(Style::Heading, "\nThe laws of refinement"));
     for law in LAWS {
-        as_expected &= report(out, &format!("{:<12} {}", law.name, law.statement), &(law.check)())?;
+        as_expected &= report(&format!("{}: {}", law.name, law.statement), &(law.check)(), look);
     }
-    writeln!(out, "\n{}", "The paper's misprints, which must fail".bold())?;
+    output::show(&Markup::of(Style::Heading, "\nThe paper's misprints, which must fail"));
     for misprint in MISPRINTS {
-        as_expected &= !report(out, misprint.printed, &(misprint.check)())?;
-        writeln!(out, "{:25}rightly, {}", "", misprint.right)?;
+        as_expected &= !report(misprint.printed, &(misprint.check)(), look);
+        output::show(&remark("rightly, ", misprint.right, look));
     }
-    Ok(as_expected)
+    u8::from(!as_expected)
 }
 
 /// Shows what came of a check, and says whether the claim held.
-fn report(out: &mut impl Write, claim: &str, tally: &Tally) -> io::Result<bool> {
-    match &tally.countermodel {
-        None => writeln!(out, "  {} {:>8} cases  {claim}", "holds".green(), tally.cases)?,
-        Some(lines) => {
-            writeln!(out, "  {:<21} {claim}", "fails".red())?;
-            for (place, line) in lines.iter().enumerate() {
-                writeln!(out, "{:25}{} {line}", "", if place == 0 { "when" } else { " and" })?;
-            }
-        }
+fn report(claim: &str, tally: &Tally, look: Look) -> bool {
+    let mut markup = Markup::default();
+    match tally.countermodel {
+        None => markup.push(Style::Good, "  holds").plain(format!(" {:>8} cases  ", tally.cases)),
+        Some(_) => markup.push(Style::Bad, format!("{:MARGIN$}", "  fails")),
+    };
+    markup.prose(Style::Plain, claim, look.width).end_line();
+    for (place, line) in tally.countermodel.iter().flatten().enumerate() {
+        markup.append(&remark(if place == 0 { "when " } else { " and " }, line, look));
     }
-    Ok(tally.countermodel.is_none())
+    output::show(&markup);
+    tally.countermodel.is_none()
+}
+
+fn remark(lead: &str, text: &str, look: Look) -> Markup {
+    let mut markup = Markup::default();
+    markup.plain(" ".repeat(MARGIN)).push(Style::Faint, lead).prose(Style::Plain, text, look.width).end_line();
+    markup
 }

@@ -1,9 +1,14 @@
 //! Arguments, the REPL and exit codes.
 
 mod check;
+mod demo;
+mod examples;
 mod laws;
 mod output;
+mod repl;
+mod run;
 mod solve;
+mod tutorial;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -11,6 +16,8 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::entail::external::Solver;
+use crate::limits::{STACK_BYTES, with_deep_stack};
+use crate::session::Failure;
 
 const EXIT_CODES: &str = "\
 Exit codes:
@@ -31,9 +38,9 @@ struct Arguments {
     action: Option<Action>,
     /// A script or saved session to load before the prompt
     file: Option<PathBuf>,
-    /// Bring back the work of the last REPL that is no longer running
-    #[arg(long, conflicts_with = "file")]
-    resume: bool,
+    /// Bring back the work of the last REPL that is no longer running, or of the N-th last
+    #[arg(long, conflicts_with = "file", value_name = "N", num_args = 0..=1, default_missing_value = "1")]
+    resume: Option<usize>,
     /// Hand each undecided pure condition to this solver on the PATH
     #[arg(long, global = true, value_name = "z3|cvc5")]
     smt: Option<Solver>,
@@ -48,6 +55,24 @@ enum Action {
     Check(check::Options),
     /// Check every step of saved sessions again; no stored verdict is trusted
     Replay(check::Options),
+    /// Step through a script or saved session, a key at a time
+    Demo {
+        /// A script or saved session, whose comments become the narration
+        file: PathBuf,
+    },
+    /// Run a derived program on a state that meets its precondition
+    Run(run::Options),
+    /// Learn the calculus in six short lessons
+    Tutorial {
+        /// The lesson to start at
+        #[arg(default_value_t = 1)]
+        lesson: usize,
+    },
+    /// List the bundled scripts, or print one
+    Examples {
+        /// The script to print
+        name: Option<String>,
+    },
     /// Answer an SL-COMP problem: sat, unsat or unknown for each check-sat
     Solve(solve::Options),
     /// List the laws of the calculus
@@ -65,11 +90,21 @@ enum Action {
 
 fn run(arguments: Arguments) -> u8 {
     let (look, solver) = (output::look(arguments.unicode), arguments.smt);
-    let Some(action) = arguments.action else { return 2 };
+    let action = match arguments.action {
+        None => return repl::run(arguments.file.as_deref(), arguments.resume, solver, look),
+        Some(action) if arguments.file.is_none() && arguments.resume.is_none() => action,
+        Some(_) => {
+            return output::fail(look, &Failure::unreadable("a FILE or --resume before a command has no meaning"));
+        }
+    };
     match action {
         Action::Check(options) | Action::Replay(options) => check::run(&options, solver, look),
+        Action::Demo { file } => demo::run(&file, solver, look),
+        Action::Run(options) => run::run(&options, solver, look),
+        Action::Tutorial { lesson } => tutorial::run(lesson, look),
+        Action::Examples { name } => examples::run(name.as_deref(), look),
         Action::Solve(options) => solve::run(&options, look),
-        Action::Laws { check } => laws::run(check),
+        Action::Laws { check } => laws::run(check, look),
         Action::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "refine", &mut script);
@@ -81,6 +116,9 @@ fn run(arguments: Arguments) -> u8 {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let worker = std::thread::Builder::new().stack_size(crate::limits::STACK_BYTES).spawn(|| run(Arguments::parse()));
-    ExitCode::from(worker.ok().and_then(|worker| worker.join().ok()).unwrap_or(2))
+    let code = with_deep_stack(|| run(Arguments::parse())).unwrap_or_else(|error| {
+        let message = format!("cannot reserve {} MiB of address space for a stack: {error}", STACK_BYTES >> 20);
+        output::fail(output::look(false), &Failure::unreadable(message))
+    });
+    ExitCode::from(code)
 }

@@ -1,11 +1,14 @@
 //! Sessions, verdicts and states as marked-up text and pictures. Nothing here prints.
 
+mod answer;
 mod boxes;
 mod diagnostic;
+mod help;
 mod json;
 mod markup;
 mod picture;
 mod report;
+mod run;
 mod state;
 mod view;
 

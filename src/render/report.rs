@@ -143,17 +143,28 @@ impl Look {
 
     /// The claims and derivations of a script, in its order. Imported ones are shown only if they are incomplete.
     pub fn results(&self, session: &Session) -> Markup {
+        self.results_of(session, session.works())
+    }
+
+    /// As [`Look::results`], without the derivation that is under way.
+    pub fn finished(&self, session: &Session) -> Markup {
+        self.results_of(session, &session.works()[..session.works().len() - usize::from(session.current().is_some())])
+    }
+
+    /// A derivation's result, with all that is still open or undecided in it.
+    pub fn progress(&self, session: &Session, work: &Work) -> Markup {
+        let (inner, mut markup) = (self.narrower(2), self.result(session, work));
+        markup.indented(2, &inner.goals(session, work));
+        markup.indented(2, &inner.undecided(work, 0..work.stack.derivation().conditions().len()));
+        markup
+    }
+
+    fn results_of(&self, session: &Session, works: &[Work]) -> Markup {
         let is_own = |entry: usize| session.history().get(entry).is_none_or(|entry| !entry.is_imported);
         let claims = session.claims().iter().filter(|claim| is_own(claim.entry) || !claim.is_complete());
         let mut parts: Vec<(usize, Markup)> = claims.map(|claim| (claim.entry, self.claim(claim))).collect();
-        for work in session.works().iter().filter(|work| is_own(work.entry) || !session.standing(work).is_complete()) {
-            let mut markup = self.result(session, work);
-            let inner = self.narrower(2);
-            markup
-                .indented(2, &inner.goals(session, work))
-                .indented(2, &inner.undecided(work, 0..work.stack.derivation().conditions().len()));
-            parts.push((work.entry, markup));
-        }
+        let shown = works.iter().filter(|work| is_own(work.entry) || !session.standing(work).is_complete());
+        parts.extend(shown.map(|work| (work.entry, self.progress(session, work))));
         parts.sort_by_key(|(entry, _)| *entry);
         parts.iter().fold(Markup::default(), |mut all, (_, part)| {
             all.append(part);

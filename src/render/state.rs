@@ -16,7 +16,7 @@ pub(super) fn shortened(text: String) -> String {
 }
 
 /// The addresses that a failure is about.
-fn cells(failure: &Failure) -> Vec<Int> {
+pub(super) fn cells(failure: &Failure) -> Vec<Int> {
     match failure {
         Failure::Differs { at, .. } | Failure::Missing { at, .. } => vec![at.clone()],
         Failure::LeftOver(addresses) => addresses.clone(),

@@ -19,6 +19,33 @@ impl Look {
         Look { width: self.width.saturating_sub(by), ..*self }
     }
 
+    /// A comment, as text for an audience.
+    pub fn narration(&self, comment: &str) -> Markup {
+        let mut markup = Markup::default();
+        for paragraph in comment.split("\n\n").filter(|paragraph| !paragraph.is_empty()) {
+            // A first line with no full stop, before a capital, is a title.
+            let is_title = |(first, rest): &(&str, &str)| {
+                first.len() < 60 && first.ends_with(char::is_alphanumeric) && rest.starts_with(char::is_uppercase)
+            };
+            let parts =
+                paragraph.split_once('\n').filter(is_title).map_or(vec![paragraph], |(title, rest)| vec![title, rest]);
+            parts
+                .iter()
+                .for_each(|part| _ = markup.prose(Style::Plain, &part.replace('\n', " "), self.width).end_line());
+        }
+        markup
+    }
+
+    /// A command as if it had been typed at the prompt.
+    pub fn typed(&self, command: &str) -> Markup {
+        let mut markup = Markup::default();
+        markup
+            .push(Style::Heading, "refine> ")
+            .append(&Markup::source(&command.replace('\n', "\n        ")))
+            .end_line();
+        markup
+    }
+
     /// The program so far, with numbered holes.
     pub fn program(&self, session: &Session, work: &Work) -> Markup {
         let abbreviations = session.abbreviations(work, work.stack.derivation().goal(0));

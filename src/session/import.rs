@@ -7,8 +7,8 @@ use crate::limits::IMPORT_DEPTH;
 
 impl Session {
     /// Notes that the commands to come are those of the file at `path`, so that importing it is a cycle.
-    pub fn enter(&mut self, path: &Path) {
-        self.importing = path.canonicalize().into_iter().collect();
+    pub fn enter(&mut self, path: Option<&Path>) {
+        self.importing = path.and_then(|path| path.canonicalize().ok()).into_iter().collect();
     }
 
     /// Runs the file `name`. With `once`, a file that has been imported already is passed over.

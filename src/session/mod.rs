@@ -8,6 +8,7 @@ mod history;
 mod import;
 mod prove;
 mod reply;
+mod run;
 mod script;
 mod source;
 mod task;
@@ -19,6 +20,7 @@ pub use failure::{Evidence, Failure, Status};
 pub use history::{Entry, Saved};
 pub use prove::{Proving, Subject};
 pub use reply::{Event, Note, Reply};
+pub use run::Trial;
 pub use script::{Checked, Runner};
 pub use source::{Instruction, Source};
 
@@ -49,7 +51,9 @@ pub struct Claim {
     pub sequent: Sequent,
     /// Proved or undecided.
     pub outcome: Outcome,
+    /// The places in the history of the commands that stated it and that settled it.
     pub entry: usize,
+    pub settled: usize,
 }
 
 impl Claim {

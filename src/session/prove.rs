@@ -66,7 +66,13 @@ impl Session {
             return Err(Failure::refuted("this entailment is false", sequent, *counterexample));
         }
         let reply = Reply::from(Event::Claimed).warning(outcome.trouble.clone());
-        self.claims.push(Claim { lemma: None, sequent, outcome, entry: self.history.len() });
+        self.claims.push(Claim {
+            lemma: None,
+            sequent,
+            outcome,
+            entry: self.history.len(),
+            settled: self.history.len(),
+        });
         Ok(reply)
     }
 
@@ -205,7 +211,7 @@ impl Session {
     /// Makes a lemma available: to the checker if it is proved outright, and otherwise as an admitted one.
     fn add_lemma(&mut self, name: Name, sequent: &Sequent, outcome: Outcome, entry: usize) {
         let lemma = Arc::new(Lemma::stating(name.clone(), sequent.clone()));
-        let claim = Claim { lemma: Some(name), sequent: sequent.clone(), outcome, entry };
+        let claim = Claim { lemma: Some(name), sequent: sequent.clone(), outcome, entry, settled: self.history.len() };
         if claim.is_complete() { &mut self.known.vocabulary.theory.lemmas } else { &mut self.known.admitted }
             .push(lemma);
         self.claims.push(claim);

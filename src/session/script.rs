@@ -119,19 +119,29 @@ impl Checked {
         checked
     }
 
-    /// Runs a script that is given as text.
-    pub fn text(script: &str) -> Checked {
-        Checked::run(Session::new(None), &Source::typed(crate::syntax::clean(script)).instructions())
+    /// Runs a script or a saved session that is given as text.
+    pub fn text(text: &str) -> Checked {
+        let source = files::text_of("the text", text.as_bytes()).map(Source::typed);
+        Checked::read(Session::new(None), source.and_then(|source| files::instructions(source, false)))
     }
 
     /// Runs a script or a saved session. The path `-` is standard input.
     pub fn file(path: &Path, solver: Option<Solver>) -> Checked {
         let mut session = Session::new(solver);
-        session.enter(path);
-        match files::read(path) {
+        session.enter(Some(path));
+        Checked::read(session, files::read(path))
+    }
+
+    fn read(session: Session, instructions: Result<Vec<Instruction>, Failure>) -> Checked {
+        match instructions {
             Ok(instructions) => Checked::run(session, &instructions),
-            Err(failure) => Checked { session, failures: vec![failure], notes: vec![] },
+            Err(failure) => Checked::failed(session, failure),
         }
+    }
+
+    /// A script that could not be run at all.
+    pub fn failed(session: Session, failure: Failure) -> Checked {
+        Checked { session, failures: vec![failure], notes: vec![] }
     }
 
     /// The verdict on the whole script. With `total`, a program that is not shown to end leaves it incomplete.

@@ -53,7 +53,7 @@ pub struct Instruction {
 
 impl Instruction {
     /// The commands of `source`, which holds the text of `saved`.
-    pub(super) fn of_saved(saved: &Saved, source: Source) -> Vec<Instruction> {
+    pub fn of_saved(saved: &Saved, source: Source) -> Vec<Instruction> {
         let mut instructions = source.instructions();
         instructions.iter_mut().for_each(|instruction| instruction.solver = saved.solver);
         if let Some(Ok(statement)) = instructions.first_mut().map(|first| &mut first.parsed) {

@@ -165,7 +165,7 @@ pub enum Query {
     Tree,
     Draw,
     Hint,
-    Run { spec: Option<Word>, values: Vec<(Word, Expr)>, trace: bool },
+    Run { spec: Option<Word>, values: Vec<(Expr, Expr)>, trace: bool },
     Display { unicode: bool },
     Save(String),
     Quit,

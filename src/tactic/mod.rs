@@ -37,7 +37,12 @@ impl From<Misfit> for Refusal {
 }
 
 /// Applies the laws that `step` stands for, and gives the goals that are left. A refusal may come after some laws.
-fn perform(derivation: &mut Derivation, id: GoalId, step: &Step, checker: &Checker<'_>) -> Result<Vec<GoalId>, Refusal> {
+fn perform(
+    derivation: &mut Derivation,
+    id: GoalId,
+    step: &Step,
+    checker: &Checker<'_>,
+) -> Result<Vec<GoalId>, Refusal> {
     if let Step::Hoare(program) | Step::Refinement(program) = step {
         return hoare::derive(derivation, id, program, matches!(step, Step::Refinement(_)), checker);
     }

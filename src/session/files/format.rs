@@ -18,7 +18,7 @@ struct Session {
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Step {
+pub(super) struct Step {
     #[serde(default, skip_serializing_if = "String::is_empty")]
     comment: String,
     command: String,
@@ -26,12 +26,25 @@ struct Step {
     smt: String,
 }
 
+impl From<&Saved> for Step {
+    fn from(saved: &Saved) -> Step {
+        let smt = saved.solver.map(|solver| solver.to_string()).unwrap_or_default();
+        Step { comment: saved.comment.clone(), command: saved.command.clone(), smt }
+    }
+}
+
+impl Step {
+    pub(super) fn into_saved(self) -> Result<Saved, String> {
+        let solver = (!self.smt.is_empty()).then(|| self.smt.parse()).transpose()?;
+        Ok(Saved { command: clean(&self.command), comment: clean(&self.comment), solver })
+    }
+}
+
 pub fn to_ron(commands: &[Saved]) -> String {
     // Strings keep their line breaks, and a step is one line if they allow, so that a diff shows the step.
     let config = ron::ser::PrettyConfig::new().new_line("\n").escape_strings(false).compact_structs(true);
     let step = |saved: &Saved| {
-        let smt = saved.solver.map(|solver| solver.to_string()).unwrap_or_default();
-        let step = Step { comment: saved.comment.clone(), command: saved.command.clone(), smt };
+        let step = Step::from(saved);
         format!("        {},\n", ron::ser::to_string_pretty(&step, config.clone()).unwrap_or_default())
     };
     format!(
@@ -67,11 +80,8 @@ pub fn from_ron(source: Source) -> Result<Vec<Saved>, Failure> {
     };
     check_version(session.version)?;
     let saved = |(place, step): (usize, Step)| {
-        let solver = (!step.smt.is_empty()).then(|| step.smt.parse()).transpose();
-        let solver = solver.map_err(|why: String| {
-            Failure::unreadable(format!("{}, step {}: {}", source.name, place + 1, clean(&why)))
-        })?;
-        Ok(Saved { command: clean(&step.command), comment: clean(&step.comment), solver })
+        step.into_saved()
+            .map_err(|why| Failure::unreadable(format!("{}, step {}: {}", source.name, place + 1, clean(&why))))
     };
     session.steps.into_iter().enumerate().map(saved).collect()
 }

@@ -1,12 +1,14 @@
 //! Reading scripts and sessions as people save them, and writing files without ever losing one.
 
 mod format;
+mod journal;
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::Path;
 
 pub use format::{from_ron, to_ron, to_script};
+pub use journal::{Journal, state_folder};
 
 use super::{Failure, Instruction, Source};
 use crate::limits::FILE_BYTES;
@@ -26,12 +28,21 @@ pub fn reason(error: &io::Error) -> String {
 
 /// The clean text of a file, or of standard input for `-`.
 pub fn read_text(path: &Path) -> Result<String, Failure> {
-    let failure = |why: &str| Failure::unreadable(format!("cannot read {}: {why}", name_of(path)));
-    let mut bytes = Vec::new();
-    let read = match path.to_str() {
-        Some("-") => io::stdin().take(FILE_BYTES + 1).read_to_end(&mut bytes),
-        _ => File::open(path).and_then(|file| file.take(FILE_BYTES + 1).read_to_end(&mut bytes)),
-    };
+    let name = name_of(path);
+    match path.to_str() {
+        Some("-") => text_of(&name, io::stdin()),
+        _ => text_of(&name, File::open(path).map_err(|error| cannot_read(&name, &reason(&error)))?),
+    }
+}
+
+fn cannot_read(name: &str, why: &str) -> Failure {
+    Failure::unreadable(format!("cannot read {name}: {why}"))
+}
+
+/// The clean text of the bytes that `name` holds.
+pub fn text_of(name: &str, reader: impl Read) -> Result<String, Failure> {
+    let (failure, mut bytes) = (|why: &str| cannot_read(name, why), Vec::new());
+    let read = reader.take(FILE_BYTES + 1).read_to_end(&mut bytes);
     if read.map_err(|error| failure(&reason(&error)))? as u64 > FILE_BYTES {
         return Err(failure(&format!("it is larger than {} MiB", FILE_BYTES >> 20)));
     }

@@ -135,10 +135,10 @@ fn run(mut input: Input<'_>) -> Parsed<'_, Query> {
     while !input.at_boundary() {
         if let Ok((rest, _)) = (token("-"), token("-"), token("trace")).parse(input) {
             (input, trace) = (rest, true);
-        } else if spec.is_none() && values.is_empty() && !input.advance().at("=") {
+        } else if spec.is_none() && values.is_empty() && !input.advance().at("=") && !input.advance().at("(") {
             (input, spec) = word.map(Some).parse(input)?;
         } else {
-            let (rest, (value, _)) = (separated_pair(word, need("="), literal), opt(token(","))).parse(input)?;
+            let (rest, (value, _)) = (separated_pair(atom, need("="), literal), opt(token(","))).parse(input)?;
             input = rest;
             values.push(value);
         }

@@ -18,8 +18,15 @@ struct Path<'a> {
 }
 
 pub fn steps(plan: &Plan, goal: &Goal, results: &[(Var, Var)]) -> Option<Vec<Step>> {
-    let is_idle = |var: &&Var| var.sort == Sort::Int && !goal.pre().mentions(&var.name) && results.iter().all(|(other, _)| other != *var);
-    let path = Path { goal, commands: vec![], held: vec![], idle: goal.frame().iter().filter(is_idle).rev().cloned().collect() };
+    let is_idle = |var: &&Var| {
+        var.sort == Sort::Int && !goal.pre().mentions(&var.name) && results.iter().all(|(other, _)| other != *var)
+    };
+    let path = Path {
+        goal,
+        commands: vec![],
+        held: vec![],
+        idle: goal.frame().iter().filter(is_idle).rev().cloned().collect(),
+    };
     let mut steps = path.steps(plan)?;
     let assigned = steps.iter().flat_map(|step| match step {
         Step::Leading(command, _) | Step::Close(command) => command.assigned(),
@@ -51,7 +58,8 @@ impl Path<'_> {
 
     /// A variable for `value`, which the caller is about to assign.
     fn holder(&mut self, value: &Term) -> Var {
-        let is_taken = |name: &crate::logic::Name| self.goal.has(name) || self.held.iter().any(|(_, var)| var.name == *name);
+        let is_taken =
+            |name: &crate::logic::Name| self.goal.has(name) || self.held.iter().any(|(_, var)| var.name == *name);
         let var = self.idle.last().cloned().unwrap_or_else(|| Var::new("t", Sort::Int).fresh(is_taken));
         self.idle.pop();
         self.held.push((value.clone(), var.clone()));
@@ -60,7 +68,10 @@ impl Path<'_> {
 
     /// Code for `value`, with any reads that it needs added to the path.
     fn expression(&mut self, value: &Term, cells: &[Cell]) -> Option<Term> {
-        let is_code = |term: &Term| term.free_vars().iter().all(|var| self.goal.variables().contains(var)) && !term.any(&|part| matches!(part.as_app(), Some((crate::logic::Op::Fun(_), _))));
+        let is_code = |term: &Term| {
+            term.free_vars().iter().all(|var| self.goal.variables().contains(var))
+                && !term.any(&|part| matches!(part.as_app(), Some((crate::logic::Op::Fun(_), _))))
+        };
         if let Some((_, var)) = self.held.iter().find(|(held, _)| held == value) {
             return Some(var.term());
         }
@@ -74,25 +85,42 @@ impl Path<'_> {
             return Some(target.term());
         }
         let Kind::App(op, args) = value.kind() else { return None };
-        Some(Term::apply(op.clone(), args.iter().map(|arg| self.expression(arg, cells)).collect::<Option<_>>()?, value.sort().clone()))
+        Some(Term::apply(
+            op.clone(),
+            args.iter().map(|arg| self.expression(arg, cells)).collect::<Option<_>>()?,
+            value.sort().clone(),
+        ))
     }
 
     fn straight(&mut self, known: &Known, layout: &Layout) -> Option<()> {
         let (cells, mut unmade) = (known.cells(), layout.new_records());
         let finals = || layout.places.iter().zip(&layout.values);
         while !unmade.is_empty() {
-            let fields = |record: &Var| finals().filter(|(place, _)| **place == Place::New(record.clone())).map(|(_, value)| value).collect::<Vec<_>>();
-            let record = unmade.remove(unmade.iter().position(|record| fields(record).iter().all(|value| !value.mentions_any(&unmade)))?);
-            let values = fields(&record).into_iter().map(|value| self.expression(value, &cells)).collect::<Option<_>>()?;
+            let fields = |record: &Var| {
+                finals()
+                    .filter(|(place, _)| **place == Place::New(record.clone()))
+                    .map(|(_, value)| value)
+                    .collect::<Vec<_>>()
+            };
+            let record = unmade.remove(
+                unmade.iter().position(|record| fields(record).iter().all(|value| !value.mentions_any(&unmade)))?,
+            );
+            let values =
+                fields(&record).into_iter().map(|value| self.expression(value, &cells)).collect::<Option<_>>()?;
             let target = self.holder(&record.term());
             self.commands.push(Command::Cons { target, values });
         }
         let (mut changes, mut pairs) = (Vec::new(), Vec::new());
         for (place, value) in finals() {
             match place {
-                Place::Variable(var) if var.term() != *value => pairs.push((Target { var: var.clone(), index: None }, self.expression(value, &cells)?)),
+                Place::Variable(var) if var.term() != *value => {
+                    pairs.push((Target { var: var.clone(), index: None }, self.expression(value, &cells)?))
+                }
                 Place::Cell(cell) if cells[*cell].value != *value => {
-                    changes.push(Command::Mutate { address: self.expression(&cells[*cell].address, &cells)?, value: self.expression(value, &cells)? });
+                    changes.push(Command::Mutate {
+                        address: self.expression(&cells[*cell].address, &cells)?,
+                        value: self.expression(value, &cells)?,
+                    });
                 }
                 _ => {}
             }
@@ -113,7 +141,10 @@ impl Path<'_> {
         let (var, value) = (pairs[pair].0.var.clone(), pairs[pair].1.clone());
         let sets = |command: &Command| value.as_var().is_some_and(|holder| command.assigned().contains(holder));
         let Some(place) = self.commands.iter().position(sets) else { return false };
-        let mut later = self.commands[place + 1..].iter().flat_map(Command::expressions).chain(pairs.iter().map(|(_, value)| value.clone()));
+        let mut later = self.commands[place + 1..]
+            .iter()
+            .flat_map(Command::expressions)
+            .chain(pairs.iter().map(|(_, value)| value.clone()));
         let is_result = value.as_var().is_some_and(|holder| self.held.iter().all(|(_, other)| other != holder));
         if is_result || later.any(|expression| expression.mentions(&var.name)) {
             return false;
@@ -122,7 +153,9 @@ impl Path<'_> {
         let renamed = |term: &mut Term| *term = renaming.apply(term);
         for (number, command) in self.commands.iter_mut().enumerate().skip(place) {
             match command {
-                Command::Lookup { target, .. } | Command::Cons { target, .. } if number == place => *target = var.clone(),
+                Command::Lookup { target, .. } | Command::Cons { target, .. } if number == place => {
+                    *target = var.clone()
+                }
                 Command::Lookup { address, .. } | Command::Dispose(address) => renamed(address),
                 Command::Cons { values, .. } => values.iter_mut().for_each(renamed),
                 Command::Mutate { address, value } => [address, value].into_iter().for_each(renamed),

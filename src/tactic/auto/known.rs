@@ -28,8 +28,10 @@ impl Known {
     pub fn new(claim: &Sequent, goal: &Goal, setting: &Setting<'_>) -> Known {
         let mut case = Symbolic::of(&claim.left, setting.scope);
         case.vars.splice(..0, goal.scope().iter().filter(|var| !goal.variables().contains(var)).cloned());
-        let is_used = |var: &&Var| !goal.frame().contains(var) || claim.mentions(&var.name) || goal.post().mentions(&var.name);
-        Known { case, post: claim.right.clone(), variables: goal.variables().iter().filter(is_used).cloned().collect() }.opened(setting)
+        let is_used =
+            |var: &&Var| !goal.frame().contains(var) || claim.mentions(&var.name) || goal.post().mentions(&var.name);
+        Known { case, post: claim.right.clone(), variables: goal.variables().iter().filter(is_used).cloned().collect() }
+            .opened(setting)
     }
 
     pub fn assuming(&self, fact: &Term, setting: &Setting<'_>) -> Known {
@@ -64,7 +66,11 @@ impl Known {
         let mut cells: Vec<Cell> = Vec::new();
         while let Some(place) = records.iter().position(|args| self.can_compute(&args[0], &cells, &[])) {
             let args = records.remove(place);
-            let cell = |(offset, value): (usize, &Term)| Cell { address: args[0].offset(offset), value: value.clone(), starts_record: offset == 0 };
+            let cell = |(offset, value): (usize, &Term)| Cell {
+                address: args[0].offset(offset),
+                value: value.clone(),
+                starts_record: offset == 0,
+            };
             cells.extend(args[1..].iter().enumerate().map(cell));
         }
         cells
@@ -73,7 +79,9 @@ impl Known {
     /// The atoms other than [`Known::cells`].
     pub fn summaries(&self) -> Vec<Term> {
         let cells = self.cells();
-        let is_reached = |atom: &Term| atom.args_of(&Op::PointsTo).is_some_and(|args| cells.iter().any(|cell| cell.address == args[0].offset(0)));
+        let is_reached = |atom: &Term| {
+            atom.args_of(&Op::PointsTo).is_some_and(|args| cells.iter().any(|cell| cell.address == args[0].offset(0)))
+        };
         self.case.heap.iter().filter(|atom| !is_reached(atom)).cloned().collect()
     }
 
@@ -84,9 +92,10 @@ impl Known {
             Kind::Int(_) | Kind::Bool(_) => true,
             Kind::Var(var) if self.variables.contains(var) || extra.contains(var) => true,
             _ if cells.iter().any(|cell| cell.value == *term) => true,
-            Kind::App(Add | Sub | Mul | Div | Mod | Neg | Len | Index | Eq | Ne | Lt | Le | Gt | Ge | Not | And | Or, args) => {
-                args.iter().all(|arg| self.can_compute(arg, cells, extra))
-            }
+            Kind::App(
+                Add | Sub | Mul | Div | Mod | Neg | Len | Index | Eq | Ne | Lt | Le | Gt | Ge | Not | And | Or,
+                args,
+            ) => args.iter().all(|arg| self.can_compute(arg, cells, extra)),
             _ => false,
         }
     }
@@ -100,7 +109,9 @@ impl Known {
     /// The parts of the postcondition of one sort that code can work out.
     pub fn mentioned(&self, sort: &Sort) -> Vec<Term> {
         let (cells, mut found) = (self.cells(), Vec::new());
-        self.post.visit(&mut |part| found.extend((part.sort() == sort && self.can_compute(part, &cells, &[])).then(|| part.clone())));
+        self.post.visit(&mut |part| {
+            found.extend((part.sort() == sort && self.can_compute(part, &cells, &[])).then(|| part.clone()))
+        });
         distinct(found.into_iter())
     }
 
@@ -110,10 +121,17 @@ impl Known {
         let is_root = |value: &&Term| self.summaries().iter().any(|atom| atom.children().next() == Some(*value));
         let empty: Vec<Term> = numbers.iter().filter(is_root).map(|root| root.equals(&zero)).collect();
         numbers.retain(|value| self.post.any(&|part| part == value));
-        let pairs = || numbers.iter().enumerate().flat_map(|(place, first)| numbers[place + 1..].iter().map(move |second| (first, second)));
+        let pairs = || {
+            numbers
+                .iter()
+                .enumerate()
+                .flat_map(|(place, first)| numbers[place + 1..].iter().map(move |second| (first, second)))
+        };
         let stated = self.mentioned(&Sort::Bool).into_iter().filter(|fact| fact.size() > 1 || fact.as_var().is_some());
-        let ordered = pairs().map(|(first, second)| first.at_most(second)).chain(numbers.iter().map(|value| value.less(&zero)));
-        let equal = pairs().map(|(first, second)| first.equals(second)).chain(numbers.iter().map(|value| value.equals(&zero)));
+        let ordered =
+            pairs().map(|(first, second)| first.at_most(second)).chain(numbers.iter().map(|value| value.less(&zero)));
+        let equal =
+            pairs().map(|(first, second)| first.equals(second)).chain(numbers.iter().map(|value| value.equals(&zero)));
         distinct(stated.chain(empty).chain(ordered).chain(equal))
     }
 }

@@ -49,7 +49,15 @@ pub fn layouts(known: &Known, results: &[(Var, Var)], setting: &Setting<'_>) -> 
     let (places, values) = results.iter().map(|(var, result)| (Place::Variable(var.clone()), result.term())).unzip();
     let cells = known.cells();
     let most_folds = wanted.heap.len() + SPARE_FOLDS + cells.iter().filter(|cell| cell.starts_record).count();
-    let start = Layout { wanted, places, values, freed: (0..cells.len()).collect(), spare: known.summaries(), is_open: false, folds: 0 };
+    let start = Layout {
+        wanted,
+        places,
+        values,
+        freed: (0..cells.len()).collect(),
+        spare: known.summaries(),
+        is_open: false,
+        folds: 0,
+    };
     let mut overlay = Overlay { setting, cells, most_folds: 0, found: vec![] };
     while overlay.most_folds <= most_folds {
         overlay.go_on(start.clone());
@@ -62,7 +70,11 @@ pub fn layouts(known: &Known, results: &[(Var, Var)], setting: &Setting<'_>) -> 
 impl Layout {
     /// The variables that stand for the addresses of new records.
     pub fn new_records(&self) -> Vec<Var> {
-        let mut records: Vec<Var> = self.places.iter().filter_map(|place| if let Place::New(var) = place { Some(var.clone()) } else { None }).collect();
+        let mut records: Vec<Var> = self
+            .places
+            .iter()
+            .filter_map(|place| if let Place::New(var) = place { Some(var.clone()) } else { None })
+            .collect();
         records.dedup();
         records
     }
@@ -90,7 +102,8 @@ impl Overlay<'_> {
         let has_room = self.found.len() < MOST_LAYOUTS && self.setting.budget.spend(STEPS_PER_CHOICE).is_ok();
         let Some(mut layout) = layout.solved().filter(|_| has_room) else { return };
         let is_unknown = |term: &Term| term.mentions_any(&layout.wanted.vars);
-        let rank = |atom: &Term| (atom.children().next().is_some_and(is_unknown), atom.args_of(&Op::PointsTo).is_none());
+        let rank =
+            |atom: &Term| (atom.children().next().is_some_and(is_unknown), atom.args_of(&Op::PointsTo).is_none());
         let Some(place) = (0..layout.wanted.heap.len()).min_by_key(|place| rank(&layout.wanted.heap[*place])) else {
             if layout.is_open {
                 layout.freed.clear();
@@ -132,7 +145,13 @@ impl Overlay<'_> {
 
     /// Lays `address |-> values` over cells that exist, or over new ones.
     fn record(&mut self, layout: Layout, address: &Term, values: &[Term]) {
-        let at = |address: &Term| layout.freed.iter().copied().find(|cell| Poly::difference(&self.cells[*cell].address, address).as_constant() == Some(0.into()));
+        let at = |address: &Term| {
+            layout
+                .freed
+                .iter()
+                .copied()
+                .find(|cell| Poly::difference(&self.cells[*cell].address, address).as_constant() == Some(0.into()))
+        };
         let over = |base: &Term| {
             let cells: Vec<usize> = (0..values.len()).map(|offset| at(&base.offset(offset))).collect::<Option<_>>()?;
             let mut laid = layout.clone().requiring([address.equals(base)].into_iter());
@@ -142,7 +161,8 @@ impl Overlay<'_> {
             Some(laid)
         };
         let starts = self.cells.iter().filter(|cell| cell.starts_record);
-        let mut options: Vec<Layout> = over(address).map_or_else(|| starts.filter_map(|cell| over(&cell.address)).collect(), |only| vec![only]);
+        let mut options: Vec<Layout> =
+            over(address).map_or_else(|| starts.filter_map(|cell| over(&cell.address)).collect(), |only| vec![only]);
         if address.as_var().is_some_and(|var| layout.wanted.vars.contains(var)) {
             let mut laid = layout.clone();
             let new = Var::new(format!("new {}", laid.places.len()), Sort::Int);

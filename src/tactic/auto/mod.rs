@@ -66,7 +66,9 @@ pub fn search(stack: &Stack, checker: &Checker<'_>) -> Option<Vec<Step>> {
 /// The guard of a loop with no variant, if `goal` is its body and nothing has moved yet. `skip` would close it.
 fn idle_guard(stack: &Stack, goal: &Goal, checker: &Checker<'_>, budget: &Budget) -> Option<Term> {
     let guards = stack.derivation().forms().filter_map(|form| match form {
-        Form::While(head) if head.variant.is_empty() && head.invariant.as_ref() == Some(goal.post()) => Some(&head.guards),
+        Form::While(head) if head.variant.is_empty() && head.invariant.as_ref() == Some(goal.post()) => {
+            Some(&head.guards)
+        }
         _ => None,
     });
     let holds = |fact: &Term| prove(checker.theory, &goal.entails(fact), &budget.slice(QUESTION_STEPS)).is_ok();
@@ -92,7 +94,8 @@ impl Search<'_> {
         let deeper = depth.checked_sub(1)?;
         known.guards().into_iter().find_map(|guard| {
             let setting = self.setting;
-            let is_decided = |fact: &Term| is_obvious(setting.theory, &known.entails(fact), &setting.budget.slice(QUESTION_STEPS));
+            let is_decided =
+                |fact: &Term| is_obvious(setting.theory, &known.entails(fact), &setting.budget.slice(QUESTION_STEPS));
             if setting.budget.is_spent() || is_decided(&guard) || is_decided(&guard.negated()) {
                 return None;
             }

@@ -16,7 +16,8 @@ const MOST_UNDECIDED: usize = 2;
 /// Every way to choose one of `counts[k]` options for each k so that the places chosen add up to `total`.
 fn choices(counts: &[usize], total: usize) -> Vec<Vec<usize>> {
     let Some((first, others)) = counts.split_first() else { return if total == 0 { vec![vec![]] } else { vec![] } };
-    let starting = |place: usize| choices(others, total - place).into_iter().map(move |rest| [vec![place], rest].concat());
+    let starting =
+        |place: usize| choices(others, total - place).into_iter().map(move |rest| [vec![place], rest].concat());
     (0..(*first).min(total + 1)).flat_map(starting).take(MOST_GUESSES).collect()
 }
 
@@ -48,17 +49,28 @@ impl Search<'_> {
         let counts: Vec<usize> = options.iter().map(Vec::len).collect();
         // The new records are apart from the old heap, so their addresses differ from all that it has.
         let left = Term::sep([known.case.body()].into_iter().chain(new.iter().map(|var| Term::allocated(&var.term()))));
-        let is_true = |term: &Term, state: &State| holds(self.setting.theory, term, state, &budget.slice(QUESTION_STEPS / 10));
-        let mut states: Vec<State> = self.refuters.iter().filter(|state| is_true(&left, state) == Some(true)).cloned().collect();
+        let is_true =
+            |term: &Term, state: &State| holds(self.setting.theory, term, state, &budget.slice(QUESTION_STEPS / 10));
+        let mut states: Vec<State> =
+            self.refuters.iter().filter(|state| is_true(&left, state) == Some(true)).cloned().collect();
         let mut undecided = 0;
         for choice in (0..=counts.iter().sum()).flat_map(|total| choices(&counts, total)).take(MOST_GUESSES) {
             budget.spend(20).ok()?;
-            let values: Subst = open.iter().zip(&options).zip(choice).map(|(((guess, _), options), place)| (guess.name.clone(), options[place].clone())).collect();
+            let values: Subst = open
+                .iter()
+                .zip(&options)
+                .zip(choice)
+                .map(|(((guess, _), options), place)| (guess.name.clone(), options[place].clone()))
+                .collect();
             let claim = values.apply(&wanted);
             if states.iter().any(|state| is_true(&claim, state) == Some(false)) {
                 continue;
             }
-            match entail::check(self.setting.theory, &Sequent::new(left.clone(), simplify(&claim)), &budget.slice(QUESTION_STEPS)) {
+            match entail::check(
+                self.setting.theory,
+                &Sequent::new(left.clone(), simplify(&claim)),
+                &budget.slice(QUESTION_STEPS),
+            ) {
                 Verdict::Proved(_) => {
                     layout.values.iter_mut().for_each(|value| *value = values.apply(value));
                     return Some(layout);
@@ -67,7 +79,10 @@ impl Search<'_> {
                     // A later guess may mention a variable that this one did not.
                     let mut state = found.state;
                     for var in self.goal.variables().iter().chain(&known.case.vars) {
-                        state.store.entry(var.clone()).or_insert_with(|| crate::semantics::Value::plainest(self.setting.theory, &var.sort));
+                        state
+                            .store
+                            .entry(var.clone())
+                            .or_insert_with(|| crate::semantics::Value::plainest(self.setting.theory, &var.sort));
                     }
                     states.push(state.clone());
                     self.refuters.push(state);
@@ -87,18 +102,41 @@ impl Search<'_> {
             return distinct(current.into_iter().chain(values).chain(literals).chain(known.mentioned(sort)));
         }
         let is_safe = |element: &Term| {
-            entail::is_obvious(self.setting.theory, &known.entails(&definedness(element)), &self.setting.budget.slice(QUESTION_STEPS))
+            entail::is_obvious(
+                self.setting.theory,
+                &known.entails(&definedness(element)),
+                &self.setting.budget.slice(QUESTION_STEPS),
+            )
         };
         let sequences = known.values(&Sort::seq(Sort::Int));
-        let elements = sequences.iter().flat_map(|sequence| values.iter().map(move |index| Term::binary(Op::Index, sequence, index)));
+        let elements = sequences
+            .iter()
+            .flat_map(|sequence| values.iter().map(move |index| Term::binary(Op::Index, sequence, index)));
         values.extend(elements.filter(is_safe).collect::<Vec<_>>());
         let first = current.clone().unwrap_or_else(|| Term::int(0));
         let near = [first.clone(), first.offset(1), first.offset(-1)];
-        let plain = values.iter().cloned().chain([0, 1].map(Term::int)).chain(known.mentioned(sort).into_iter().filter(is_safe));
-        let combined = [Op::Add, Op::Sub, Op::Mul].into_iter().flat_map(|op| values.iter().map(move |value| (op.clone(), value)));
+        let plain = values
+            .iter()
+            .cloned()
+            .chain([0, 1].map(Term::int))
+            .chain(known.mentioned(sort).into_iter().filter(is_safe));
+        let combined =
+            [Op::Add, Op::Sub, Op::Mul].into_iter().flat_map(|op| values.iter().map(move |value| (op.clone(), value)));
         let combined = combined.filter_map(|(op, value)| Some(Term::binary(op, current.as_ref()?, value)));
-        let shifted = values.iter().flat_map(|value| [Term::op(Op::Neg, vec![value.clone()]), value.offset(1), value.offset(-1)]);
-        let differences = values.iter().flat_map(|left| values.iter().filter(move |right| left != *right).map(move |right| Term::binary(Op::Sub, left, right)));
-        distinct(near[..1].iter().cloned().chain(plain).chain(near[1..].iter().cloned()).chain(combined).chain(shifted).chain(differences))
+        let shifted =
+            values.iter().flat_map(|value| [Term::op(Op::Neg, vec![value.clone()]), value.offset(1), value.offset(-1)]);
+        let differences = values.iter().flat_map(|left| {
+            values.iter().filter(move |right| left != *right).map(move |right| Term::binary(Op::Sub, left, right))
+        });
+        distinct(
+            near[..1]
+                .iter()
+                .cloned()
+                .chain(plain)
+                .chain(near[1..].iter().cloned())
+                .chain(combined)
+                .chain(shifted)
+                .chain(differences),
+        )
     }
 }

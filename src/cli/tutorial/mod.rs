@@ -1,0 +1,123 @@
+//! `refine tutorial`: built-in lessons whose exercises are checked as they are typed.
+//!
+//! A lesson is an ordinary script. Its comments are the text, and the steps from a comment that starts with
+//! "Your turn" up to `qed` are the model answer, which the student's own steps replace.
+
+use super::output;
+use super::repl::{Console, Desk, Flow};
+use crate::render::{Look, Markup, Style};
+use crate::session::{Checked, Failure, Instruction, Session, Source};
+
+const LESSONS: [&str; 6] = [
+    include_str!("1-swap.ref"),
+    include_str!("2-choice.ref"),
+    include_str!("3-loops.ref"),
+    include_str!("4-cells.ref"),
+    include_str!("5-lists.ref"),
+    include_str!("6-reversal.ref"),
+];
+const CUE: &str = "Your turn";
+const AIDS: &str = "`hint` suggests a step, `solution` shows an answer, `next` moves on, and `quit` leaves.";
+
+/// The commands that set an exercise up, and those of its model answer.
+type Exercise<'a> = (&'a [Instruction], &'a [Instruction]);
+
+fn exercises(lesson: &[Instruction]) -> impl Iterator<Item = Exercise<'_>> {
+    lesson.split_inclusive(|instruction| instruction.word() == "qed").map(|part| {
+        part.split_at(part.iter().position(|instruction| instruction.comment().starts_with(CUE)).unwrap_or(part.len()))
+    })
+}
+
+pub fn run(first: usize, look: Look) -> u8 {
+    if !(1..=LESSONS.len()).contains(&first) {
+        return output::fail(
+            look,
+            &Failure::unreadable(format!("there is no lesson {first}; the lessons are 1 to {}", LESSONS.len())),
+        );
+    }
+    let mut desk = Desk::new(Session::new(None), look);
+    let (mut console, blank) = (Console::open(&desk.session), desk.session.clone());
+    for (number, text) in (1..).zip(LESSONS).skip(first - 1) {
+        let (title, rest) = text.split_once('\n').unwrap_or_default();
+        let heading = format!("Lesson {number} of {}: {}", LESSONS.len(), title.trim_start_matches("// "));
+        output::show(Markup::default().end_line().line(Style::Heading, heading));
+        for exercise in exercises(&Source::typed(rest).instructions()) {
+            desk.session = blank.clone();
+            if !practise(exercise, &mut desk, &mut console) {
+                output::show(&Markup::of(
+                    Style::Faint,
+                    format!("`refine tutorial {number}` starts again at this lesson."),
+                ));
+                return 0;
+            }
+        }
+    }
+    let farewell =
+        "That was the last lesson. `refine examples` lists more derivations, and `refine` starts one of your own.";
+    output::show(&desk.look.narration(farewell));
+    0
+}
+
+/// Sets an exercise and follows the student through it. Says whether they go on to the next.
+fn practise((setting, answer): Exercise<'_>, desk: &mut Desk, console: &mut Console) -> bool {
+    let mut shown = Markup::default();
+    for instruction in setting {
+        shown
+            .end_line()
+            .append(&desk.look.narration(instruction.comment()))
+            .append(&desk.look.typed(instruction.text()));
+        desk.perform(instruction);
+    }
+    let start = desk.session.clone();
+    let must_end = Checked::run(start.clone(), answer).status(true) == crate::session::Status::Proved;
+    let task = answer.first().map_or("", Instruction::comment);
+    shown.append(&desk.look.situation(&start, None)).end_line().append(&desk.look.narration(task));
+    output::show(shown.prose(Style::Faint, AIDS, desk.look.width).end_line());
+    while let Some(instruction) = console.next(desk) {
+        match instruction.word() {
+            "solution" => answer.iter().for_each(|step| output::show(Markup::source(step.text()).end_line())),
+            "next" if desk.session.proving().is_none() => return true,
+            _ if console.perform(desk, &instruction) == Flow::Quit => return false,
+            _ => {}
+        }
+        let session = &desk.session;
+        let standing = session.works().last().filter(|work| work.closed).map(|work| session.standing(work));
+        let remark = match standing {
+            _ if session.works().len() != start.works().len() => {
+                desk.session = start.clone();
+                "That left the exercise, so it starts afresh."
+            }
+            Some(standing) if !standing.is_complete() => {
+                "Something was admitted, so this is not solved yet. `undo` takes steps back."
+            }
+            Some(standing) if must_end && !standing.is_total() => {
+                "Correct if it ends; now `undo`, and give the loop a `variant`."
+            }
+            Some(_) => {
+                output::show(&Markup::of(Style::Good, "Solved."));
+                return true;
+            }
+            None => continue,
+        };
+        output::show(&Markup::of(Style::Doubtful, remark));
+    }
+    false
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::session::Status;
+
+    #[test]
+    fn each_exercise_stands_alone_and_its_model_answer_is_proved() {
+        for lesson in LESSONS {
+            let instructions = Source::typed(lesson).instructions();
+            for (setting, answer) in exercises(&instructions) {
+                assert!(!answer.is_empty() && setting.iter().any(|step| step.word() == "spec"), "{lesson}");
+                let checked = Checked::run(Session::new(None), &[setting, answer].concat());
+                assert_eq!(checked.status(false), Status::Proved, "{:?}", checked.failures);
+            }
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! What `run` shows: the states before and after, and how the run ended.
+
+use super::state::{cells, shortened};
+use super::{Look, Markup, Style, counted};
+use crate::logic::{Int, Term};
+use crate::semantics::run::{Annotation, End};
+use crate::session::Trial;
+use crate::syntax::one_line;
+
+impl Look {
+    pub fn trial(&self, Trial { name, before, run }: &Trial) -> Markup {
+        let shows_heap = !before.heap.is_empty() || !run.after.heap.is_empty();
+        let (inner, mut markup) = (self.narrower(2), Markup::default());
+        markup.line(Style::Heading, "before").indented(2, &inner.state(before, &[], shows_heap));
+        for traced in &run.trace {
+            let mut state = traced.state.clone();
+            state.store.retain(|var, _| var.name.of_old().is_none());
+            markup
+                .plain("  ".repeat(traced.depth.min(10)))
+                .doc(&self.printer().command(&traced.command), self.width)
+                .end_line();
+            markup.indented(2, &inner.state(&state, &[], shows_heap));
+        }
+        if run.untraced > 0 {
+            markup.line(Style::Faint, format!("and {} more commands", run.untraced));
+        }
+        let marked = if let End::Broken(_, failure) = &run.end { cells(failure) } else { vec![] };
+        let place = if run.within == *name { String::new() } else { format!(", inside `{}`", run.within) };
+        markup.line(Style::Heading, format!("after {}{place}", counted(run.steps as usize, "step")));
+        markup.indented(2, &inner.state(&run.after, &marked, shows_heap));
+        let style = match &run.end {
+            End::Finished(_) => Style::Good,
+            end if end.is_wrong() => Style::Bad,
+            _ => Style::Doubtful,
+        };
+        markup.line(style, self.ending(&run.end, &run.after));
+        let checks = [
+            (run.checks.passed, "passed"),
+            (run.checks.skipped, "skipped to save time"),
+            (run.checks.undecided, "undecided"),
+        ];
+        let checks: Vec<String> =
+            checks.iter().filter(|(count, _)| *count > 0).map(|(count, how)| format!("{count} {how}")).collect();
+        if !checks.is_empty() {
+            markup.line(Style::Faint, format!("checks of invariants, variants and calls: {}", checks.join(", ")));
+        }
+        markup
+    }
+
+    fn ending(&self, end: &End, state: &crate::semantics::State) -> String {
+        let text = |term: &Term| shortened(one_line(&self.printer().term(term)));
+        let listed = |terms: &[Term]| terms.iter().map(text).collect::<Vec<_>>().join(", ");
+        let sizes = |sizes: &[Int]| sizes.iter().map(Int::to_string).collect::<Vec<_>>().join(", ");
+        match end {
+            End::Finished(post) => format!("the postcondition holds: {}", text(post)),
+            End::Unconfirmed => "the program ended, but its postcondition could not be evaluated".to_owned(),
+            End::Broken(annotation, failure) => {
+                let (kind, assertion) = match annotation {
+                    Annotation::Invariant(assertion) => ("invariant", assertion),
+                    Annotation::Precondition(assertion) => ("callee's precondition", assertion),
+                    Annotation::Postcondition(assertion) => ("postcondition", assertion),
+                };
+                format!("the {kind} `{}` fails: {}", text(assertion), self.explanation(failure, state))
+            }
+            End::Variant { variant, before: Some(before), now } => {
+                format!("the variant `{}` went from {} to {}", listed(variant), sizes(before), sizes(now))
+            }
+            End::Variant { variant, now, .. } => {
+                format!("the variant `{}` is {}, below zero", listed(variant), sizes(now))
+            }
+            End::Fault { command, address } => {
+                format!(
+                    "`{}` faults: the cell at {address} is not allocated",
+                    one_line(&self.printer().command(command))
+                )
+            }
+            End::Undefined(term) => format!("`{}` faults: it has no value", text(term)),
+            End::NoGuard(guards) => format!("no guard is true: {}", listed(guards)),
+            End::Open(Some(number), _) => format!("stopped at the open goal ?{number}"),
+            End::Open(None, _) => "stopped at an admitted goal".to_owned(),
+            End::StepLimit => "stopped at the step limit; the program may never end".to_owned(),
+            End::TooBig => "stopped: a number, the heap or the stack of calls grew too large".to_owned(),
+            End::Interrupted => "interrupted".to_owned(),
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! The journal of a REPL: each accepted command, on disk at once, so that a kill loses nothing.
+//!
+//! A journal is a file of JSON lines, each saying how many commands to keep and which to add. Its REPL holds a lock
+//! on it, which the system lifts when the process ends in any way. So an unlocked journal is one to resume.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Seek, Write};
+use std::path::PathBuf;
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use serde::{Deserialize, Serialize};
+
+use super::format::Step;
+use crate::session::{Saved, Session};
+
+const EXTENSION: &str = "journal";
+/// The journals of finished REPLs that are kept.
+const MOST_KEPT: usize = 50;
+
+#[derive(Serialize, Deserialize)]
+struct Change {
+    keep: usize,
+    add: Vec<Step>,
+}
+
+#[derive(Debug, Default)]
+pub struct Journal {
+    /// Made when there is first something to write.
+    file: Option<(File, PathBuf)>,
+    written: usize,
+    /// The length of the file up to its last whole line.
+    length: u64,
+}
+
+/// The folder for journals and the prompt's history.
+pub fn state_folder() -> PathBuf {
+    let set = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let usual = || {
+        set("XDG_STATE_HOME")
+            .or_else(|| set("LOCALAPPDATA"))
+            .or_else(|| Some(std::env::home_dir()?.join(".local").join("state")))
+    };
+    set("REFINE_STATE").unwrap_or_else(|| usual().unwrap_or_else(std::env::temp_dir).join("refine"))
+}
+
+/// The journals that no REPL holds, latest first, each now locked.
+fn abandoned() -> Vec<(File, PathBuf)> {
+    let paths = fs::read_dir(state_folder()).into_iter().flatten().flatten().map(|entry| entry.path());
+    let open = |path: PathBuf| {
+        let file = File::options().read(true).write(true).open(&path).ok()?;
+        file.try_lock().ok()?;
+        Some((file.metadata().ok().filter(|found| found.len() > 0)?.modified().ok()?, file, path))
+    };
+    let mut found: Vec<_> =
+        paths.filter(|path| path.extension().is_some_and(|it| it == EXTENSION)).filter_map(open).collect();
+    found.sort_by(|a, b| (b.0, &b.2).cmp(&(a.0, &a.2)));
+    found.into_iter().map(|(_, file, path)| (file, path)).collect()
+}
+
+impl Journal {
+    /// Takes over the `rank`-th latest abandoned journal, from 1. Gives its commands, and how many are older.
+    pub fn resume(rank: usize) -> Option<(Journal, Vec<Saved>, usize)> {
+        let mut all = abandoned().into_iter();
+        let (mut file, path) = all.nth(rank.checked_sub(1)?)?;
+        let (mut bytes, mut commands, mut length) = (Vec::new(), Vec::new(), 0);
+        file.read_to_end(&mut bytes).ok()?;
+        // A kill may have torn the last line.
+        for line in bytes.split_inclusive(|byte| *byte == b'\n').take_while(|line| line.ends_with(b"\n")) {
+            let Ok(Change { keep, add }) = serde_json::from_slice(line) else { break };
+            commands.truncate(keep);
+            commands.extend(add.into_iter().flat_map(Step::into_saved));
+            length += line.len() as u64;
+        }
+        Some((Journal { file: Some((file, path)), written: commands.len(), length }, commands, all.len()))
+    }
+
+    /// Brings the journal up to date. It must be called after each command, or it may miss what was undone.
+    pub fn sync(&mut self, session: &Session) -> io::Result<()> {
+        let history = session.history();
+        if history.len() == self.written {
+            return Ok(());
+        }
+        self.written = self.written.min(history.len());
+        let add = history[self.written..].iter().map(|entry| Step::from(&entry.saved)).collect();
+        let line = serde_json::to_string(&Change { keep: self.written, add })? + "\n";
+        let (file, _) = match &mut self.file {
+            Some(open) => open,
+            none => none.insert(create()?),
+        };
+        // Writing from the last whole line mends what a full disk has torn.
+        file.seek(io::SeekFrom::Start(self.length))?;
+        file.write_all(line.as_bytes())?;
+        (self.written, self.length) = (history.len(), self.length + line.len() as u64);
+        file.set_len(self.length)
+    }
+
+    /// Removes the journal, once its work is saved or not wanted.
+    pub fn discard(self) {
+        if let Some((file, path)) = self.file {
+            drop(file);
+            let _ = fs::remove_file(path);
+        }
+    }
+}
+
+fn create() -> io::Result<(File, PathBuf)> {
+    fs::create_dir_all(state_folder())?;
+    let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+    let path = state_folder().join(format!("{}-{}.{EXTENSION}", now.as_micros(), std::process::id()));
+    let file = File::create_new(&path)?;
+    // On a file system without locks the journal is still worth having.
+    let _ = file.lock();
+    if fs::read_dir(state_folder())?.count() > 2 * MOST_KEPT {
+        abandoned()
+            .into_iter()
+            .skip(MOST_KEPT)
+            .for_each(|old| Journal { file: Some(old), ..Journal::default() }.discard());
+    }
+    Ok((file, path))
+}
