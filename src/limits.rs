@@ -14,6 +14,8 @@ pub const TERM_SIZE: usize = 500_000;
 pub const DIGITS: usize = 10_000;
 /// Files that import one another in a chain.
 pub const IMPORT_DEPTH: usize = 32;
+/// Commands in an export to HTML or LaTeX, which shows each in turn.
+pub const EXPORTED_COMMANDS: usize = 2_000;
 /// The stack of a thread that walks terms: enough for `TERM_DEPTH` levels. Only the part in use takes memory.
 pub const STACK_BYTES: usize = 256 << 20;
 

@@ -204,8 +204,8 @@ impl Derivation {
         Procedure { contract: Contract::clone(&self.contract), body: self.program(0, number) }
     }
 
-    /// Sequences are walked with a stack, since they may be as long as the derivation.
-    fn program(&self, id: GoalId, number: &dyn Fn(GoalId) -> Option<usize>) -> Program {
+    /// What goal `id` is refined to. Sequences are walked with a stack, since they may be as long as the derivation.
+    pub fn program(&self, id: GoalId, number: &dyn Fn(GoalId) -> Option<usize>) -> Program {
         let (mut parts, mut pending) = (Vec::new(), vec![Ok::<_, &Command>(id)]);
         while let Some(next) = pending.pop() {
             match next.map(|id| (id, self.applied(id))) {

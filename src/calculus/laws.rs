@@ -91,16 +91,7 @@ impl Rule {
 
 /// `w : [P, Q] ⊑ C`, if P entails the weakest precondition of C for Q.
 fn close(goal: &Goal, command: &Command, checker: &Checker<'_>) -> Applied {
-    let law = match command {
-        Command::Skip => "skip",
-        Command::Assign(_) => "assign",
-        Command::Lookup { .. } => "lookup",
-        Command::Mutate { .. } => "mutate",
-        Command::Cons { .. } => "cons",
-        Command::Dispose(_) => "dispose",
-        Command::Call { .. } => "call",
-    };
-    by(law, Form::Sequence(Some(command.clone()), None), closing(goal, command, checker)?, vec![])
+    by(command.law(), Form::Sequence(Some(command.clone()), None), closing(goal, command, checker)?, vec![])
 }
 
 /// `w : [P, Q] ⊑ C; w : [P', Q]`, if `w : [P, P'] ⊑ C`. By default P' is the strongest postcondition.

@@ -4,6 +4,7 @@ mod check;
 mod demo;
 mod examples;
 mod laws;
+mod export;
 mod output;
 mod repl;
 mod run;
@@ -73,6 +74,8 @@ enum Action {
         /// The script to print
         name: Option<String>,
     },
+    /// Write a derivation as slides, a handout, C or a tidy script
+    Export(export::Options),
     /// Answer an SL-COMP problem: sat, unsat or unknown for each check-sat
     Solve(solve::Options),
     /// List the laws of the calculus
@@ -103,6 +106,7 @@ fn run(arguments: Arguments) -> u8 {
         Action::Run(options) => run::run(&options, solver, look),
         Action::Tutorial { lesson } => tutorial::run(lesson, look),
         Action::Examples { name } => examples::run(name.as_deref(), look),
+        Action::Export(options) => export::run(&options, solver, look),
         Action::Solve(options) => solve::run(&options, look),
         Action::Laws { check } => laws::run(check, look),
         Action::Completions { shell } => {

@@ -42,6 +42,19 @@ impl Command {
         Command::Assign(vec![(Target { var: var.clone(), index: None }, value)])
     }
 
+    /// The name of the law that refines a goal to this command.
+    pub fn law(&self) -> &'static str {
+        match self {
+            Command::Skip => "skip",
+            Command::Assign(_) => "assign",
+            Command::Lookup { .. } => "lookup",
+            Command::Mutate { .. } => "mutate",
+            Command::Cons { .. } => "cons",
+            Command::Dispose(_) => "dispose",
+            Command::Call { .. } => "call",
+        }
+    }
+
     /// The variables that the command may change, each once.
     pub fn assigned(&self) -> Vec<Var> {
         match self {

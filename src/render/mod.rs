@@ -4,6 +4,7 @@ mod answer;
 mod boxes;
 mod diagnostic;
 mod help;
+pub mod export;
 mod json;
 mod markup;
 mod picture;

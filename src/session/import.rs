@@ -1,6 +1,6 @@
 //! `import` and `load`: running another file's commands, which then belong to this session.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Event, Failure, Reply, Runner, Session, Source, Status, files};
 use crate::limits::IMPORT_DEPTH;
@@ -9,6 +9,11 @@ impl Session {
     /// Notes that the commands to come are those of the file at `path`, so that importing it is a cycle.
     pub fn enter(&mut self, path: Option<&Path>) {
         self.importing = path.and_then(|path| path.canonicalize().ok()).into_iter().collect();
+    }
+
+    /// The files that have been imported or loaded, by their canonical paths.
+    pub fn imported(&self) -> &[PathBuf] {
+        &self.imported
     }
 
     /// Runs the file `name`. With `once`, a file that has been imported already is passed over.

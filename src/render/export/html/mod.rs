@@ -1,0 +1,245 @@
+//! Slides in one offline file: a slide for each command.
+
+mod svg;
+
+use super::script::laid_out;
+use super::story::{Scene, Story, first_word, is_definition, paragraphs, quotations};
+use crate::calculus::Goal;
+use crate::logic::Term;
+use crate::render::report::verdict;
+use crate::render::{Look, Markup, Picture, Style, correctness};
+use crate::session::{Failure, Session, Subject, Work, label};
+
+/// The layouts of the narrow column, of the wide one, and of a slide with only one.
+const NARROW: Look = Look { width: 48, unicode: true };
+const WIDE: Look = Look { width: 62, unicode: true };
+const WHOLE: Look = Look { width: 90, unicode: true };
+/// The lines of a long program that are shown on each side of what has changed.
+const CONTEXT: usize = 40;
+/// The disjuncts of an assertion that are drawn.
+const MOST_CASES: usize = 4;
+
+struct Slide {
+    topic: String,
+    narration: String,
+    body: String,
+    /// Whether it only has definitions, so that the next may join it.
+    is_preamble: bool,
+}
+
+/// The story as a page that steps through it.
+pub fn html(story: &Story) -> Result<String, Failure> {
+    let (narration, mut slides) = (story.bounded_narration()?, Vec::<Slide>::new());
+    for slide in story.scenes(|scene| Some(slide(scene, narration[scene.place].clone()?))).into_iter().flatten() {
+        match slides.last_mut() {
+            Some(last) if last.is_preamble && slide.is_preamble && slide.narration.is_empty() => {
+                last.body += &slide.body
+            }
+            _ => slides.push(slide),
+        }
+    }
+    if slides.is_empty() {
+        let narration = "There is no command in this script.".to_owned();
+        slides.push(Slide { topic: String::new(), narration, body: String::new(), is_preamble: false });
+    }
+    let (title, style, script) = (escaped(&story.title), include_str!("page.css"), include_str!("page.js"));
+    let section = |Slide { topic, narration, body, .. }: &Slide| {
+        let narration: String = paragraphs(narration).iter().map(|text| format!("<p>{}</p>", prose(text))).collect();
+        let topic = escaped(topic);
+        format!("<section>\n<header><h1>{topic}</h1><div>{narration}</div></header>\n{body}</section>\n")
+    };
+    let sections: String = slides.iter().map(section).collect();
+    Ok(format!(
+        r#"<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
+<title>{title}</title>
+<style>
+{style}</style>
+</head>
+<body>
+<main>
+{sections}</main>
+<nav>
+<span>{title}</span>
+<progress aria-label="Progress"></progress>
+<output aria-live="polite"></output>
+<button value="ArrowLeft" title="Left arrow or Page Up">← Back</button>
+<button value="ArrowRight" title="Right arrow, space or Page Down">Next →</button>
+<button value="t" title="T">Light / dark</button>
+</nav>
+<script type="module">
+{script}</script>
+</body>
+</html>
+"#
+    ))
+}
+
+fn slide(scene: &Scene<'_>, narration: String) -> Slide {
+    let Scene { before, after, .. } = scene;
+    let command = format!("<pre class=\"command\">{}</pre>\n", styled(&Markup::source(&laid_out(scene.command()))));
+    let is_claimed = after.claims().len() > before.claims().len() && first_word(scene.command()) != "spec";
+    let work = after.works().last().filter(|_| after.current().or(before.current()).is_some());
+    let (topic, body) = match (after.proving().map(|proving| &proving.subject), after.claims().last(), work) {
+        (Some(subject), ..) => {
+            let topic = match subject {
+                Subject::Lemma(name) => format!("lemma {name}"),
+                Subject::Condition(place) => format!("side condition {}", label(*place)),
+            };
+            (topic, command + &panel("Proof", &block(&WHOLE.situation(after, None))))
+        }
+        (_, Some(claim), _) if is_claimed => {
+            let topic = claim.lemma.as_ref().map_or("entailment".to_owned(), |name| format!("lemma {name}"));
+            let statement = claim.lemma.as_ref().map(|_| block(&WHOLE.sequent("", &claim.sequent)));
+            (topic, command + &panel("Verdict", &(statement.unwrap_or_default() + &block(&WHOLE.claim(claim)))))
+        }
+        (.., Some(work)) => (work.stack.derivation().contract().symbol.name.to_string(), step(scene, work, command)),
+        _ => ("definitions".to_owned(), command),
+    };
+    let is_preamble = is_definition(scene.command()) && work.is_none() && after.proving().is_none();
+    Slide { topic, narration, body, is_preamble }
+}
+
+/// A command inside a derivation: the law and its side conditions, the program so far, and the next goal.
+fn step(scene: &Scene<'_>, work: &Work, command: String) -> String {
+    let (refined, derivation) = (scene.refined(), work.stack.derivation());
+    let law = refined.as_ref().map(|refined| {
+        let statement = refined.law_statement().map(|text| format!("<code>{}</code>", escaped(&text)));
+        format!("<p class=\"law\"><b>{}</b>{}</p>\n", refined.law_names(), statement.unwrap_or_default())
+    });
+    let places = match (&refined, scene.before.proving().map(|proving| &proving.subject)) {
+        (Some(refined), _) => refined.conditions.clone(),
+        (_, Some(Subject::Condition(place))) if *place < derivation.conditions().len() => *place..*place + 1,
+        _ => 0..0,
+    };
+    let conditions: String = places.map(|place| side_condition(work, place)).collect();
+    let conditions = if conditions.is_empty() { conditions } else { panel("Side conditions", &conditions) };
+    let earlier = scene.before.works().get(scene.after.works().len() - 1);
+    let earlier = earlier.map(|earlier| NARROW.program(scene.before, earlier)).unwrap_or_default();
+    let program = panel("Program", &changes(&earlier, &NARROW.program(scene.after, work)));
+    let next = match work.stack.first() {
+        Some(goal) => {
+            let is_new = |first_new| work.stack.first_id() >= Some(first_new);
+            let parent = refined.filter(|refined| refined.laws.first().is_some_and(|law| is_new(law.goals.start)));
+            next_goal(scene.after, work, goal, parent.map(|refined| derivation.goal(refined.goal)))
+        }
+        None => outcome(scene.after, work),
+    };
+    let law = law.unwrap_or_default();
+    format!("{command}{law}<div class=\"columns\"><div>\n{program}{conditions}</div><div>\n{next}</div></div>\n")
+}
+
+fn side_condition(work: &Work, place: usize) -> String {
+    let settled = &work.stack.derivation().conditions()[place];
+    let (style, word, rests) = verdict(&settled.outcome);
+    let mut heading = Markup::default();
+    heading.push(style, format!("{} {word}", label(place)));
+    format!(
+        "<details{}><summary>{} {}</summary>{}</details>\n",
+        if settled.outcome.is_proved() { "" } else { " open" },
+        styled(&heading),
+        prose(&format!("{}{rests}", settled.condition.purpose)),
+        block(&NARROW.sequent("", &settled.condition.sequent))
+    )
+}
+
+fn next_goal(session: &Session, work: &Work, goal: &Goal, parent: Option<&Goal>) -> String {
+    let frame: Vec<&str> = goal.frame().iter().map(|var| &*var.name).collect();
+    let frame = if frame.is_empty() { "no variable".to_owned() } else { frame.join(", ") };
+    let of = if work.stack.goals().len() > 1 { format!(" of {}", work.stack.goals().len()) } else { String::new() };
+    let heading = format!("Goal ?1{of}, which may assign <code>{}</code>", escaped(&frame));
+    let text = block(&WIDE.conditions_of(goal, &session.abbreviations(work, goal), parent));
+    panel(&heading, &text) + &heaps(goal)
+}
+
+fn outcome(session: &Session, work: &Work) -> String {
+    let (style, word, reasons) = correctness(&session.standing(work));
+    let reasons: String = reasons.iter().map(|reason| format!("<p>{}</p>", prose(reason))).collect();
+    let verdict = format!("<p class=\"verdict\">{}</p>{reasons}", styled(Markup::default().push(style, word)));
+    let mut contract = Markup::default();
+    contract.doc(&WIDE.printer().contract(work.stack.derivation().contract()), WIDE.width);
+    panel("No goal is left", &(verdict + &block(&contract))) + &heaps(work.stack.derivation().goal(0))
+}
+
+/// Pictures of a goal's pre- and postcondition, where they speak of the heap.
+fn heaps(goal: &Goal) -> String {
+    let drawn = |(heading, assertion): (&str, &Term)| {
+        let cases = Picture::of_assertion(assertion, goal.scope(), WIDE.printer());
+        let case = |picture: &Picture| {
+            let mut facts = Markup::default();
+            if cases.len() > 1 && !picture.facts.is_empty() {
+                facts.doc(&WIDE.printer().term(&Term::and(picture.facts.clone())), WIDE.width);
+            }
+            svg::drawing(picture) + &block(&facts)
+        };
+        let more = (cases.len() > MOST_CASES).then(|| format!("<p>{} more</p>", cases.len() - MOST_CASES));
+        let shown: Vec<String> = cases.iter().take(MOST_CASES).map(case).chain(more).collect();
+        panel(heading, &shown.join("<p class=\"or\">or</p>"))
+    };
+    let sides = [("Heap before", goal.pre()), ("Heap after", goal.post())];
+    let panels: String = sides.into_iter().filter(|(_, assertion)| assertion.is_spatial()).map(drawn).collect();
+    format!("<div class=\"heaps\">{panels}</div>")
+}
+
+/// The program `now`, in which the lines between those that it shares with `earlier` stand out.
+fn changes(earlier: &Markup, now: &Markup) -> String {
+    // A line is the same if it has only gained a semicolon or its goal has another number.
+    let key = |line: &Markup| {
+        let pieces = line.pieces().map(|(style, text)| if style == Style::Hole { "?" } else { text });
+        pieces.collect::<String>().trim_end_matches(';').to_owned()
+    };
+    let shown = lines(now);
+    let (old, new): (Vec<_>, Vec<_>) = (lines(earlier).iter().map(key).collect(), shown.iter().map(key).collect());
+    let start = old.iter().zip(&new).take_while(|(a, b)| a == b).count();
+    let end = new.len() - old[start..].iter().rev().zip(new[start..].iter().rev()).take_while(|(a, b)| a == b).count();
+    let window = start.saturating_sub(if start == end { 2 * CONTEXT } else { CONTEXT })..new.len().min(end + CONTEXT);
+    let line = |place: usize| {
+        let class = if (start..end).contains(&place) && !old.is_empty() { " class=\"new\"" } else { "" };
+        format!("<div{class}>{}</div>", styled(&shown[place]))
+    };
+    let dots = |is_cut: bool| if is_cut { "<div>⋮</div>" } else { "" };
+    let (above, below) = (dots(window.start > 0), dots(window.end < new.len()));
+    format!("<div class=\"program\">{above}{}{below}</div>", window.map(line).collect::<String>())
+}
+
+fn lines(markup: &Markup) -> Vec<Markup> {
+    let (mut lines, mut line) = (Vec::new(), Markup::default());
+    for (style, text) in markup.pieces() {
+        for part in text.split_inclusive('\n') {
+            line.push(style, part.trim_end_matches('\n'));
+            if part.ends_with('\n') {
+                lines.push(std::mem::take(&mut line));
+            }
+        }
+    }
+    lines
+}
+
+fn panel(heading: &str, content: &str) -> String {
+    format!("<div class=\"panel\"><h2>{heading}</h2>{content}</div>\n")
+}
+
+fn block(markup: &Markup) -> String {
+    if markup.is_empty() { String::new() } else { format!("<pre>{}</pre>", styled(markup)) }
+}
+
+fn styled(markup: &Markup) -> String {
+    let span = |(style, text): (Style, &str)| match style {
+        Style::Plain => escaped(text),
+        _ => format!("<span class=\"{}\">{}</span>", format!("{style:?}").to_lowercase(), escaped(text)),
+    };
+    markup.pieces().map(span).collect()
+}
+
+fn prose(text: &str) -> String {
+    let piece = |(text, is_code)| if is_code { format!("<code>{}</code>", escaped(text)) } else { escaped(text) };
+    quotations(text).map(piece).collect()
+}
+
+fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}

@@ -1,0 +1,186 @@
+//! A script that has been run, with each accepted command between the sessions before and after it.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::path::Path;
+
+use crate::calculus::{Applied, Derivation, GoalId};
+use crate::entail::external::Solver;
+use crate::limits::EXPORTED_COMMANDS;
+use crate::session::{Checked, Entry, Event, Failure, Instruction, Runner, Session, Work, files};
+use crate::syntax::ast::Query;
+use crate::syntax::token::{Class, Token, tokens};
+
+/// A script or saved session, ready to be exported.
+pub struct Story {
+    /// The name of its file, without folder or extension.
+    pub title: String,
+    pub checked: Checked,
+    /// In order. With the session's history, less what was undone, they are the whole text.
+    pub(super) asides: Vec<Aside>,
+}
+
+/// Text that the session's history does not keep.
+pub(super) struct Aside {
+    /// The entries that it stands for. Most often there are none, and the range only marks its place.
+    pub entries: Range<usize>,
+    pub comment: String,
+    /// A command that was left incomplete or passed over. Empty for a comment alone.
+    pub command: String,
+}
+
+/// One accepted command.
+pub(super) struct Scene<'s> {
+    pub place: usize,
+    pub entry: &'s Entry,
+    pub before: &'s Session,
+    pub after: &'s Session,
+}
+
+/// What a step did to the last derivation.
+pub(super) struct Refined<'s> {
+    pub work: &'s Work,
+    /// The goal that the step was taken on.
+    pub goal: GoalId,
+    /// One law, or for a tactic all that it applied.
+    pub laws: Vec<&'s Applied>,
+    pub conditions: Range<usize>,
+}
+
+impl Story {
+    /// Runs a file as `check` does.
+    pub fn of_file(path: &Path, solver: Option<Solver>) -> Result<Story, Failure> {
+        let mut session = Session::new(solver);
+        session.enter(Some(path));
+        let stem = path.file_stem().filter(|_| path != Path::new("-")).unwrap_or("derivation".as_ref());
+        Ok(Story::run(crate::syntax::clean(&stem.to_string_lossy()), session, &files::read(path)?))
+    }
+
+    fn run(title: String, session: Session, instructions: &[Instruction]) -> Story {
+        let mut checked = Checked { session, failures: vec![], notes: vec![] };
+        let (mut runner, mut asides) = (Runner::default(), Vec::<Aside>::new());
+        for instruction in instructions {
+            let start = checked.session.history().len();
+            let outcome = runner.feed(&mut checked.session, instruction);
+            let (end, comment) = (checked.session.history().len(), instruction.comment().to_owned());
+            let reply = match outcome {
+                Some(Ok(reply)) => reply,
+                unaccepted => {
+                    checked.failures.extend(unaccepted.and_then(Result::err));
+                    asides.push(Aside { entries: start..end, comment, command: instruction.text().to_owned() });
+                    continue;
+                }
+            };
+            checked.notes.extend(reply.notes.into_iter().map(|note| (instruction.clone(), note)));
+            match reply.event {
+                Event::Undone(_) => while asides.pop_if(|aside| aside.entries.end > end).is_some() {},
+                Event::Asked(Query::Quit) => return Story { title, checked, asides },
+                Event::Asked(_) | Event::Imported(..) | Event::Redone(_) => {
+                    asides.push(Aside { entries: start..start, comment, command: String::new() })
+                }
+                _ => {}
+            }
+        }
+        let end = checked.session.history().len();
+        let comment = instructions.last().map(closing_comment).unwrap_or_default();
+        asides.push(Aside { entries: end..end, comment, command: String::new() });
+        Story { title, checked, asides }
+    }
+
+    pub(super) fn session(&self) -> &Session {
+        &self.checked.session
+    }
+
+    /// What `show` makes of each entry of the history. It goes backwards by undoing, so nothing is checked twice.
+    pub(super) fn scenes<T>(&self, mut show: impl FnMut(&Scene<'_>) -> T) -> Vec<T> {
+        let (mut before, mut after, mut shown) = (self.session().clone(), self.session().clone(), Vec::new());
+        for (place, entry) in self.session().history().iter().enumerate().rev() {
+            before.truncate(place);
+            shown.push(show(&Scene { place, entry, before: &before, after: &after }));
+            after.truncate(place);
+        }
+        shown.reverse();
+        shown
+    }
+
+    /// For each entry that an audience sees, the comments to show with it. Of imported files, they see only the
+    /// definitions that the script names.
+    pub(super) fn narration(&self) -> Vec<Option<String>> {
+        let history = self.session().history();
+        let own = history.iter().filter(|entry| !entry.is_imported);
+        let named: BTreeSet<&str> = own.flat_map(|entry| words(&entry.saved.command)).collect();
+        let mut asides = self.asides.iter().filter(|aside| aside.command.is_empty()).peekable();
+        let narrate = |(place, entry): (usize, &Entry)| {
+            let command = &entry.saved.command;
+            let names = words(command).skip(1).take(if first_word(command) == "datatype" { usize::MAX } else { 1 });
+            let is_needed = || is_definition(command) && names.into_iter().any(|name| named.contains(name));
+            (!entry.is_imported || is_needed()).then(|| {
+                let earlier = std::iter::from_fn(|| asides.next_if(|aside| aside.entries.start <= place));
+                let own = (!entry.is_imported).then_some(entry.saved.comment.as_str());
+                let comments = earlier.map(|aside| aside.comment.as_str()).chain(own);
+                comments.filter(|comment| !comment.is_empty()).collect::<Vec<_>>().join("\n\n")
+            })
+        };
+        history.iter().enumerate().map(narrate).collect()
+    }
+
+    /// The same, unless there is too much to show step by step.
+    pub(super) fn bounded_narration(&self) -> Result<Vec<Option<String>>, Failure> {
+        let narration = self.narration();
+        match narration.iter().flatten().count() {
+            ..=EXPORTED_COMMANDS => Ok(narration),
+            count => Err(Failure::unreadable(format!("{count} commands are too many to show one by one"))
+                .help(format!("the limit is {EXPORTED_COMMANDS}; move some to a file that this one imports"))),
+        }
+    }
+}
+
+/// The comments on the lines after the last command.
+fn closing_comment(last: &Instruction) -> String {
+    let rest: Vec<Token<'_>> = tokens(&last.source.text[last.span().start..]).collect();
+    let length = last.span().end - last.span().start;
+    let is_after =
+        |token: &&Token<'_>| token.class == Class::Comment && token.starts_line && token.span.start >= length;
+    rest.iter().filter(is_after).map(Token::comment_text).collect::<Vec<_>>().join("\n")
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    tokens(text).filter(|token| token.class == Class::Word).map(|token| token.text)
+}
+
+pub(super) fn first_word(command: &str) -> &str {
+    words(command).next().unwrap_or_default()
+}
+
+pub(super) fn is_definition(command: &str) -> bool {
+    matches!(first_word(command), "datatype" | "fun" | "pred" | "let")
+}
+
+/// A comment's paragraphs, each on one line.
+pub(super) fn paragraphs(comment: &str) -> Vec<String> {
+    let lines: Vec<&str> = comment.lines().map(str::trim).collect();
+    lines.split(|line| line.is_empty()).filter(|lines| !lines.is_empty()).map(|lines| lines.join(" ")).collect()
+}
+
+/// A paragraph's pieces, each with whether it stood between backquotes.
+pub(super) fn quotations(text: &str) -> impl Iterator<Item = (&str, bool)> {
+    let marks = text.matches('`').count();
+    text.splitn(marks - marks % 2 + 1, '`').zip([false, true].into_iter().cycle())
+}
+
+impl<'s> Scene<'s> {
+    pub fn command(&self) -> &'s str {
+        &self.entry.saved.command
+    }
+
+    /// What the command refined, if it is a step of a derivation.
+    pub fn refined(&self) -> Option<Refined<'s>> {
+        let work = self.after.works().last()?;
+        let earlier = self.before.works().get(self.after.works().len() - 1)?.stack.derivation();
+        let derivation: &Derivation = work.stack.derivation();
+        let goals: Vec<GoalId> = derivation.refined_since(earlier.mark()).collect();
+        let laws = goals.iter().filter_map(|goal| derivation.applied(*goal)).collect();
+        let conditions = earlier.conditions().len()..derivation.conditions().len();
+        Some(Refined { work, goal: *goals.first()?, laws, conditions })
+    }
+}
