@@ -18,7 +18,7 @@ use crate::budget::Budget;
 use crate::logic::{Sequent, Theory};
 
 /// The steps for the first search for a countermodel, which most wrong claims do not outlast.
-const FIRST_REFUTATION: u64 = 1_000_000;
+const FIRST_REFUTATION: u64 = 300_000;
 
 /// Settles an entailment if it can: cheap proofs, decision procedures, cheap countermodels, then the dear searches.
 pub fn check(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Verdict {

@@ -85,12 +85,17 @@ impl Matcher<'_> {
     }
 }
 
+/// Whether a disjunct is better assumed false than proved.
+fn is_deniable(case: &Term) -> bool {
+    case.is_pure() || case.args_of(&Op::Not).is_some()
+}
+
 /// Whether [`Prover::introduce`] takes `formula` apart.
 pub fn is_invertible(formula: &Term) -> bool {
     match formula.kind() {
         _ if formula.is_pure() => false,
         Kind::App(Op::And, parts) => parts.iter().all(Term::is_spatial),
-        Kind::App(Op::Or, parts) => parts.iter().any(Term::is_pure),
+        Kind::App(Op::Or, parts) => parts.iter().any(is_deniable),
         Kind::App(Op::Wand | Op::Implies | Op::Not | Op::Ite, _) => true,
         Kind::Quant(Quantifier::Forall, ..) | Kind::Match(..) => true,
         _ => false,
@@ -108,7 +113,7 @@ impl Prover<'_> {
         match (formula.kind(), formula.as_app()) {
             (_, Some((Op::And, goals))) => parts(goals.iter().map(|it| self.entails(left.clone(), it, fuel)).collect()),
             (_, Some((Op::Or, cases))) => {
-                let (pure, spatial): (Vec<Term>, Vec<Term>) = cases.iter().cloned().partition(Term::is_pure);
+                let (pure, spatial): (Vec<Term>, Vec<Term>) = cases.iter().cloned().partition(is_deniable);
                 under(left, &Term::and(pure.iter().map(Term::negated)), &Term::or(spatial))
             }
             (_, Some((Op::Implies, [premise, conclusion]))) => under(left, premise, conclusion),

@@ -24,6 +24,8 @@ impl Matcher<'_> {
             return (sketches.len() == MOST_SKETCHES).then(Want::default);
         }
         let mut want = self.find_witnesses(want, MOST_GUESSED)?;
+        let news = want.news.as_ref().map(|news| self.resolve(&want, news));
+        news.is_none_or(|news| !self.left.shows(self.prover, &news)).then_some(())?;
         for part in std::mem::take(&mut want.deferred) {
             let mut left = self.left.without(self.prover, &part.gone);
             left.open = part.slack;
@@ -68,7 +70,7 @@ impl Matcher<'_> {
         }
         let goal = Term::and(want.waiting.iter().cloned());
         let unknowns = self.unknowns(&goal);
-        let values = |var: &Var| want.waiting.iter().flat_map(|goal| self.guesses(goal, var)).collect::<Vec<_>>();
+        let values = |var: &Var| want.waiting.iter().flat_map(|goal| self.guesses(goal, var, want.exported.is_empty())).collect::<Vec<_>>();
         let mut guessed = unknowns.iter().map(|var| (var, values(var)));
         if let Some((var, values)) = guessed.find(|(_, values)| guesses > 0 && !values.is_empty()) {
             for value in values.iter().take(MOST_GUESSES) {
@@ -89,14 +91,14 @@ impl Matcher<'_> {
         Some(want)
     }
 
-    /// Values without unknowns that `goal` suggests for `var`.
-    fn guesses(&self, goal: &Term, var: &Var) -> Vec<Term> {
+    /// Values without unknowns that `goal` suggests for `var`; with `freely`, also where any of many might do.
+fn guesses(&self, goal: &Term, var: &Var, freely: bool) -> Vec<Term> {
         let mut values = match goal.as_app() {
             Some((Op::Or, cases)) => {
-                cases.iter().flat_map(Term::conjuncts).flat_map(|it| self.guesses(it, var)).collect()
+                cases.iter().flat_map(Term::conjuncts).flat_map(|it| self.guesses(it, var, freely)).collect()
             }
             Some((Op::Eq, [a, b])) if a.sort().element().is_some() => {
-                [(a, b), (b, a)].into_iter().filter_map(|(a, b)| self.missing_piece(a, b, var)).collect()
+                [(a, b), (b, a)].into_iter().filter_map(|(a, b)| self.missing_piece(a, b, var, freely)).collect()
             }
             Some((op @ (Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge), [a, b]))
                 if *a.sort() == Sort::Int && var.sort == Sort::Int =>
@@ -113,7 +115,7 @@ impl Matcher<'_> {
     }
 
     /// What `var` must be if `pattern` joins it with known sequences to make `whole`.
-    fn missing_piece(&self, pattern: &Term, whole: &Term, var: &Var) -> Option<Term> {
+    fn missing_piece(&self, pattern: &Term, whole: &Term, var: &Var, freely: bool) -> Option<Term> {
         let (parts, all) = (pieces(pattern), pieces(whole));
         let place = parts.iter().position(|part| part.as_var() == Some(var))?;
         let (before, after) = (&parts[..place], &parts[place + 1..]);
@@ -122,7 +124,7 @@ impl Matcher<'_> {
         }
         if !after.iter().all(|part| self.is_known(part)) {
             // The first of several unknown pieces: the piece at its place.
-            return all.strip_prefix(before).map(|rest| joined(&rest[..rest.len().min(1)], &var.sort));
+            return all.strip_prefix(before).filter(|_| freely).map(|rest| joined(&rest[..rest.len().min(1)], &var.sort));
         }
         let total = |parts: &[Term]| parts.iter().fold(Term::int(0), |sum, part| plus(&sum, &length(part)));
         Some(Term::op(Op::Slice, vec![whole.clone(), total(before), minus(&length(whole), &total(after))]))

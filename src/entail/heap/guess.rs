@@ -242,9 +242,10 @@ impl Sample<'_> {
             || [&zero].into_iter().chain(self.values.iter().filter(|(it, _)| *it.sort() == Sort::Int)).chain(&sizes);
         let mut pairs = numbers().flat_map(|taken| numbers().map(move |added| (added, taken)));
         let difference = pairs.find(|(added, taken)| minus(&added.1, &taken.1) == rest);
-        difference
-            .map(|(added, taken)| plus(&open, &minus(&added.0, &taken.0)))
-            .or_else(|| term.as_int().map(|_| term.clone()))
+        let mut pairs = numbers().flat_map(|first| numbers().map(move |second| (first, second)));
+        let sum = || pairs.find(|(a, b)| plus(&a.1, &b.1) == rest).map(|(a, b)| plus(&a.0, &b.0));
+        let found = difference.map(|(added, taken)| minus(&added.0, &taken.0)).or_else(sum);
+        found.map(|found| plus(&open, &found)).or_else(|| term.as_int().map(|_| term.clone()))
     }
 
     fn general_sequence(&self, term: &Term) -> Option<Term> {

@@ -2,10 +2,12 @@
 
 use std::rc::Rc;
 
-use super::form::{Heap, as_call, same_head};
+use super::form::{Heap, as_call, as_cell, same_head};
 use super::hint::{Hint, Notes, Use};
 use super::left::Left;
+use super::overlap::{as_held, views};
 use super::prover::{Prover, step};
+use super::simplify::is_arithmetic;
 use super::subtract::Choice;
 use super::unfold::Cases;
 use super::want::{Matcher, Stage, Want};
@@ -120,7 +122,9 @@ impl Prover<'_> {
         let blocks = &left.index(self).blocks;
         for rule in self.rules_for(left) {
             let anchors = blocks.iter().filter(|&&place| left.fits(rule, place)).map(|&place| Some(place));
-            let is_loose = rule.first_call().is_none() && !rule.premise.atoms.is_empty() && !left.atoms.is_empty();
+            let is_viewed = |first: &Term| left.terms().flat_map(views).any(|view| same_head(view, first));
+            let is_loose =
+                rule.first_call().map_or(!rule.premise.atoms.is_empty() && !left.atoms.is_empty(), is_viewed);
             for anchor in anchors.chain(is_loose.then_some(None)) {
                 notes.suggest(Hint::Apply(Use { rule: rule.clone(), anchor, aim: None }));
             }
@@ -175,17 +179,28 @@ impl Prover<'_> {
         }
         matcher.want_premise(&mut want, &rule, used.anchor)?;
         want.exported = rule.vars.iter().map(Var::term).collect();
+        let is_pure =
+            rule.conclusion.atoms.is_empty() && rule.conclusion.open && !matches!(rule.source, Source::Atom(_));
+        want.news = (is_pure && rule.conclusion.vars.is_empty()).then(|| rule.conclusion.to_term());
         let want = matcher.run(want)?;
         let conclusion = rule.conclusion.map(|term| matcher.resolve(&want, term));
         let mut step = self.justify(&used.rule, conclusion.to_term())?;
-        let next = if conclusion.atoms.is_empty() && conclusion.open && !matches!(rule.source, Source::Atom(_)) {
+        let next = if is_pure {
             // A pure conclusion costs no cells.
-            let fact = Term::and(conclusion.pure);
-            (!left.shows(self, &fact)).then(|| left.copy(self).assuming(self, fact))?
+            left.copy(self).assuming(self, Term::and(conclusion.pure))
         } else {
             let mut rest = left.without(self, &want.part.gone);
             rest.open = want.part.slack;
-            rest.with(self, &conclusion)
+            // What a conjunction said of single cells still holds of the same part of the heap.
+            let used: Vec<&Term> =
+                left.terms().zip(&want.part.gone).filter(|(_, gone)| **gone).map(|(atom, _)| atom).collect();
+            let kept = used.iter().flat_map(|atom| views(atom)).filter(|view| as_held(view).is_some()).cloned();
+            match used.len() == 1 && !views(used[0]).is_empty() {
+                true => {
+                    rest.with(self, &Heap::of(&Term::and([conclusion.to_term()].into_iter().chain(kept)), &self.names))
+                }
+                false => rest.with(self, &conclusion),
+            }
         };
         step.then.push(matcher.proof(want));
         Some(Cases { step, lefts: vec![next] })
@@ -238,6 +253,41 @@ impl Matcher<'_> {
             }
         }
         choices
+    }
+
+    /// Suggests the rules that may yield a missing cell: by naming it, or by cutting a block where it lies.
+    pub fn suggest_sources(&self, want: &Want, address: &Term) {
+        let (prover, left) = (self.prover, self.left);
+        let suggest = |rule: &Rc<Rule>, anchor, aim| {
+            self.notes.borrow_mut().suggest(Hint::Apply(Use { rule: rule.clone(), anchor, aim: Some(aim) }))
+        };
+        for (place, atom) in self.blocks(&want.part).filter(|_| self.stage > Stage::Sketch) {
+            for rule in prover.rules_for(left).filter(|rule| left.fits(rule, place)) {
+                for number in
+                    (0..rule.conclusion.atoms.len()).filter(|&it| as_cell(&rule.conclusion.atoms[it]).is_some())
+                {
+                    suggest(rule, Some(place), (number, vec![Some(address.clone())]));
+                }
+            }
+            let Some((definition, args)) = prover.called(atom).filter(|_| prover.level.get().guesses && !want.folded)
+            else {
+                continue;
+            };
+            if let [root] = definition.roots[..]
+                && *address != args[root]
+                && address.mentions_any(&args[root].free_vars())
+                && definition
+                    .rules
+                    .iter()
+                    .flat_map(|rule| definition.recursive_calls(rule))
+                    .any(|(_, next)| is_arithmetic(&next[root]))
+            {
+                let aim: Vec<_> = (0..args.len()).map(|it| (it == root).then(|| address.clone())).collect();
+                for split in prover.guesses(atom, atom).iter().filter(|rule| rule.conclusion.atoms.len() == 2) {
+                    suggest(split, Some(place), (1, aim.clone()));
+                }
+            }
+        }
     }
 
     /// Wants the premise of a rule in place of the atom that it concludes.

@@ -21,6 +21,7 @@ mod overlap;
 mod prover;
 mod search;
 mod simplify;
+mod structural;
 mod subtract;
 #[cfg(test)]
 mod tests;
@@ -41,10 +42,16 @@ use crate::logic::{Sequent, Term, Theory, Var};
 
 /// How hard one round of the search tries, and the most steps that it may take.
 #[derive(Clone, Copy)]
-pub struct Round(Level, u64);
+pub struct Round {
+    level: Level,
+    steps: u64,
+    /// It starts with an induction on a sequence or datatype value.
+    is_structural: bool,
+}
 
 const fn round(fuel: i32, guesses: bool, inductions: u8, effort: Effort, steps: u64) -> Round {
-    Round(Level { fuel, guesses, inductions, effort, pure_steps: steps / 8, conjecture_steps: steps / 4 }, steps)
+    let level = Level { fuel, guesses, inductions, effort, pure_steps: steps / 8, conjecture_steps: steps / 4 };
+    Round { level, steps, is_structural: false }
 }
 
 /// Matching, folding and one case split, with quick pure reasoning.
@@ -53,9 +60,10 @@ pub const OBVIOUS: &[Round] = &[round(1, false, 0, Effort::Quick, 100_000)];
 pub const CHEAP: &[Round] = &[round(0, false, 0, Effort::Full, 400_000), round(2, true, 0, Effort::Full, 600_000)];
 pub const DEAR: &[Round] = &[
     round(1, true, 1, Effort::Full, 800_000),
-    round(1, true, 0, Effort::Inductive, 4_000_000),
-    round(4, true, 0, Effort::Full, 2_000_000),
-    round(2, true, 2, Effort::Full, 4_000_000),
+    round(1, true, 0, Effort::Inductive, 3_000_000),
+    Round { is_structural: true, ..round(4, true, 0, Effort::Full, 1_500_000) },
+    round(4, true, 0, Effort::Full, 1_500_000),
+    round(2, true, 2, Effort::Full, 2_500_000),
     round(4, true, 3, Effort::Full, u64::MAX / 2),
 ];
 const FRAMING: &[Round] = &[round(1, false, 0, Effort::Full, 400_000), round(3, true, 0, Effort::Full, 3_000_000)];
@@ -71,7 +79,7 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(theory: &'a Theory, sequent: &'a Sequent, budget: &Budget) -> Self {
-        Search { prover: Prover::new(theory, &sequent.assumptions, OBVIOUS[0].0, budget), sequent }
+        Search { prover: Prover::new(theory, &sequent.assumptions, OBVIOUS[0].level, budget), sequent }
     }
 
     pub fn prove(&self, rounds: &[Round]) -> Option<Proof> {
@@ -83,7 +91,13 @@ impl<'a> Search<'a> {
         if left.is_pure() && right.is_pure() {
             return self.prove_pure(rounds);
         }
-        let mut proof = in_rounds(prover, rounds, left, right, |left, fuel| prover.entails(left, right, fuel))?;
+        let mut proof = in_rounds(prover, rounds, left, right, |round| match round.is_structural {
+            true => structural::by_structure(prover.theory, self.sequent, |case| {
+                Search::new(prover.theory, case, &prover.slice(round.steps / 2))
+                    .prove(&[Round { is_structural: false, ..*round }])
+            }),
+            false => prover.entails(Left::of(prover, &Heap::of(left, &prover.names)), right, round.level.fuel),
+        })?;
         Spelling::avoiding(self.sequent.free_vars()).proof(&mut proof);
         Some(proof)
     }
@@ -91,9 +105,9 @@ impl<'a> Search<'a> {
     /// Asks the pure prover once, with the effort and the steps of all the `rounds`.
     fn prove_pure(&self, rounds: &[Round]) -> Option<Proof> {
         let (Sequent { assumptions, left, right }, prover) = (self.sequent, &self.prover);
-        let effort = rounds.iter().map(|round| round.0.effort).max_by_key(|effort| *effort as u8)?;
+        let effort = rounds.iter().map(|round| round.level.effort).max_by_key(|effort| *effort as u8)?;
         let steps =
-            rounds.iter().map(|round| round.1).sum::<u64>() + STEPS_PER_NODE * (left.size() + right.size()) as u64;
+            rounds.iter().map(|round| round.steps).sum::<u64>() + STEPS_PER_NODE * (left.size() + right.size()) as u64;
         let facts: Vec<Term> = left.conjuncts().into_iter().cloned().collect();
         let decide = |goal, effort, steps| match pure::decide(
             prover.theory,
@@ -127,23 +141,23 @@ fn in_rounds<T>(
     rounds: &[Round],
     left: &Term,
     right: &Term,
-    work: impl Fn(Left, i32) -> Option<T>,
+    work: impl Fn(&Round) -> Option<T>,
 ) -> Option<T> {
     let extra = STEPS_PER_NODE * (left.size() + right.size()) as u64;
-    rounds.iter().take_while(|_| !prover.is_spent()).find_map(|&Round(level, steps)| {
-        prover.within(level, prover.slice(steps + extra), || {
-            work(Left::of(prover, &Heap::of(left, &prover.names)), level.fuel)
-        })
-    })
+    rounds
+        .iter()
+        .take_while(|_| !prover.is_spent())
+        .find_map(|round| prover.within(round.level, prover.slice(round.steps + extra), || work(round)))
 }
 
 /// Proves `left |- exists vars. wanted[witnesses/holes] ** frame`, as a disjunction over the cases returned.
 /// A pure `wanted` takes no cells.
 pub fn infer_frame(theory: &Theory, left: &Term, holes: &[Var], wanted: &Term, budget: &Budget) -> Option<Vec<Framed>> {
-    let prover = &Prover::new(theory, &[], FRAMING[0].0, budget);
+    let prover = &Prover::new(theory, &[], FRAMING[0].level, budget);
     let goal = Goal { right: wanted, holes: Some(holes) };
-    let found =
-        in_rounds(prover, FRAMING, left, wanted, |left, fuel| prover.search(left.rejoined(prover), goal, fuel))?;
+    let found = in_rounds(prover, FRAMING, left, wanted, |round| {
+        prover.search(Left::of(prover, &Heap::of(left, &prover.names)).rejoined(prover), goal, round.level.fuel)
+    })?;
     let taken = [Term::free_vars_of([left, wanted]), holes.to_vec()].concat();
     Some(found.frames.into_iter().map(|case| case.tidied(taken.clone())).collect())
 }

@@ -28,7 +28,9 @@ impl Prover<'_> {
             }
         } else if views.iter().any(|view| view.atoms.is_empty() && !view.open) && views.iter().any(has_cell) {
             merged.pure.push(Term::bool(false));
-        } else {
+} else if let Some(fact) = self.agreement(left, &views) {
+merged.pure.push(fact);
+} else {
             let mut cells = views.iter().flat_map(|view| &view.atoms).filter(|atom| as_cell(atom).is_some());
             let (cell, rests, facts) = cells.find_map(|cell| {
                 let mut facts = Vec::new();
@@ -44,7 +46,18 @@ impl Prover<'_> {
         Some(merged)
     }
 
-    /// What `view` says of the heap without `cell`, which is in that heap; it may add to the `facts`.
+    /// That two descriptions of one cell give it the same value, unless that is known.
+fn agreement(&self, left: &Left, views: &[Heap]) -> Option<Term> {
+let cells: Vec<(&Term, &Term)> = views.iter().flat_map(|view| &view.atoms).filter_map(as_cell).collect();
+self.spend(cells.len() * cells.len() / 8).then_some(())?;
+let mut pairs = cells.iter().enumerate().flat_map(|(place, a)| cells[..place].iter().map(move |b| (a, b)));
+pairs.find_map(|(a, b)| {
+let fact = (a.0 == b.0 && a.1.sort() == b.1.sort()).then(|| left.resolve(self, &a.1.equals(b.1)))?;
+(!left.shows(self, &fact)).then_some(fact)
+})
+}
+
+/// What `view` says of the heap without `cell`, which is in that heap; it may add to the `facts`.
     fn take_out(&self, left: &Left, view: &Heap, cell: &Term, facts: &mut Vec<Term>) -> Option<Heap> {
         let (address, value) = as_cell(cell)?;
         let holds = |condition: Term| left.shows(self, &left.resolve(self, &condition));
@@ -63,6 +76,21 @@ impl Prover<'_> {
         Some(rest)
     }
 
+    /// The conjunction at `place` with a predicate unfolded that has only one possible rule, because an argument shows its constructor.
+    pub fn unfold_overlap(&self, left: &Left, place: usize) -> Option<Cases> {
+        let views = left.atoms[place].term.args_of(&Op::And)?;
+        views.iter().enumerate().find_map(|(number, view)| {
+            let is_built = self.called(view)?.1.iter().any(|arg| arg.as_constructed().is_some());
+            let cases = self.unfoldings(view).filter(|_| is_built)?.into_iter().map(|case| {
+                let mut all = views.to_vec();
+                all[number] = case;
+                Heap::of(&Term::and(all), &self.names)
+            });
+            Some(self.replace(left, place, cases.collect(), true, step("unfold {}", [view.clone()])))
+                .filter(|it| it.lefts.len() == 1)
+        })
+    }
+
     /// Proves a goal from one description alone, or after unfolding one or comparing two addresses.
     pub fn split_overlap(&self, left: &Left, goal: Goal, fuel: i32) -> Option<Found> {
         let (place, views) = left.terms().enumerate().find_map(|(place, it)| Some((place, it.args_of(&Op::And)?)))?;
@@ -70,10 +98,31 @@ impl Prover<'_> {
             let step = step("keep only {}", [view.clone()]);
             self.each_case(self.replace(left, place, vec![Heap::of(view, &self.names)], true, step), goal, fuel)
         };
-        views.iter().find_map(keep).or_else(|| {
-            let mut steps = self.overlap_steps(left, place, views).into_iter().filter(|_| fuel > 0);
-            steps.find_map(|cases| self.each_case(cases, goal, fuel - 1))
-        })
+        // With a negation among the descriptions, a contradiction may be all that can be shown.
+        let denial = |denied: &Term| {
+            let others = Term::and(
+                views.iter().filter(|view| view.args_of(&Op::Not) != Some(std::slice::from_ref(denied))).cloned(),
+            );
+            let gone: Vec<bool> = (0..left.atoms.len()).map(|other| other != place).collect();
+            let mut part = left.without(self, &gone);
+            part.open = false;
+            let mut part = part.replacing(self, 0, &Heap::of(&others, &self.names), true);
+            if goal.right.is_pure() && goal.holes.is_none() {
+                part = part.assuming(self, goal.right.negated());
+            }
+            let proof = self.entails(part, denied, fuel - 1)?;
+            Some(Found::from(Proof::new(
+                "the left side denies {}, which follows from it",
+                vec![denied.clone()],
+                vec![proof],
+            )))
+        };
+        let mut denials = views.iter().filter(|_| fuel > 0).filter_map(|view| view.args_of(&Op::Not)?.first());
+        // A frame is to lose nothing, if it can.
+let keep_one = |now: bool| views.iter().filter(|_| now).find_map(keep);
+keep_one(goal.holes.is_none()).or_else(|| denials.find_map(denial)).or_else(|| {
+            let mut steps = (fuel > 0).then(|| self.overlap_steps(left, place, views))?.into_iter();
+            steps.find_map(|cases| self.each_case(cases, goal, fuel - 1)) }).or_else(|| keep_one(goal.holes.is_some()))
     }
 
     fn overlap_steps(&self, left: &Left, place: usize, views: &[Term]) -> Vec<Cases> {
@@ -100,6 +149,20 @@ impl Prover<'_> {
             }
         }
         steps.sort_by_key(|cases| cases.lefts.len());
+        // Of the heap without a cell, each description says what it would be with the cell put back.
+        if let Some(cell) = heaps.iter().flat_map(|view| &view.atoms).find(|atom| as_cell(atom).is_some()) {
+            let mut facts = Vec::new();
+            let mut rest = |view: &Heap| {
+                self.take_out(left, view, cell, &mut facts)
+                    .map_or_else(|| cell.wand(&view.to_term()), |it| it.to_term())
+            };
+            let rests = Term::and(heaps.iter().map(&mut rest));
+            let heap = Heap::of(&Term::and([Term::sep([cell.clone(), rests])].into_iter().chain(facts)), &self.names);
+            let is_open = heaps.iter().all(|view| view.vars.is_empty());
+            steps.extend(
+                is_open.then(|| self.replace(left, place, vec![heap], true, step("set {} apart", [cell.clone()]))),
+            );
+        }
         steps
     }
 
@@ -117,4 +180,17 @@ impl Prover<'_> {
 
 fn has_cell(view: &Heap) -> bool {
     view.atoms.iter().any(|atom| as_cell(atom).is_some())
+}
+
+/// The descriptions of the same cells that `atom` joins, if it is a conjunction.
+pub fn views(atom: &Term) -> &[Term] {
+    atom.args_of(&Op::And).unwrap_or_default()
+}
+
+/// The cell, if `view` is `e |-> v ** true`.
+pub fn as_held(view: &Term) -> Option<&Term> {
+    match view.args_of(&Op::Sep)? {
+        [cell, rest] if rest.is_true() && as_cell(cell).is_some() => Some(cell),
+        _ => None,
+    }
 }

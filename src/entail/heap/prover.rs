@@ -63,7 +63,7 @@ pub struct Prover<'a> {
     /// The most telling goal at which the search was stuck, and how telling it is.
     pub remainder: RefCell<Option<(u8, Sequent)>>,
     /// How many searches are under way, one inside another.
-    nesting: Cell<usize>,
+    pub nesting: Cell<usize>,
     budget: RefCell<Budget>,
     answers: RefCell<FxHashMap<(Vec<Term>, Term), Recorded>>,
 }
@@ -140,6 +140,14 @@ impl<'a> Prover<'a> {
             Answer::Open(_) if budget.left() > allowed / 10 * 9 => (Recorded::Open(effort, u64::MAX), None),
             Answer::Open(_) => (Recorded::Open(effort, allowed), None),
         };
+        if std::env::var("TR").is_ok() && allowed - budget.left() > 2000 {
+            eprintln!(
+                "   PURE {effort:?} {} {} {} |- {goal}",
+                proof.is_some(),
+                allowed - budget.left(),
+                Term::and(facts.to_vec())
+            );
+        } // TRACE
         self.answers.borrow_mut().insert(key, record);
         proof
     }

@@ -10,7 +10,7 @@ use super::unfold::Cases;
 use super::want::{Matcher, Stage};
 use crate::entail::Proof;
 use crate::entail::pure::Effort;
-use crate::logic::{Sequent, Subst, Term, Var};
+use crate::logic::{Op, Sequent, Subst, Term, Var};
 
 /// At most this many suggestions are followed from one goal.
 const MOST_TRIED: usize = 6;
@@ -70,6 +70,15 @@ impl Prover<'_> {
     }
 
     fn advance(&self, left: &Left, goal: Goal, fuel: i32) -> Next {
+        if std::env::var("TR").is_ok() {
+            eprintln!(
+                "{}f{fuel} [{}] {} |- {}",
+                " ".repeat(self.nesting.get()),
+                self.slice(u64::MAX).left(),
+                left.shown(),
+                goal.right
+            );
+        } // TRACE
         if left.index(self).absurd || self.is_spent() {
             return Next::Done(left.contradiction(self, Effort::Quick).map(Found::from));
         }
@@ -86,8 +95,17 @@ impl Prover<'_> {
             let cases = self.replace(left, place, heaps, true, step("take the cases of {}", [choice.clone()]));
             return Next::Done(self.each_case(cases, goal, fuel));
         }
-        for hint in
-            notes.hints.iter().filter(|it| matches!(it, Hint::Expose(_) | Hint::Carve(..) | Hint::ExposeLast(_)))
+        // An equation `A ++ B = c :: C` says nothing more until the form of A is known.
+let is_blocking = |value: &Term| {
+let sides = left.facts.iter().filter_map(|fact| fact.args_of(&Op::Eq));
+let mut sides = sides.filter(|sides| sides.iter().any(|side| side.args_of(&Op::Cons).is_some())).flatten();
+value.as_var().is_some() && sides.any(|side| side.args_of(&Op::Append).is_some_and(|parts| parts[0] == *value))
+};
+let blocking = notes.hints.iter().find(|hint| matches!(hint, Hint::Construct(value) if is_blocking(value)));
+if let Some(cases) = blocking.filter(|_| fuel > 0 && !self.is_outermost()).and_then(|hint| self.follow(left, hint, fuel)) {
+return Next::Done(self.each_case(cases, goal, fuel));
+}
+for hint in notes.hints.iter().filter(|it| matches!(it, Hint::Expose(_) | Hint::Carve(..) | Hint::ExposeLast(_)))
         {
             match self.follow(left, hint, fuel) {
                 Some(mut cases) if cases.lefts.len() == 1 => {
@@ -123,10 +141,12 @@ impl Prover<'_> {
             cases.take(MOST_TRIED).find_map(|cases| self.each_case(cases, goal, fuel - 1))
         };
         let may_induct = level.inductions > 0 && goal.holes.is_none() && !notes.delegated;
+        let unfolded = || (0..left.atoms.len()).find_map(|place| self.unfold_overlap(left, place));
         try_each(first)
+            .or_else(|| self.each_case(unfolded()?, goal, fuel))
             .or_else(|| may_induct.then(|| self.attempt(left, goal, Stage::Inductive, fuel).ok()).flatten())
             .or_else(|| try_each(others))
-            .or_else(|| self.split_overlap(left, goal, fuel).filter(|_| !notes.delegated))
+            .or_else(|| (!notes.delegated).then(|| self.split_overlap(left, goal, fuel)).flatten())
             .or_else(|| left.contradiction(self, level.effort).map(Found::from))
     }
 

@@ -6,6 +6,7 @@ use super::form::{Heap, as_array, as_call, as_cell, branches, same_head};
 use super::hint::Hint;
 use super::left::is_compound;
 use super::lemma::Rule;
+use super::overlap::{as_held, views};
 use super::prover::step;
 use super::simplify::split_offset;
 use super::want::{Matcher, Stage, Want};
@@ -26,6 +27,8 @@ pub enum Choice {
     Prefix(usize),
     /// It is true of exactly the left atoms at these places, and perhaps the slack.
     Region(Vec<usize>, bool),
+    /// It is this description of the conjunction at this place.
+    View(usize, Term),
     /// It is the residue of a sketch.
     Leave,
 }
@@ -78,6 +81,10 @@ impl Matcher<'_> {
                     again = true;
                 } else if let Some((address, value)) = as_cell(&atom).filter(|(address, _)| self.is_known(address)) {
                     let Some(place) = self.find_cell(want, address) else {
+                        if !self.view_choices(want, &atom).is_empty() {
+                            want.part.atoms.push(atom);
+                            continue;
+                        }
                         want.part.atoms.extend(atoms);
                         self.suggest_cell(want, address);
                         self.note_dead_end(want, &atom);
@@ -134,7 +141,11 @@ impl Matcher<'_> {
             if let Some((definition, args)) = self.prover.called(atom) {
                 let is_root =
                     |&root: &usize| split_offset(&args[root]).0 == Some(base) || self.are_equal(&args[root], base);
-                if definition.roots.iter().any(is_root) || (definition.roots.is_empty() && args.contains(base)) {
+                let is_anywhere = definition.roots.is_empty() || !definition.is_recursive();
+if definition.rules.iter().flat_map(|rule| &rule.atoms).any(|atom| !views(atom).is_empty()) {
+// Its cells overlap with the rest of it, so a lemma that sets one apart goes first.
+last.extend(args.contains(base).then_some(Hint::Inspect(place)));
+} else if definition.roots.iter().any(is_root) || (is_anywhere && args.contains(base)) {
                     first.push(if want.folded { Hint::Unfold(place) } else { Hint::Expose(place) });
                 } else if args.contains(base) {
                     last.extend((!want.folded).then_some(Hint::ExposeLast(place)));
@@ -144,6 +155,7 @@ impl Matcher<'_> {
                 first.extend(self.may_hold(atom, address).then(|| Hint::Carve(place, address.clone())));
             }
         }
+        self.suggest_sources(want, address);
         if first.is_empty() {
             first = last;
             // The address may be one of several that the facts allow.
@@ -176,6 +188,33 @@ impl Matcher<'_> {
     }
 
     fn choices(&self, want: &Want, atom: &Term) -> Vec<Choice> {
+        let mut choices = self.view_choices(want, atom);
+        choices.extend(self.own_choices(want, atom));
+        choices
+    }
+
+    /// A conjunction on the left can stand for one of its descriptions.
+    fn view_choices(&self, want: &Want, atom: &Term) -> Vec<Choice> {
+        let mut choices = Vec::new();
+        for (place, other) in self.blocks(&want.part) {
+            let found = views(other)
+                .iter()
+                .map(|view| as_held(view).filter(|_| want.part.open && !want.part.framing).unwrap_or(view));
+            let is_alike = |view: &&Term| {
+                same_head(view, atom)
+                    && match (as_cell(view), as_cell(atom)) {
+                        (Some((found, _)), Some((wanted, _))) => {
+                            !self.is_known(wanted) || self.are_equal(wanted, found)
+                        }
+                        _ => as_call(view).is_some(),
+                    }
+            };
+            choices.extend(found.filter(is_alike).map(|view| Choice::View(place, view.clone())));
+        }
+        choices
+    }
+
+    fn own_choices(&self, want: &Want, atom: &Term) -> Vec<Choice> {
         if as_cell(atom).is_some() {
             for (place, _) in self.blocks(&want.part).filter(|(_, block)| as_call(block).is_some()) {
                 self.notes.borrow_mut().suggest(Hint::Unfold(place));
@@ -222,8 +261,7 @@ impl Matcher<'_> {
                 folds.push(rule);
             }
         }
-        // A rule that uses something up goes first.
-        folds.sort_by_key(|rule| rule.atoms.is_empty());
+        // What uses something up goes first.
         let (empty, full): (Vec<_>, Vec<_>) = folds.into_iter().partition(|rule| rule.atoms.is_empty());
         choices.extend(full.into_iter().map(Choice::Case));
         if self.stage > Stage::Sketch {
@@ -297,6 +335,12 @@ impl Matcher<'_> {
                 self.add(want, case)?;
             }
             Choice::Lemma(rule, anchor) => self.use_backwards(want, atom, &rule, anchor)?,
+            Choice::View(place, view) => {
+                want.part.gone[place] = true;
+                want.part.open |= self.prover.absorbs(&view);
+                self.unify(want, atom.as_app()?.1, view.as_app()?.1)?;
+                want.steps.push(step("the left side includes {}", [view]));
+            }
             Choice::Prefix(place) => self.take_prefix(want, atom, place)?,
             Choice::Region(places, slack) => self.confine(want, atom, &places, slack)?,
             Choice::Leave => want.residue = Some(atom.clone()),

@@ -6,7 +6,7 @@ use super::left::Left;
 use super::prover::{Prover, step};
 use crate::entail::Proof;
 use crate::entail::pure::Effort;
-use crate::logic::{Term, Var};
+use crate::logic::{Op, Term, Var};
 
 /// Only this many predicates are looked into before each search.
 const MOST_SETTLED: usize = 48;
@@ -146,7 +146,12 @@ impl Prover<'_> {
                 }
                 Some((_, rule)) => {
                     left.atoms[place - 1].is_probed = true;
-                    let news = rule.pure.iter().filter(|fact| !left.resolve(self, fact).is_true());
+                    let is_news = |fact: &&Term| {
+let fact = left.resolve(self, fact);
+let is_solvable = fact.args_of(&Op::Eq).is_none_or(|sides| sides.iter().any(|side| side.as_var().is_some()));
+!fact.is_true() && (is_solvable || !fact.mentions_any(&rule.vars))
+};
+let news = rule.pure.iter().filter(is_news);
                     let bases = rule.atoms.iter().filter_map(super::form::as_cell).take(1);
                     let bases = bases.map(|(address, _)| Term::int(0).less(address)).filter(|_| opening);
                     let facts = Term::and(news.cloned().chain(bases));

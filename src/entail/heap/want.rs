@@ -48,6 +48,8 @@ pub struct Want {
     pub waiting: Vec<Term>,
     /// Terms that the caller needs, so their unknowns must get values.
     pub exported: Vec<Term>,
+    /// A pure conclusion that the match is made for, and that is no use if it is known already.
+    pub news: Option<Term>,
     pub steps: Vec<Proof>,
     /// How many more steps may be taken that use up nothing on the left.
     pub fuel: i32,
