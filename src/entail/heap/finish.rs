@@ -70,7 +70,9 @@ impl Matcher<'_> {
         }
         let goal = Term::and(want.waiting.iter().cloned());
         let unknowns = self.unknowns(&goal);
-        let values = |var: &Var| want.waiting.iter().flat_map(|goal| self.guesses(goal, var, want.exported.is_empty())).collect::<Vec<_>>();
+        let values = |var: &Var| {
+            want.waiting.iter().flat_map(|goal| self.guesses(goal, var, want.exported.is_empty())).collect::<Vec<_>>()
+        };
         let mut guessed = unknowns.iter().map(|var| (var, values(var)));
         if let Some((var, values)) = guessed.find(|(_, values)| guesses > 0 && !values.is_empty()) {
             for value in values.iter().take(MOST_GUESSES) {
@@ -92,7 +94,7 @@ impl Matcher<'_> {
     }
 
     /// Values without unknowns that `goal` suggests for `var`; with `freely`, also where any of many might do.
-fn guesses(&self, goal: &Term, var: &Var, freely: bool) -> Vec<Term> {
+    fn guesses(&self, goal: &Term, var: &Var, freely: bool) -> Vec<Term> {
         let mut values = match goal.as_app() {
             Some((Op::Or, cases)) => {
                 cases.iter().flat_map(Term::conjuncts).flat_map(|it| self.guesses(it, var, freely)).collect()
@@ -124,7 +126,10 @@ fn guesses(&self, goal: &Term, var: &Var, freely: bool) -> Vec<Term> {
         }
         if !after.iter().all(|part| self.is_known(part)) {
             // The first of several unknown pieces: the piece at its place.
-            return all.strip_prefix(before).filter(|_| freely).map(|rest| joined(&rest[..rest.len().min(1)], &var.sort));
+            return all
+                .strip_prefix(before)
+                .filter(|_| freely)
+                .map(|rest| joined(&rest[..rest.len().min(1)], &var.sort));
         }
         let total = |parts: &[Term]| parts.iter().fold(Term::int(0), |sum, part| plus(&sum, &length(part)));
         Some(Term::op(Op::Slice, vec![whole.clone(), total(before), minus(&length(whole), &total(after))]))

@@ -28,9 +28,9 @@ impl Prover<'_> {
             }
         } else if views.iter().any(|view| view.atoms.is_empty() && !view.open) && views.iter().any(has_cell) {
             merged.pure.push(Term::bool(false));
-} else if let Some(fact) = self.agreement(left, &views) {
-merged.pure.push(fact);
-} else {
+        } else if let Some(fact) = self.agreement(left, &views) {
+            merged.pure.push(fact);
+        } else {
             let mut cells = views.iter().flat_map(|view| &view.atoms).filter(|atom| as_cell(atom).is_some());
             let (cell, rests, facts) = cells.find_map(|cell| {
                 let mut facts = Vec::new();
@@ -47,17 +47,17 @@ merged.pure.push(fact);
     }
 
     /// That two descriptions of one cell give it the same value, unless that is known.
-fn agreement(&self, left: &Left, views: &[Heap]) -> Option<Term> {
-let cells: Vec<(&Term, &Term)> = views.iter().flat_map(|view| &view.atoms).filter_map(as_cell).collect();
-self.spend(cells.len() * cells.len() / 8).then_some(())?;
-let mut pairs = cells.iter().enumerate().flat_map(|(place, a)| cells[..place].iter().map(move |b| (a, b)));
-pairs.find_map(|(a, b)| {
-let fact = (a.0 == b.0 && a.1.sort() == b.1.sort()).then(|| left.resolve(self, &a.1.equals(b.1)))?;
-(!left.shows(self, &fact)).then_some(fact)
-})
-}
+    fn agreement(&self, left: &Left, views: &[Heap]) -> Option<Term> {
+        let cells: Vec<(&Term, &Term)> = views.iter().flat_map(|view| &view.atoms).filter_map(as_cell).collect();
+        self.spend(cells.len() * cells.len() / 8).then_some(())?;
+        let mut pairs = cells.iter().enumerate().flat_map(|(place, a)| cells[..place].iter().map(move |b| (a, b)));
+        pairs.find_map(|(a, b)| {
+            let fact = (a.0 == b.0 && a.1.sort() == b.1.sort()).then(|| left.resolve(self, &a.1.equals(b.1)))?;
+            (!left.shows(self, &fact)).then_some(fact)
+        })
+    }
 
-/// What `view` says of the heap without `cell`, which is in that heap; it may add to the `facts`.
+    /// What `view` says of the heap without `cell`, which is in that heap; it may add to the `facts`.
     fn take_out(&self, left: &Left, view: &Heap, cell: &Term, facts: &mut Vec<Term>) -> Option<Heap> {
         let (address, value) = as_cell(cell)?;
         let holds = |condition: Term| left.shows(self, &left.resolve(self, &condition));
@@ -119,10 +119,14 @@ let fact = (a.0 == b.0 && a.1.sort() == b.1.sort()).then(|| left.resolve(self, &
         };
         let mut denials = views.iter().filter(|_| fuel > 0).filter_map(|view| view.args_of(&Op::Not)?.first());
         // A frame is to lose nothing, if it can.
-let keep_one = |now: bool| views.iter().filter(|_| now).find_map(keep);
-keep_one(goal.holes.is_none()).or_else(|| denials.find_map(denial)).or_else(|| {
-            let mut steps = (fuel > 0).then(|| self.overlap_steps(left, place, views))?.into_iter();
-            steps.find_map(|cases| self.each_case(cases, goal, fuel - 1)) }).or_else(|| keep_one(goal.holes.is_some()))
+        let keep_one = |now: bool| views.iter().filter(|_| now).find_map(keep);
+        keep_one(goal.holes.is_none())
+            .or_else(|| denials.find_map(denial))
+            .or_else(|| {
+                let mut steps = (fuel > 0).then(|| self.overlap_steps(left, place, views))?.into_iter();
+                steps.find_map(|cases| self.each_case(cases, goal, fuel - 1))
+            })
+            .or_else(|| keep_one(goal.holes.is_some()))
     }
 
     fn overlap_steps(&self, left: &Left, place: usize, views: &[Term]) -> Vec<Cases> {

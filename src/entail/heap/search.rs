@@ -96,16 +96,20 @@ impl Prover<'_> {
             return Next::Done(self.each_case(cases, goal, fuel));
         }
         // An equation `A ++ B = c :: C` says nothing more until the form of A is known.
-let is_blocking = |value: &Term| {
-let sides = left.facts.iter().filter_map(|fact| fact.args_of(&Op::Eq));
-let mut sides = sides.filter(|sides| sides.iter().any(|side| side.args_of(&Op::Cons).is_some())).flatten();
-value.as_var().is_some() && sides.any(|side| side.args_of(&Op::Append).is_some_and(|parts| parts[0] == *value))
-};
-let blocking = notes.hints.iter().find(|hint| matches!(hint, Hint::Construct(value) if is_blocking(value)));
-if let Some(cases) = blocking.filter(|_| fuel > 0 && !self.is_outermost()).and_then(|hint| self.follow(left, hint, fuel)) {
-return Next::Done(self.each_case(cases, goal, fuel));
-}
-for hint in notes.hints.iter().filter(|it| matches!(it, Hint::Expose(_) | Hint::Carve(..) | Hint::ExposeLast(_)))
+        let is_blocking = |value: &Term| {
+            let sides = left.facts.iter().filter_map(|fact| fact.args_of(&Op::Eq));
+            let mut sides = sides.filter(|sides| sides.iter().any(|side| side.args_of(&Op::Cons).is_some())).flatten();
+            value.as_var().is_some()
+                && sides.any(|side| side.args_of(&Op::Append).is_some_and(|parts| parts[0] == *value))
+        };
+        let blocking = notes.hints.iter().find(|hint| matches!(hint, Hint::Construct(value) if is_blocking(value)));
+        if let Some(cases) =
+            blocking.filter(|_| fuel > 0 && !self.is_outermost()).and_then(|hint| self.follow(left, hint, fuel))
+        {
+            return Next::Done(self.each_case(cases, goal, fuel));
+        }
+        for hint in
+            notes.hints.iter().filter(|it| matches!(it, Hint::Expose(_) | Hint::Carve(..) | Hint::ExposeLast(_)))
         {
             match self.follow(left, hint, fuel) {
                 Some(mut cases) if cases.lefts.len() == 1 => {

@@ -142,10 +142,10 @@ impl Matcher<'_> {
                 let is_root =
                     |&root: &usize| split_offset(&args[root]).0 == Some(base) || self.are_equal(&args[root], base);
                 let is_anywhere = definition.roots.is_empty() || !definition.is_recursive();
-if definition.rules.iter().flat_map(|rule| &rule.atoms).any(|atom| !views(atom).is_empty()) {
-// Its cells overlap with the rest of it, so a lemma that sets one apart goes first.
-last.extend(args.contains(base).then_some(Hint::Inspect(place)));
-} else if definition.roots.iter().any(is_root) || (is_anywhere && args.contains(base)) {
+                if definition.rules.iter().flat_map(|rule| &rule.atoms).any(|atom| !views(atom).is_empty()) {
+                    // Its cells overlap with the rest of it, so a lemma that sets one apart goes first.
+                    last.extend(args.contains(base).then_some(Hint::Inspect(place)));
+                } else if definition.roots.iter().any(is_root) || (is_anywhere && args.contains(base)) {
                     first.push(if want.folded { Hint::Unfold(place) } else { Hint::Expose(place) });
                 } else if args.contains(base) {
                     last.extend((!want.folded).then_some(Hint::ExposeLast(place)));

@@ -147,11 +147,12 @@ impl Prover<'_> {
                 Some((_, rule)) => {
                     left.atoms[place - 1].is_probed = true;
                     let is_news = |fact: &&Term| {
-let fact = left.resolve(self, fact);
-let is_solvable = fact.args_of(&Op::Eq).is_none_or(|sides| sides.iter().any(|side| side.as_var().is_some()));
-!fact.is_true() && (is_solvable || !fact.mentions_any(&rule.vars))
-};
-let news = rule.pure.iter().filter(is_news);
+                        let fact = left.resolve(self, fact);
+                        let is_solvable =
+                            fact.args_of(&Op::Eq).is_none_or(|sides| sides.iter().any(|side| side.as_var().is_some()));
+                        !fact.is_true() && (is_solvable || !fact.mentions_any(&rule.vars))
+                    };
+                    let news = rule.pure.iter().filter(is_news);
                     let bases = rule.atoms.iter().filter_map(super::form::as_cell).take(1);
                     let bases = bases.map(|(address, _)| Term::int(0).less(address)).filter(|_| opening);
                     let facts = Term::and(news.cloned().chain(bases));
