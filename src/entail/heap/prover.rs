@@ -140,14 +140,6 @@ impl<'a> Prover<'a> {
             Answer::Open(_) if budget.left() > allowed / 10 * 9 => (Recorded::Open(effort, u64::MAX), None),
             Answer::Open(_) => (Recorded::Open(effort, allowed), None),
         };
-        if std::env::var("TR").is_ok() && allowed - budget.left() > 2000 {
-            eprintln!(
-                "   PURE {effort:?} {} {} {} |- {goal}",
-                proof.is_some(),
-                allowed - budget.left(),
-                Term::and(facts.to_vec())
-            );
-        } // TRACE
         self.answers.borrow_mut().insert(key, record);
         proof
     }

@@ -70,15 +70,6 @@ impl Prover<'_> {
     }
 
     fn advance(&self, left: &Left, goal: Goal, fuel: i32) -> Next {
-        if std::env::var("TR").is_ok() {
-            eprintln!(
-                "{}f{fuel} [{}] {} |- {}",
-                " ".repeat(self.nesting.get()),
-                self.slice(u64::MAX).left(),
-                left.shown(),
-                goal.right
-            );
-        } // TRACE
         if left.index(self).absurd || self.is_spent() {
             return Next::Done(left.contradiction(self, Effort::Quick).map(Found::from));
         }

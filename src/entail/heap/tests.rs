@@ -30,12 +30,7 @@ pred idle(x) := idle(x) || x |-> 1
 fn cost(fixture: &Fixture, claim: &str, steps: u64) -> Option<u64> {
     let (sequent, budget) = (fixture.sequent(claim), Budget::new(steps));
     let search = Search::new(&fixture.theory, &sequent, &budget);
-    let t = std::time::Instant::now(); // DEBUG
-    let r = search.prove(CHEAP).or_else(|| search.prove(DEAR)).map(|_| steps - budget.left());
-    if steps - budget.left() > 20000 {
-        eprintln!("{} {} {:?} {:.100}", r.is_some(), steps - budget.left(), t.elapsed(), claim);
-    }
-    r
+    search.prove(CHEAP).or_else(|| search.prove(DEAR)).map(|_| steps - budget.left())
 }
 
 /// Each line is a claim to be proved, or after `no`, a false one.
