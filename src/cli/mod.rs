@@ -3,22 +3,23 @@
 mod check;
 mod demo;
 mod examples;
-mod laws;
 mod export;
+mod laws;
 mod output;
 mod repl;
 mod run;
 mod solve;
 mod tutorial;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::entail::external::Solver;
 use crate::limits::{STACK_BYTES, with_deep_stack};
-use crate::session::Failure;
+use crate::session::{Failure, files};
+use crate::syntax::did_you_mean;
 
 const EXIT_CODES: &str = "\
 Exit codes:
@@ -91,9 +92,20 @@ enum Action {
     },
 }
 
+/// The error for a FILE that does not exist and is nearly a command's name.
+fn mistyped(file: &Path) -> Option<Failure> {
+    let (name, commands) = (files::name_of(file), Arguments::command());
+    let help =
+        did_you_mean(&name, commands.get_subcommands().map(clap::Command::get_name)).filter(|_| !file.exists())?;
+    Some(Failure::unreadable(format!("there is no command or file `{name}`")).help(help))
+}
+
 fn run(arguments: Arguments) -> u8 {
     let (look, solver) = (output::look(arguments.unicode), arguments.smt);
     let action = match arguments.action {
+        None if let Some(failure) = arguments.file.as_deref().and_then(mistyped) => {
+            return output::fail(look, &failure);
+        }
         None => return repl::run(arguments.file.as_deref(), arguments.resume, solver, look),
         Some(action) if arguments.file.is_none() && arguments.resume.is_none() => action,
         Some(_) => {

@@ -3,8 +3,8 @@
 mod answer;
 mod boxes;
 mod diagnostic;
-mod help;
 pub mod export;
+mod help;
 mod json;
 mod markup;
 mod picture;

@@ -3,9 +3,17 @@
 use super::state::{cells, shortened};
 use super::{Look, Markup, Style, counted};
 use crate::logic::{Int, Term};
+use crate::semantics::State;
 use crate::semantics::run::{Annotation, End};
 use crate::session::Trial;
 use crate::syntax::one_line;
+
+/// `state` without its entry values.
+fn current(state: &State) -> State {
+    let mut state = state.clone();
+    state.store.retain(|var, _| var.name.of_old().is_none());
+    state
+}
 
 impl Look {
     pub fn trial(&self, Trial { name, before, run }: &Trial) -> Markup {
@@ -13,13 +21,11 @@ impl Look {
         let (inner, mut markup) = (self.narrower(2), Markup::default());
         markup.line(Style::Heading, "before").indented(2, &inner.state(before, &[], shows_heap));
         for traced in &run.trace {
-            let mut state = traced.state.clone();
-            state.store.retain(|var, _| var.name.of_old().is_none());
             markup
                 .plain("  ".repeat(traced.depth.min(10)))
                 .doc(&self.printer().command(&traced.command), self.width)
                 .end_line();
-            markup.indented(2, &inner.state(&state, &[], shows_heap));
+            markup.indented(2, &inner.state(&current(&traced.state), &[], shows_heap));
         }
         if run.untraced > 0 {
             markup.line(Style::Faint, format!("and {} more commands", run.untraced));
@@ -27,7 +33,9 @@ impl Look {
         let marked = if let End::Broken(_, failure) = &run.end { cells(failure) } else { vec![] };
         let place = if run.within == *name { String::new() } else { format!(", inside `{}`", run.within) };
         markup.line(Style::Heading, format!("after {}{place}", counted(run.steps as usize, "step")));
-        markup.indented(2, &inner.state(&run.after, &marked, shows_heap));
+        // The explanation of a failure may speak of entry values.
+        let after = if run.end.is_wrong() { run.after.clone() } else { current(&run.after) };
+        markup.indented(2, &inner.state(&after, &marked, shows_heap));
         let style = match &run.end {
             End::Finished(_) => Style::Good,
             end if end.is_wrong() => Style::Bad,
@@ -47,7 +55,7 @@ impl Look {
         markup
     }
 
-    fn ending(&self, end: &End, state: &crate::semantics::State) -> String {
+    fn ending(&self, end: &End, state: &State) -> String {
         let text = |term: &Term| shortened(one_line(&self.printer().term(term)));
         let listed = |terms: &[Term]| terms.iter().map(text).collect::<Vec<_>>().join(", ");
         let sizes = |sizes: &[Int]| sizes.iter().map(Int::to_string).collect::<Vec<_>>().join(", ");

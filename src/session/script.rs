@@ -149,3 +149,17 @@ impl Checked {
         self.failures.iter().map(|failure| failure.status).fold(self.session.status(total), Status::max)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_prelude_is_proved_from_nothing() {
+        let text = crate::prelude::SOURCES.concat();
+        let run = || Checked::run(Session::default(), &Source::typed(&text).instructions());
+        let checked = crate::limits::with_deep_stack(run).unwrap();
+        assert_eq!(checked.status(true), Status::Proved, "{:?}", checked.failures);
+        assert_eq!(checked.session.claims().len(), crate::prelude::vocabulary().theory.lemmas.len());
+    }
+}

@@ -2,6 +2,8 @@
 
 mod code;
 mod term;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 
@@ -46,7 +48,13 @@ fn keyword(word: &'static str) -> Doc {
 
 /// The parts with `separator` between them, where a line may break only if the next part does not fit.
 fn filled(parts: impl IntoIterator<Item = Doc>, separator: &'static str) -> Doc {
-    Doc::intersperse(parts, Doc::text(separator).append(Doc::softline()))
+    let placed = |(place, part)| if place == 0 { part } else { Doc::text(separator).append(following(part)) };
+    Doc::concat(parts.into_iter().enumerate().map(placed))
+}
+
+/// `part` after a space if all of it fits on the line, and otherwise on the next.
+fn following(part: Doc) -> Doc {
+    Doc::line().append(part.group()).group()
 }
 
 /// `doc` on one line.

@@ -2,7 +2,7 @@
 
 use num_traits::Signed;
 
-use super::{Doc, Mark, Printer, filled, keyword, text};
+use super::{Doc, Mark, Printer, filled, following, keyword, text};
 use crate::logic::{Arm, Kind, Name, Op, Quantifier, Sort, Term, Var};
 use crate::syntax::precedence::{ATOM, COMPARISON, binds_right, level};
 
@@ -221,8 +221,7 @@ impl Printer<'_> {
                     _ => (own, own + 1),
                 };
                 let rest = text(self.operator(op)).append(" ").append(self.at(right, last(right_least)));
-                let gap = if own <= COMPARISON { Doc::line() } else { Doc::softline() };
-                bracketed(self.at(left, inner(left_least)).append(gap.append(rest).nest(2)).group(), needed)
+                bracketed(self.at(left, inner(left_least)).append(following(rest).nest(2)).group(), needed)
             }
             _ => call("?"),
         }
@@ -253,8 +252,11 @@ impl Printer<'_> {
             parts.push(doc);
             args = &args[length..];
         }
-        let separator = Doc::softline().append(self.operator(op)).append(" ");
-        Doc::intersperse(parts.into_iter().map(Doc::group), separator)
+        let placed = |(place, part): (usize, Doc)| match place {
+            0 => part.group(),
+            _ => following(text(self.operator(op)).append(" ").append(part)),
+        };
+        Doc::concat(parts.into_iter().enumerate().map(placed))
     }
 
     /// `a <= b < c`, if two or more conjuncts at the front make such a chain, and how many they are.

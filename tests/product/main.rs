@@ -1,0 +1,20 @@
+//! The product as its users meet it: scripts, files, processes and a terminal.
+
+mod docs;
+mod files;
+mod language;
+mod laws;
+mod library;
+mod limits;
+mod marking;
+mod pitfalls;
+mod procedures;
+mod prompt;
+mod proofs;
+#[cfg(unix)]
+mod recovery;
+mod search;
+mod sessions;
+mod support;
+#[cfg(unix)]
+mod terminal;

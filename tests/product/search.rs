@@ -1,0 +1,60 @@
+//! `auto` and `hint`.
+
+use crate::support::{Folder, REVERSAL, incomplete, proved, typed};
+
+#[test]
+fn auto_finds_loop_free_code() {
+    let specs = [
+        "(p, q) : [p |-> A ** q |-> B, p |-> B ** q |-> A]",
+        "(p, q, r) : [p |-> A ** q |-> B ** r |-> C, p |-> B ** q |-> C ** r |-> A]",
+        "(v) h : [list(h, L), list(h, v :: L)]",
+        " h, v : [list(h, X :: L), list(h, L) && v = X]",
+        "(a, b) m : [true, m = max(a, b)]",
+        "(a, b) m : [true, m >= a && m >= b && (m = a || m = b)]",
+        " x, y : [true, x = old(y) && y = old(x)]",
+        "(a, b) h : [list(h, L), list(h, a :: b :: L)]",
+        " h : [list(h, X :: Y :: L), list(h, Y :: X :: L)]",
+    ];
+    for spec in specs {
+        proved(&format!("spec s{spec} ¦ auto ¦ qed"));
+    }
+}
+
+#[test]
+fn auto_finds_loop_bodies_from_their_invariants() {
+    let head: String = REVERSAL.split_inclusive('\n').take(4).collect();
+    assert!(proved(&format!("{head}auto ¦ qed")).is_total());
+    proved("spec s p : [list(p, L), emp] ¦ while p != 0 inv exists A. list(p, A) variant len(A) ¦ auto ¦ qed");
+    proved(
+        "spec s(h) p, n : [list(h, L) && p = h && n = 0, list(h, L) && n = len(L)]
+         while p != 0 inv exists A B. lseg(h, p, A) ** list(p, B) && L = A ++ B && n = len(A) variant len(B)
+         auto ¦ qed",
+    );
+}
+
+#[test]
+fn auto_gives_up_where_there_is_no_such_code() {
+    incomplete("spec s x : [true, x = X] ¦ auto ¦ qed");
+    incomplete("spec s(p) : [list(p, L), emp] ¦ auto ¦ qed");
+}
+
+#[test]
+fn a_session_holds_the_steps_found_and_one_undo_takes_them_back() {
+    let (folder, spec) = (Folder::new(), "spec s(p, q) : [p |-> A ** q |-> B, p |-> B ** q |-> A]");
+    folder.feed(&[], format!("{spec}\nauto\nundo\nauto\nqed\nsave s.ron")).exits(0);
+    assert!(!folder.read("s.ron").contains("auto"));
+    folder.run(&["replay", "s.ron"]).exits(0).says("totally correct");
+}
+
+#[test]
+fn every_hint_can_be_pasted() {
+    for steps in [1, 4, 6] {
+        let head: String = REVERSAL.split_inclusive('\n').take(steps).collect();
+        let before = typed(&head).stdout;
+        let hints = typed(&format!("{head}hint")).stdout[before.len()..].to_owned();
+        assert!(hints.starts_with("// "), "{hints}");
+        for hint in hints.split("// ").skip(1) {
+            typed(&format!("{head}// {hint}")).exits(if hint.contains("closes") { 0 } else { 3 }).omits("error");
+        }
+    }
+}

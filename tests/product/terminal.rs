@@ -1,0 +1,120 @@
+//! The REPL and the demo, typed at through a pseudo-terminal.
+
+use rexpect::process::WaitStatus;
+use rexpect::session::PtySession;
+
+use crate::support::{Folder, HARD, REVERSAL};
+
+const PROMPT: &str = "refine> ";
+
+pub struct Terminal(pub PtySession);
+
+impl Terminal {
+    pub fn open(folder: &Folder, arguments: &[&str]) -> Terminal {
+        let mut command = folder.command(arguments);
+        command.env("TERM", "xterm");
+        Terminal(rexpect::session::spawn_command(command, Some(120_000)).unwrap())
+    }
+
+    pub fn press(&mut self, keys: &str) -> &mut Terminal {
+        self.0.send(keys).unwrap();
+        self.0.flush().unwrap();
+        self
+    }
+
+    #[track_caller]
+    pub fn sees(&mut self, text: &str) -> &mut Terminal {
+        self.0.exp_string(text).unwrap();
+        self
+    }
+
+    /// Waits for a fresh prompt, and types a line. The editor turns bracketed paste on just before each.
+    #[track_caller]
+    pub fn enter(&mut self, line: &str) -> &mut Terminal {
+        self.sees("\x1b[?2004h").press(line).press("\r")
+    }
+
+    #[track_caller]
+    pub fn quit(&mut self) {
+        self.enter("quit").ends();
+    }
+
+    #[track_caller]
+    fn ends(&mut self) {
+        self.0.exp_eof().unwrap();
+        assert!(matches!(self.0.process().wait().unwrap(), WaitStatus::Exited(_, 0)));
+    }
+}
+
+#[test]
+fn the_reversal_is_typed_saved_and_replayed() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::open(&folder, &[]);
+    for line in REVERSAL.replace(" inv", "\n inv").replace("&& rev", "&&\n rev").lines() {
+        terminal.enter(line);
+    }
+    terminal.sees("reverse: totally correct").enter("save r.ron").sees("saved 9 commands").quit();
+    folder.run(&["replay", "--total", "r.ron"]).exits(0).says("@(i + 1) := j");
+}
+
+#[test]
+fn lines_typed_ahead_are_not_lost() {
+    Terminal::open(&Folder::new(), &[])
+        .sees(PROMPT)
+        .press(&REVERSAL.replace('\n', "\r"))
+        .sees("totally correct")
+        .quit();
+}
+
+#[test]
+fn tab_completes_and_history_outlasts_the_process() {
+    let folder = Folder::new();
+    Terminal::open(&folder, &[])
+        .enter("che\t true |- \\forall\t x. x = x")
+        .sees("proved: true |- forall x. x = x")
+        .quit();
+    Terminal::open(&folder, &[]).enter("\x1b[A\x1b[A").sees("proved: true |- forall x. x = x").quit();
+}
+
+#[test]
+fn control_c_stops_the_command_and_not_the_repl() {
+    let folder = Folder::new().with("slow.ref", format!("check true |- {HARD}\n").repeat(10_000));
+    let mut terminal = Terminal::open(&folder, &[]);
+    terminal.enter("spec s x : [true, x = 1]").enter("load slow.ref").sees("\x1b[?2004l");
+    // The flag is cleared as a command starts, so one press might come too early.
+    for _ in 0..5 {
+        std::thread::sleep(std::time::Duration::from_millis(200));
+        terminal.press("\x03");
+    }
+    terminal.sees("interrupted; nothing has changed").enter("assign x := 1").sees("No goal is left").quit();
+}
+
+#[test]
+fn save_asks_before_it_overwrites_other_work() {
+    let folder = Folder::new().with("notes", "mine");
+    let mut terminal = Terminal::open(&folder, &[]);
+    terminal.enter("check true |- true").enter("save notes").sees("Overwrite it?").press("\r").sees("not saved");
+    assert_eq!(folder.read("notes"), "mine");
+    terminal.enter("save notes").sees("Overwrite it?").press("y\r").sees("saved 1 command").quit();
+    folder.run(&["replay", "notes"]).exits(0);
+}
+
+#[test]
+fn a_demo_goes_on_and_back_and_resumes_after_an_idea() {
+    let folder = Folder::new()
+        .with("d.ref", "// First words\nspec s x : [true, x = 2]\n// Then these\nleading x := 1\nassign x := x + 1");
+    let mut terminal = Terminal::open(&folder, &["demo", "d.ref"]);
+    for (seen, key) in [("First words", " "), ("Then these", "b"), ("step 1 of 3", "i")] {
+        terminal.sees(seen).sees("q: quit").press(key);
+    }
+    terminal.enter("assign x := 2").sees("No goal is left").enter("resume");
+    terminal
+        .sees("step 1 of 3")
+        .sees("goal ?1")
+        .sees("q: quit")
+        .press(" ")
+        .sees("step 2 of 3")
+        .sees("q: quit")
+        .press("q")
+        .ends();
+}
