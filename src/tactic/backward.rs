@@ -1,7 +1,7 @@
 //! Weakest preconditions as a person would write them: without a magic wand where the postcondition shows the cell.
 
 use crate::calculus::{Checker, Goal, Misfit, weakest};
-use crate::entail::rearrange::{Exposed, Setting, Symbolic};
+use crate::entail::rearrange::{Exposed, Setting, Symbolic, simplify};
 use crate::logic::{Sort, Term, Var};
 use crate::program::{Command, definedness};
 
@@ -33,7 +33,7 @@ fn plain(goal: &Goal, command: &Command, setting: &Setting<'_>) -> Option<Term> 
         }
         Command::Mutate { address, value } => {
             let unwritten = |mut cell: Exposed| {
-                cell.case.facts.push(value.equals(&cell.value()));
+                cell.case.facts.push(simplify(&value.equals(&cell.value())));
                 let any = cell.case.fresh(&Var::new("_", Sort::Int));
                 cell.is_field().then(|| cell.written(&any.term()))?
             };
@@ -44,7 +44,7 @@ fn plain(goal: &Goal, command: &Command, setting: &Setting<'_>) -> Option<Term> 
             let (mut case, place) = with_result(target);
             for (offset, value) in values.iter().enumerate() {
                 let [mut cell] = <[Exposed; 1]>::try_from(setting.expose(case, &place.term().offset(offset))?).ok()?;
-                cell.case.facts.push(cell.value().equals(value));
+                cell.case.facts.push(simplify(&cell.value().equals(value)));
                 case = cell.is_field().then(|| cell.freed())??;
             }
             if case.body().mentions(&place.name) {

@@ -26,7 +26,7 @@ fn code_that_may_divide_by_zero_is_refuted() {
     for step in [
         "assign x := 1 div y",
         "leading x := 0 * (1 mod y)",
-        "following x := 1 div y",
+        "following x := 1 div y ¦ skip",
         "if 1 div y = 0",
         "while 1 div y = 0",
         "assign x := cons(1 div y)",

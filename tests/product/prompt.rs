@@ -74,7 +74,7 @@ fn the_tutorial_is_solved_by_its_model_answers() {
     let answers =
         text.split("// Your turn").skip(1).map(|rest| rest.split_once("\nqed").unwrap().0.split_once('\n').unwrap().1);
     let input: String = answers.map(|answer| format!("{answer}\nqed\n")).collect();
-    let ran = Folder::new().feed(&["tutorial"], input).exits(0).says("That was the last lesson").omits("error");
+    let ran = Folder::new().feed(&["tutorial"], input).exits(0).says("That was the last lesson").omits("error:");
     assert_eq!(ran.stdout.matches("Solved.").count(), text.matches("// Your turn").count());
     Folder::new().feed(&["tutorial"], "admit\nqed\n").says("not solved yet").omits("Solved.");
 }

@@ -53,6 +53,10 @@ fn narrow<'e>(
     rows.iter().filter_map(narrowed).collect()
 }
 
+fn uncovered(span: Span, what: &str) -> Problem {
+    Problem::new(span, format!("this `match` leaves out {what}")).help("add an arm, or `| _ => …`".to_owned())
+}
+
 impl Elaborator<'_> {
     pub(super) fn matching(&mut self, subject: &Expr, arms: &[(Expr, Expr)], span: Span) -> Result<Term> {
         let subject = self.any_value(subject)?;
@@ -131,10 +135,7 @@ impl Elaborator<'_> {
         self.walk.size += rows.len() * (subjects.len() + 1);
         self.walk.depth += 1;
         self.count(self.walk.depth, span)?;
-        let Some(first) = rows.first() else {
-            return Err(Problem::new(span, "this `match` does not cover every case")
-                .help("add an arm, or `| _ => …`".to_owned()));
-        };
+        let first = rows.first().ok_or_else(|| uncovered(span, "some values"))?;
         let term = match (subjects.split_last(), first.patterns.last()) {
             (Some((subject, others)), Some(pattern)) => {
                 let tested = rows.iter().filter_map(|row| row.patterns.last()).find(|p| !matches!(p, Pattern::Any(_)));
@@ -195,6 +196,14 @@ impl Elaborator<'_> {
                 Pattern::Built(other, fields) if *other == constructor => Some(fields.clone()),
                 _ => None,
             });
+            if narrowed.is_empty() {
+                let missing = match &constructor {
+                    Constructor::Nil => "[]",
+                    Constructor::Cons => "::",
+                    Constructor::Data(symbol) => &symbol.name,
+                };
+                return Err(uncovered(span, &format!("a case with `{missing}`")));
+            }
             let outer = self.walk.bound.len();
             let (mut fields, mut used) = (Vec::new(), Vec::<Name>::new());
             for (place, sort) in sorts.into_iter().enumerate() {

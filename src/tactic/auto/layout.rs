@@ -58,12 +58,16 @@ pub fn layouts(known: &Known, results: &[(Var, Var)], setting: &Setting<'_>) -> 
         is_open: false,
         folds: 0,
     };
+    // If only a lemma relates the two heaps, as when a pointer moves along a list, the checker may still see it.
+    let mut untouched = Layout { freed: vec![], ..start.clone() };
+    untouched.wanted.facts.push(Term::sep(std::mem::take(&mut untouched.wanted.heap)));
     let mut overlay = Overlay { setting, cells, most_folds: 0, found: vec![] };
     while overlay.most_folds <= most_folds {
         overlay.go_on(start.clone());
         overlay.most_folds += 1;
     }
     overlay.found.sort_by_key(|layout| 3 * layout.new_records().len() + layout.freed.len().min(2) + layout.folds);
+    overlay.found.extend(Some(untouched).filter(|_| !results.is_empty() && !known.summaries().is_empty()));
     overlay.found
 }
 
