@@ -23,6 +23,8 @@ mod program;
 mod render;
 mod semantics;
 mod session;
+#[cfg(test)]
+mod soundness;
 mod syntax;
 mod tactic;
 #[cfg(test)]

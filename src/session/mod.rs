@@ -71,12 +71,15 @@ struct Knowledge {
     callees: Vec<Callee>,
     solver: Option<Solver>,
     interrupt: Interrupt,
+    /// A smaller budget for each condition.
+    steps: Option<u64>,
 }
 
 impl Knowledge {
     fn checker(&self) -> Checker<'_> {
-        let Knowledge { vocabulary: Vocabulary { theory, contracts, .. }, admitted, callees, solver, interrupt } = self;
-        Checker { theory, admitted, contracts, callees, solver: *solver, interrupt, steps: None }
+        let Knowledge { vocabulary: Vocabulary { theory, contracts, .. }, admitted, callees, solver, interrupt, steps } =
+            self;
+        Checker { theory, admitted, contracts, callees, solver: *solver, interrupt, steps: *steps }
     }
 
     fn lemma_count(&self) -> usize {
@@ -108,6 +111,13 @@ impl Session {
     pub fn new(solver: Option<Solver>) -> Session {
         let known = Knowledge { vocabulary: crate::prelude::vocabulary(), solver, ..Knowledge::default() };
         Session { known, ..Session::default() }
+    }
+
+    /// This session with at most `steps` for each condition.
+    #[cfg(test)]
+    pub fn hurried(mut self, steps: u64) -> Session {
+        self.known.steps = Some(steps);
+        self
     }
 
     pub fn vocabulary(&self) -> &Vocabulary {
