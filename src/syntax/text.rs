@@ -24,7 +24,7 @@ pub fn clean(text: &str) -> String {
         return text.to_owned();
     }
     let mut plain = String::with_capacity(text.len());
-    for c in text.replace("\r\n", "\n").chars() {
+    for c in uncoloured(text).replace("\r\n", "\n").chars() {
         match c {
             '\r' | '\u{b}' | '\u{c}' | '\u{85}' | '\u{2028}' | '\u{2029}' => plain.push('\n'),
             '\n' | '\t' => plain.push(c),
@@ -45,6 +45,18 @@ pub fn clean(text: &str) -> String {
         }
     }
     plain.nfc().collect()
+}
+
+/// `text` without the colour codes of a terminal that it was captured from.
+fn uncoloured(text: &str) -> String {
+    let mut pieces = text.split("\x1b[");
+    let first = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(first, |done, piece| {
+        match piece.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';').strip_prefix('m') {
+            Some(rest) => done + rest,
+            None => done + "\x1b[" + piece,
+        }
+    })
 }
 
 #[cfg(test)]
@@ -73,5 +85,6 @@ mod tests {
     #[test]
     fn pasted_text_is_cleaned() {
         assert_eq!(clean("A₀\u{a0}−\u{200b}x′\r\nﬁ\re\u{301} 𝑥\u{1b}"), "A0 -x'\nfi\né x\u{fffd}");
+        assert_eq!(clean("\x1b[1;35mqed\x1b[0m\x1b[2J"), "qed\u{fffd}[2J");
     }
 }

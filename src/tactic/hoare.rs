@@ -4,8 +4,11 @@
 
 use super::{Refusal, with_invariant};
 use crate::calculus::{Checker, Derivation, Goal, GoalId, Misfit, Rejection, Rule};
-use crate::logic::{Term, Var};
+use crate::logic::{Subst, Term, Var};
 use crate::program::{Command, Loop, LoopHead, Program};
+
+/// The size of a precondition that is not worth copying into each branch.
+const LARGE: usize = 150;
 
 struct Walk<'a> {
     derivation: &'a mut Derivation,
@@ -109,7 +112,7 @@ impl Walk<'_> {
                 let Some((last, others)) = parts.split_last() else {
                     return self.close(id, &Program::Basic(Command::Skip), foreseen);
                 };
-                let rest = self.begin_all(id, others)?;
+                let rest = self.begin_all(id, others, foreseen)?;
                 self.inside(others.len(), |walk| walk.close(rest, last, foreseen))?;
             }
             Program::Hole(_, hole) => {
@@ -135,18 +138,41 @@ impl Walk<'_> {
     }
 
     /// Starts a goal with `parts`, and gives the goal that remains.
-    fn begin_all(&mut self, id: GoalId, parts: &[Program]) -> Result<GoalId, Rejection> {
+    fn begin_all(&mut self, id: GoalId, parts: &[Program], foreseen: bool) -> Result<GoalId, Rejection> {
         parts.iter().enumerate().try_fold(id, |id, (place, part)| {
             self.inside(place, |walk| match part {
                 Program::Basic(command) => walk.apply(id, Rule::Leading(command.clone(), None)),
-                Program::Seq(parts) => walk.begin_all(id, parts),
+                Program::Seq(parts) => walk.begin_all(id, parts, foreseen),
                 _ => {
+                    // A foreseen postcondition lies outside the scope of new logical constants.
+                    let id = if foreseen { id } else { walk.name_values(id, part)? };
                     let rule = walk.sequencing(&walk.derivation.goal(id).clone(), part)?;
                     let first = walk.apply(id, rule)?;
                     walk.close(first, part, true).map(|()| first + 1)
                 }
             })
         })
+    }
+
+    /// Before a branching `block`, restates a large precondition over logical constants for the values that it assigns.
+    /// The branches then share that part. Otherwise each would have a copy, and a row of them would keep doubling it.
+    fn name_values(&mut self, id: GoalId, block: &Program) -> Result<GoalId, Rejection> {
+        let goal = self.derivation.goal(id);
+        let fixed = untouched(goal, block);
+        let vars: Vec<Var> = goal.frame().iter().filter(|var| !fixed.contains(var)).cloned().collect();
+        let branches = matches!(block, Program::If(..) | Program::Choose(_));
+        if !branches || goal.pre().size() < LARGE || !goal.pre().mentions_any(&vars) {
+            return Ok(id);
+        }
+        let mut values: Vec<Var> = Vec::new();
+        for var in &vars {
+            values.push(var.fresh(|name| goal.has(name) || values.iter().any(|value| value.name == *name)));
+        }
+        let same = vars.iter().zip(&values).map(|(var, value)| var.term().equals(&value.term()));
+        let restated = Term::and([Subst::renaming(&vars, &values).apply(goal.pre())].into_iter().chain(same));
+        let names = values.iter().map(|value| value.name.clone()).collect();
+        let id = self.apply(id, Rule::Pre(Term::exists(values, restated)))?;
+        self.apply(id, Rule::Open(names))
     }
 
     /// The goals that `rule` would leave.

@@ -64,7 +64,7 @@ fn functions_end_by_structure_by_a_guess_or_by_a_variant() {
          fun halves(n) := if n <= 1 then 0 else 1 + halves(n div 2) variant n
          check true |- size(Node(Leaf, 7, Leaf)) = 1 && upto(0, 4) = 6 && ack(1, 1) = 3 && halves(9) = 3",
     );
-    unreadable("datatype T := A | B ¦ fun f(t) := match t with | A => 0 end", "`B`");
+    unreadable("datatype T := A | B ¦ fun f(t) := match t with | A => 0 end", "leaves out a case with `B`");
 }
 
 #[test]

@@ -139,3 +139,17 @@ fn a_derived_program_is_accepted_back_by_hoare() {
     let program = proved(crate::support::REVERSAL).program("reverse").unwrap().to_owned();
     assert!(proved(&format!("{spec}\nhoare {program}\nqed")).is_total());
 }
+
+#[test]
+fn a_row_of_conditionals_does_not_double_the_assertion() {
+    let row: String = (0..16).map(|n| format!("if a > {n} then x := x + {n} else x := x + 1 fi; ")).collect();
+    proved(&format!("spec s(a) x : [x >= 0, x >= 15] ¦ hoare {row} skip ¦ qed"));
+    refuted(&format!("spec s(a) x : [x >= 0, x >= 16] ¦ hoare {row} skip"));
+    let swaps = ["a, b", "c, d", "a, c", "b, d", "b, c"].map(|pair| {
+        let (low, high) = pair.split_once(", ").unwrap();
+        format!("if {low} > {high} then {low}, {high} := {high}, {low} fi")
+    });
+    let spec = "spec s a, b, c, d : [true, a <= b <= c <= d && a + b + c + d = old(a) + old(b) + old(c) + old(d)]";
+    proved(&format!("{spec} ¦ hoare {} ¦ qed", swaps.join("; ")));
+    refuted(&format!("{spec} ¦ hoare {}", swaps[1..].join("; ")));
+}

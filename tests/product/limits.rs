@@ -24,13 +24,13 @@ fn input_past_a_limit_is_refused() {
         (format!("check {}true{} |- true", "(".repeat(many), ")".repeat(many)), "nested"),
         (format!("check {}true |- true", "exists x. ".repeat(many)), "nested"),
         (format!("check {}true |- true", "!".repeat(many)), "10000"),
-        (format!("check x{} = 0 |- true", "[0]".repeat(many)), "10000"),
+        (format!("check x{} = 0 |- true", "[0]".repeat(many)), "nested"),
         (format!("check x{} = 0 |- true", " + x".repeat(many)), "10000"),
         (format!("check true{} |- true", " ==> true".repeat(many)), "10000"),
         (format!("check x = {} |- true", "9".repeat(many)), "digits"),
         (format!("let a0 := x\n{doubling}check a60 = 0 |- true"), "abbreviations"),
         (format!("spec s : [true, true]\nhoare {}skip{}", "if true then ".repeat(many), " fi".repeat(many)), "nested"),
-        (format!("check A = ([] : {}int |- true", "seq<".repeat(many)), ""),
+        (format!("check exists A: {}int |- true", "seq<".repeat(many)), "nested"),
     ];
     for (script, cause) in cases {
         let ran = capped(&script).exits(2).says(cause);
