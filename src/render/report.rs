@@ -67,7 +67,7 @@ pub fn correctness(standing: &Standing) -> (Style, &'static str, Vec<String>) {
     (Style::Good, if standing.is_total() { "totally correct" } else { "partially correct" }, reasons)
 }
 
-fn bracketed(reasons: &[String]) -> String {
+pub(super) fn bracketed(reasons: &[String]) -> String {
     if reasons.is_empty() { String::new() } else { format!(" ({})", reasons.join("; ")) }
 }
 

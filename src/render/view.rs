@@ -14,6 +14,12 @@ const MOST_SHOWN: usize = 300;
 /// The open goals that a list shows in full.
 const MOST_GOALS: usize = 20;
 
+/// What is known at a goal beyond its precondition.
+pub(super) fn given(goal: &Goal) -> Term {
+    let known = goal.givens().iter().chain(goal.entry_facts([goal.pre(), goal.post()]));
+    Term::and(known.filter(|fact| !goal.pre().any(&|part| part == *fact)).cloned())
+}
+
 impl Look {
     pub fn narrower(&self, by: usize) -> Look {
         Look { width: self.width.saturating_sub(by), ..*self }
@@ -59,8 +65,7 @@ impl Look {
     pub fn conditions_of(&self, goal: &Goal, abbreviations: &[(Name, Term)], earlier: Option<&Goal>) -> Markup {
         let earlier: Vec<Term> = earlier.iter().flat_map(|goal| [goal.pre().clone(), goal.post().clone()]).collect();
         let printer = Printer { abbreviations, earlier: &earlier, ..self.printer() };
-        let known = goal.givens().iter().chain(goal.entry_facts([goal.pre(), goal.post()]));
-        let given = Term::and(known.filter(|fact| !goal.pre().any(&|part| part == *fact)).cloned());
+        let given = given(goal);
         let mut markup = Markup::default();
         if !given.is_true() {
             markup

@@ -20,6 +20,7 @@ const NAMES: &[(&str, &str)] = &[
     ("var", "local variable"),
     ("contract", "contract frame"),
     ("open", "name witnesses"),
+    ("admit", "admitted, not derived"),
 ];
 
 /// How a law's statement is written beside goals in Unicode. A spelling comes before its prefixes.

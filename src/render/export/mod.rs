@@ -6,6 +6,8 @@ mod latex;
 mod law;
 mod script;
 mod story;
+#[cfg(test)]
+mod tests;
 
 pub use c::c;
 pub use html::html;

@@ -1,7 +1,7 @@
 //! A tidy script: one command after another, indented as the program is, with the comments above them.
 
 use super::story::{Aside, Scene, Story, first_word, is_definition};
-use crate::calculus::{Derivation, Form};
+use crate::calculus::{Applied, Derivation, Form, GoalId};
 use crate::session::Subject;
 use crate::syntax::{Group, command};
 
@@ -10,47 +10,66 @@ const INDENT: &str = "  ";
 /// The story as a script that needs no other file.
 pub fn script(story: &Story) -> String {
     let of_goals: Vec<_> = story.session().works().iter().map(|work| nesting(work.stack.derivation())).collect();
-    let levels = story.scenes(|scene| level(scene, &of_goals));
+    let mut slots = story.scenes(|scene| slot(scene, &of_goals));
+    // Several commands can come to one goal before a step refines it.
+    for place in (1..slots.len()).rev() {
+        slots[place].is_apart &= slots[place] != slots[place - 1];
+    }
     let (history, mut page, mut place) = (story.session().history(), Page::default(), 0);
     let end = Aside { entries: history.len()..history.len(), comment: String::new(), command: String::new() };
     for aside in story.asides.iter().chain([&end]) {
-        for (entry, level) in history.iter().zip(&levels).take(aside.entries.start).skip(place) {
+        for (entry, slot) in history.iter().zip(&slots).take(aside.entries.start).skip(place) {
             let solver = entry.saved.solver.map(|solver| format!("Needs --smt {solver}."));
             let comment: Vec<&str> = entry.saved.comment.lines().chain(solver.as_deref()).collect();
-            page.add(&comment, &entry.saved.command, *level);
+            page.is_finished |= slot.is_apart;
+            page.add(&comment, &entry.saved.command, slot.level);
         }
         place = aside.entries.end;
         let is_outermost = first_word(&aside.command) == "qed" || is_statement(&aside.command);
-        let level = if is_outermost { 0 } else { levels.get(aside.entries.start).copied().unwrap_or(page.level) };
+        let level = if is_outermost { 0 } else { slots.get(aside.entries.start).map_or(page.level, |slot| slot.level) };
         page.add(&aside.comment.lines().collect::<Vec<_>>(), &aside.command, level);
     }
     page.text
 }
 
-/// For each goal, the conditionals and loops around it.
-fn nesting(derivation: &Derivation) -> Vec<usize> {
-    let (mut levels, mut pending) = (Vec::new(), vec![(0, 0)]);
-    while let Some((goal, level)) = pending.pop() {
-        levels.resize(levels.len().max(goal + 1), 0);
-        levels[goal] = level;
-        if let Some(applied) = derivation.applied(goal) {
-            let is_block = matches!(applied.form, Form::If(_) | Form::Choose(_) | Form::While(_));
-            pending.extend(applied.goals.clone().map(|inner| (inner, level + usize::from(is_block))));
-        }
-    }
-    levels
+/// Where a command stands on the page.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Slot {
+    goal: GoalId,
+    /// The conditionals, loops and proofs around it.
+    level: usize,
+    /// Whether it starts a later branch, among branches that are not all single steps.
+    is_apart: bool,
 }
 
-fn level(scene: &Scene<'_>, of_goals: &[Vec<usize>]) -> usize {
+/// The slot of each goal.
+fn nesting(derivation: &Derivation) -> Vec<Slot> {
+    let (mut slots, mut pending) = (Vec::new(), vec![Slot::default()]);
+    while let Some(slot) = pending.pop() {
+        slots.resize(slots.len().max(slot.goal + 1), slot);
+        slots[slot.goal] = slot;
+        if let Some(Applied { form, goals, .. }) = derivation.applied(slot.goal) {
+            let is_block = matches!(form, Form::If(_) | Form::Choose(_) | Form::While(_));
+            let is_long = goals.clone().any(|goal| derivation.applied(goal).is_some_and(|law| !law.goals.is_empty()));
+            let level = slot.level + usize::from(is_block);
+            let inner = |goal| Slot { goal, level, is_apart: is_block && is_long && goal > goals.start };
+            pending.extend(goals.clone().map(inner));
+        }
+    }
+    slots
+}
+
+fn slot(scene: &Scene<'_>, of_goals: &[Vec<Slot>]) -> Slot {
     let word = first_word(scene.command());
     let session = if word == "goal" { scene.after } else { scene.before };
     let goal = session.current().and_then(|work| work.stack.first_id());
-    let of_goal = goal.map_or(0, |goal| of_goals[session.works().len() - 1][goal]);
+    let of_goal = goal.map_or(Slot::default(), |goal| of_goals[session.works().len() - 1][goal]);
     let is_inside = usize::from(scene.after.proving().is_some() && word != "prove");
     match scene.before.proving().map(|proving| &proving.subject) {
-        _ if word == "spec" || word == "lemma" => 0,
-        Some(Subject::Lemma(_)) => is_inside,
-        _ => of_goal + is_inside,
+        _ if word == "spec" || word == "lemma" => Slot::default(),
+        Some(Subject::Lemma(_)) => Slot { level: is_inside, ..Slot::default() },
+        Some(_) => Slot { level: of_goal.level + is_inside, is_apart: false, ..of_goal },
+        None => Slot { is_apart: of_goal.is_apart && word != "prove", ..of_goal },
     }
 }
 

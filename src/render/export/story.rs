@@ -11,10 +11,12 @@ use crate::session::{Checked, Entry, Event, Failure, Instruction, Runner, Sessio
 use crate::syntax::ast::Query;
 use crate::syntax::token::{Class, Token, tokens};
 
+const LONGEST_HEADING: usize = 90;
+
 /// A script or saved session, ready to be exported.
 pub struct Story {
-    /// The name of its file, without folder or extension.
-    pub title: String,
+    /// The heading that its first comment starts with, or else the name of its file.
+    pub(super) title: String,
     pub checked: Checked,
     /// In order. With the session's history, less what was undone, they are the whole text.
     pub(super) asides: Vec<Aside>,
@@ -53,7 +55,10 @@ impl Story {
         let mut session = Session::new(solver);
         session.enter(Some(path));
         let stem = path.file_stem().filter(|_| path != Path::new("-")).unwrap_or("derivation".as_ref());
-        Ok(Story::run(crate::syntax::clean(&stem.to_string_lossy()), session, &files::read(path)?))
+        let instructions = files::read(path)?;
+        let heading = instructions.first().and_then(|first| heading(first.comment()));
+        let title = heading.map_or_else(|| crate::syntax::clean(&stem.to_string_lossy()), str::to_owned);
+        Ok(Story::run(title, session, &instructions))
     }
 
     fn run(title: String, session: Session, instructions: &[Instruction]) -> Story {
@@ -121,10 +126,22 @@ impl Story {
                 comments.filter(|comment| !comment.is_empty()).collect::<Vec<_>>().join("\n\n")
             })
         };
-        history.iter().enumerate().map(narrate).collect()
+        let mut narration: Vec<Option<String>> = history.iter().enumerate().map(narrate).collect();
+        if let Some(first) = narration.iter_mut().flatten().next()
+            && heading(first) == Some(&self.title)
+        {
+            *first = first[self.title.len()..].trim_start().to_owned();
+        }
+        narration
     }
 
-    /// The same, unless there is too much to show step by step.
+    /// The comments after the last command.
+    pub(super) fn epilogue(&self) -> String {
+        let last = self.asides.iter().filter(|aside| aside.entries.start == self.session().history().len());
+        last.map(|aside| aside.comment.as_str()).collect::<Vec<_>>().join("\n\n")
+    }
+
+    /// The narration, unless there is too much to show step by step.
     pub(super) fn bounded_narration(&self) -> Result<Vec<Option<String>>, Failure> {
         let narration = self.narration();
         match narration.iter().flatten().count() {
@@ -133,6 +150,13 @@ impl Story {
                 .help(format!("the limit is {EXPORTED_COMMANDS}; move some to a file that this one imports"))),
         }
     }
+}
+
+/// A comment's first line, if it is short, is not a sentence, and does not run on.
+fn heading(comment: &str) -> Option<&str> {
+    let (first, rest) = comment.split_once('\n').unwrap_or((comment, ""));
+    let is_apart = rest.chars().next().is_none_or(|next| next == '\n' || next.is_uppercase());
+    (is_apart && first.chars().count() <= LONGEST_HEADING && first.ends_with(char::is_alphanumeric)).then_some(first)
 }
 
 /// The comments on the lines after the last command.

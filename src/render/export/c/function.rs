@@ -28,7 +28,7 @@ struct Writer<'u> {
     level: usize,
 }
 
-/// The definition of `procedure`, which has no hole. Frame variables are passed by address.
+/// The definition of `procedure`. Frame variables are passed by address.
 pub fn function(unit: Unit<'_>, Procedure { contract, body }: &Procedure) -> String {
     let (names, variables, frame) = (Names::default(), BTreeMap::new(), &contract.frame);
     let mut writer = Writer { unit, names, variables, frame, text: String::new(), level: 0 };
@@ -52,6 +52,10 @@ fn is_sequence(sort: &Sort) -> bool {
 impl Writer<'_> {
     fn line(&mut self, text: impl AsRef<str>) {
         self.text += &format!("{}{}\n", "    ".repeat(self.level), text.as_ref());
+    }
+
+    fn comment(&mut self, text: &str) {
+        comment(text).iter().for_each(|line| self.line(line));
     }
 
     fn block(&mut self, head: &str, inside: impl FnOnce(&mut Self)) {
@@ -119,7 +123,10 @@ impl Writer<'_> {
                 }
                 return;
             }
-            Program::Hole(..) => return self.line("trap(\"this part is not derived\");"),
+            Program::Hole(_, specification) => {
+                self.comment(&printed("", &LOOK.printer().specification(specification)));
+                return self.line("trap(\"this part is not derived\");");
+            }
             Program::Local(..) => self.block("{", |writer| writer.body(program)),
             Program::If(..) => {
                 let (mut arms, mut rest) = (Vec::new(), program);
@@ -157,7 +164,7 @@ impl Writer<'_> {
             invariant.iter().map(|term| ("invariant ", term)).chain(variant.iter().map(|term| ("variant ", term)));
         let notes: Vec<String> = notes.map(|(label, term)| printed(label, &LOOK.printer().term(term))).collect();
         if !notes.is_empty() {
-            comment(&notes.join("\n")).iter().for_each(|line| self.line(line));
+            self.comment(&notes.join("\n"));
         }
         match arms.as_slice() {
             [(guard, body)] => {

@@ -6,29 +6,25 @@ mod runtime;
 
 use self::function::{Unit, function};
 use self::names::{Names, comment};
+#[cfg(test)]
+pub(super) use self::runtime::type_of;
 use super::script::laid_out;
 use super::story::{Story, first_word, is_definition};
-use crate::program::{Procedure, Program};
+use crate::program::Procedure;
+use crate::render::report::bracketed;
 use crate::render::{Look, Markup, correctness};
-use crate::session::{Failure, Status};
+use crate::session::Failure;
 use crate::syntax::Doc;
 
 const LOOK: Look = Look { width: 96, unicode: false };
 const HEADERS: &str = "#include <stdbool.h>\n#include <stdint.h>\n#include <stdio.h>\n#include <stdlib.h>\n";
 
-/// A translation unit with a function for each `spec`, unless one of them is not all code yet.
+/// A translation unit with a function for each `spec`. A goal that is open or admitted becomes a trap.
 pub fn c(story: &Story) -> Result<String, Failure> {
     let (session, narration) = (story.session(), story.narration());
     let procedures: Vec<Procedure> = session.works().iter().map(|work| work.stack.procedure()).collect();
     if procedures.is_empty() {
         return Err(Failure::unreadable("there is no `spec` in this script, and so no program to write as C"));
-    }
-    if let Some(place) = procedures.iter().position(|procedure| has_hole(&procedure.body)) {
-        let name = &procedures[place].contract.symbol.name;
-        let entry = &session.history()[session.works()[place].entry];
-        let message = format!("`{name}` has a goal that is open or admitted, so it cannot be written as C");
-        let help = "refine every goal to code; the other formats show an unfinished derivation";
-        return Err(Failure::new(Status::Incomplete, message).help(help).at(entry.span).within(&entry.source));
     }
     let names = procedure_names(&procedures);
     let unit = Unit { procedures: &procedures, names: &names };
@@ -38,9 +34,8 @@ pub fn c(story: &Story) -> Result<String, Failure> {
         let (about, code) = match works.next_if(|(work, _)| work.entry == place) {
             Some((work, procedure)) => {
                 let (_, label, reasons) = correctness(&session.standing(work));
-                let reasons: String = reasons.iter().map(|reason| format!("; {reason}")).collect();
                 let contract = printed("", &LOOK.printer().contract(&procedure.contract));
-                (format!("{contract}\n{label}{reasons}"), function(unit, procedure))
+                (format!("{contract}\n{label}{}", bracketed(&reasons)), function(unit, procedure))
             }
             // Abbreviations are written out where they are used.
             None if narration.is_some() && is_definition(command) && first_word(command) != "let" => {
@@ -52,17 +47,17 @@ pub fn c(story: &Story) -> Result<String, Failure> {
         program += &format!("{}\n{code}\n", comment(&text).join("\n"));
     }
     let has_heap = procedures.iter().any(|it| it.contract.pre.is_spatial() || it.contract.post.is_spatial());
-    let title = comment(&format!("{}: derived with refine. C11.", story.title)).join("\n");
+    let title = comment(&format!(
+        "{}\n\nC11, derived with refine. A procedure takes the variables that it may assign by address.",
+        story.title
+    ))
+    .join("\n");
     Ok(format!("{title}\n\n{HEADERS}\n{}{}\n", runtime::support(&program, has_heap), program.trim_end()))
 }
 
-fn procedure_names(procedures: &[Procedure]) -> Vec<String> {
+pub(super) fn procedure_names(procedures: &[Procedure]) -> Vec<String> {
     let mut names = Names::default();
     procedures.iter().map(|procedure| names.procedure(&procedure.contract.symbol.name)).collect()
-}
-
-fn has_hole(program: &Program) -> bool {
-    matches!(program, Program::Hole(..)) || program.parts().into_iter().any(has_hole)
 }
 
 /// `doc` after `label`, broken to the width of a comment.

@@ -6,18 +6,22 @@ use super::script::laid_out;
 use super::story::{Scene, Story, first_word, is_definition, paragraphs, quotations};
 use crate::calculus::Goal;
 use crate::logic::Term;
-use crate::render::report::verdict;
-use crate::render::{Look, Markup, Picture, Style, correctness};
+use crate::render::report::{bracketed, verdict};
+use crate::render::{Look, Markup, Picture, Style, correctness, counted};
 use crate::session::{Failure, Session, Subject, Work, label};
+use crate::syntax::one_line;
 
 /// The layouts of the narrow column, of the wide one, and of a slide with only one.
-const NARROW: Look = Look { width: 48, unicode: true };
-const WIDE: Look = Look { width: 62, unicode: true };
+const NARROW: Look = Look { width: 46, unicode: true };
+const WIDE: Look = Look { width: 59, unicode: true };
 const WHOLE: Look = Look { width: 90, unicode: true };
 /// The lines of a long program that are shown on each side of what has changed.
 const CONTEXT: usize = 40;
 /// The disjuncts of an assertion that are drawn.
 const MOST_CASES: usize = 4;
+
+/// The lines of definitions that share a slide.
+const MOST_LINES: usize = 16;
 
 struct Slide {
     topic: String,
@@ -25,30 +29,33 @@ struct Slide {
     body: String,
     /// Whether it only has definitions, so that the next may join it.
     is_preamble: bool,
+    /// The verdict on the derivation or claim that it starts, for the list of contents.
+    verdict: Option<Markup>,
 }
 
 /// The story as a page that steps through it.
 pub fn html(story: &Story) -> Result<String, Failure> {
     let (narration, mut slides) = (story.bounded_narration()?, Vec::<Slide>::new());
-    for slide in story.scenes(|scene| Some(slide(scene, narration[scene.place].clone()?))).into_iter().flatten() {
-        match slides.last_mut() {
-            Some(last) if last.is_preamble && slide.is_preamble && slide.narration.is_empty() => {
-                last.body += &slide.body
-            }
-            _ => slides.push(slide),
+    let narrated = |scene: &Scene<'_>| Some(slide(story.session(), scene, narration[scene.place].clone()?));
+    for slide in story.scenes(narrated).into_iter().flatten() {
+        let joins = |last: &&mut Slide| {
+            let length = last.body.lines().chain(slide.body.lines()).count();
+            last.is_preamble && slide.is_preamble && slide.narration.is_empty() && length <= MOST_LINES
+        };
+        match slides.last_mut().filter(joins) {
+            Some(last) => last.body += &slide.body,
+            None => slides.push(slide),
         }
     }
-    if slides.is_empty() {
-        let narration = "There is no command in this script.".to_owned();
-        slides.push(Slide { topic: String::new(), narration, body: String::new(), is_preamble: false });
+    if let Some(last) = slides.last_mut() {
+        last.body += &remarks(&story.epilogue());
     }
     let (title, style, script) = (escaped(&story.title), include_str!("page.css"), include_str!("page.js"));
     let section = |Slide { topic, narration, body, .. }: &Slide| {
-        let narration: String = paragraphs(narration).iter().map(|text| format!("<p>{}</p>", prose(text))).collect();
-        let topic = escaped(topic);
-        format!("<section>\n<header><h1>{topic}</h1><div>{narration}</div></header>\n{body}</section>\n")
+        let (topic, narration) = (escaped(topic), remarks(narration));
+        format!("<section>\n<header><h2>{topic}</h2><div>{narration}</div></header>\n{body}</section>\n")
     };
-    let sections: String = slides.iter().map(section).collect();
+    let sections: String = [cover(story, &slides)].into_iter().chain(slides.iter().map(section)).collect();
     Ok(format!(
         r#"<!DOCTYPE html>
 <html lang="en">
@@ -79,9 +86,40 @@ pub fn html(story: &Story) -> Result<String, Failure> {
     ))
 }
 
-fn slide(scene: &Scene<'_>, narration: String) -> Slide {
+/// The first slide: the title, what is derived or claimed with a link to each, and the keys.
+fn cover(story: &Story, slides: &[Slide]) -> String {
+    let item = |(number, slide): (usize, &Slide)| {
+        let (topic, verdict) = (escaped(&slide.topic), styled(slide.verdict.as_ref()?));
+        Some(format!("<li><a href=\"#{number}\">{topic}</a> {verdict}</li>\n"))
+    };
+    let (title, items) = (prose(&story.title), (2..).zip(slides).filter_map(item).collect::<String>());
+    let keys =
+        "<kbd>←</kbd> <kbd>→</kbd> step, <kbd>S</kbd> shows the side conditions in full, <kbd>T</kbd> is light or dark";
+    format!(
+        "<section class=\"cover\">\n<h1>{title}</h1>\n<ul>\n{items}</ul>\n<p class=\"keys\">{keys}</p>\n</section>\n"
+    )
+}
+
+/// What came, in the `finished` session, of the derivation or claim that the entry at `place` starts.
+fn final_verdict(finished: &Session, place: usize) -> Option<Markup> {
+    let (style, word, reasons) = match finished.works().iter().find(|work| work.entry == place) {
+        Some(work) => {
+            let (style, word, reasons) = correctness(&finished.standing(work));
+            (style, word, bracketed(&reasons))
+        }
+        None => verdict(&finished.claims().iter().find(|claim| claim.entry == place)?.outcome),
+    };
+    Some(Markup::default().push(style, word).push(Style::Faint, reasons.replace('`', "")).clone())
+}
+
+fn slide(finished: &Session, scene: &Scene<'_>, narration: String) -> Slide {
     let Scene { before, after, .. } = scene;
-    let command = format!("<pre class=\"command\">{}</pre>\n", styled(&Markup::source(&laid_out(scene.command()))));
+    let text = match first_word(scene.command()) {
+        // The program has a panel of its own.
+        word @ ("hoare" | "refinement") if scene.command().contains('\n') => Markup::source(word).plain(" …").clone(),
+        _ => Markup::source(&laid_out(scene.command())),
+    };
+    let command = format!("<pre class=\"command\">{}</pre>\n", styled(&text));
     let is_claimed = after.claims().len() > before.claims().len() && first_word(scene.command()) != "spec";
     let work = after.works().last().filter(|_| after.current().or(before.current()).is_some());
     let (topic, body) = match (after.proving().map(|proving| &proving.subject), after.claims().last(), work) {
@@ -101,16 +139,17 @@ fn slide(scene: &Scene<'_>, narration: String) -> Slide {
         _ => ("definitions".to_owned(), command),
     };
     let is_preamble = is_definition(scene.command()) && work.is_none() && after.proving().is_none();
-    Slide { topic, narration, body, is_preamble }
+    Slide { topic, narration, body, is_preamble, verdict: final_verdict(finished, scene.place) }
 }
 
 /// A command inside a derivation: the law and its side conditions, the program so far, and the next goal.
 fn step(scene: &Scene<'_>, work: &Work, command: String) -> String {
     let (refined, derivation) = (scene.refined(), work.stack.derivation());
-    let law = refined.as_ref().map(|refined| {
-        let statement = refined.law_statement().map(|text| format!("<code>{}</code>", escaped(&text)));
-        format!("<p class=\"law\"><b>{}</b>{}</p>\n", refined.law_names(), statement.unwrap_or_default())
+    let law = refined.as_ref().map(|refined| match (refined.laws.len(), refined.law_statement()) {
+        (1, statement) => (refined.law_names(), format!("<code>{}</code>", escaped(&statement.unwrap_or_default()))),
+        (count, _) => (counted(count, "law"), format!("<span class=\"faint\">{}</span>", refined.law_names())),
     });
+    let law = law.map(|(name, more)| format!("<p class=\"law\"><b>{name}</b>{more}</p>\n")).unwrap_or_default();
     let places = match (&refined, scene.before.proving().map(|proving| &proving.subject)) {
         (Some(refined), _) => refined.conditions.clone(),
         (_, Some(Subject::Condition(place))) if *place < derivation.conditions().len() => *place..*place + 1,
@@ -121,16 +160,17 @@ fn step(scene: &Scene<'_>, work: &Work, command: String) -> String {
     let earlier = scene.before.works().get(scene.after.works().len() - 1);
     let earlier = earlier.map(|earlier| NARROW.program(scene.before, earlier)).unwrap_or_default();
     let program = panel("Program", &changes(&earlier, &NARROW.program(scene.after, work)));
-    let next = match work.stack.first() {
+    let (left, right) = match work.stack.first() {
         Some(goal) => {
             let is_new = |first_new| work.stack.first_id() >= Some(first_new);
             let parent = refined.filter(|refined| refined.laws.first().is_some_and(|law| is_new(law.goals.start)));
-            next_goal(scene.after, work, goal, parent.map(|refined| derivation.goal(refined.goal)))
+            let parent = parent.map(|refined| derivation.goal(refined.goal));
+            (program + &conditions, next_goal(scene.after, work, goal, parent))
         }
-        None => outcome(scene.after, work),
+        None if conditions.is_empty() => (program, outcome(scene.after, work) + &heaps(derivation.goal(0))),
+        None => (program, conditions + &outcome(scene.after, work)),
     };
-    let law = law.unwrap_or_default();
-    format!("{command}{law}<div class=\"columns\"><div>\n{program}{conditions}</div><div>\n{next}</div></div>\n")
+    format!("{command}{law}<div class=\"columns\"><div>\n{left}</div><div>\n{right}</div></div>\n")
 }
 
 fn side_condition(work: &Work, place: usize) -> String {
@@ -162,7 +202,7 @@ fn outcome(session: &Session, work: &Work) -> String {
     let verdict = format!("<p class=\"verdict\">{}</p>{reasons}", styled(Markup::default().push(style, word)));
     let mut contract = Markup::default();
     contract.doc(&WIDE.printer().contract(work.stack.derivation().contract()), WIDE.width);
-    panel("No goal is left", &(verdict + &block(&contract))) + &heaps(work.stack.derivation().goal(0))
+    panel("No goal is left", &(verdict + &block(&contract)))
 }
 
 /// Pictures of a goal's pre- and postcondition, where they speak of the heap.
@@ -170,11 +210,11 @@ fn heaps(goal: &Goal) -> String {
     let drawn = |(heading, assertion): (&str, &Term)| {
         let cases = Picture::of_assertion(assertion, goal.scope(), WIDE.printer());
         let case = |picture: &Picture| {
-            let mut facts = Markup::default();
-            if cases.len() > 1 && !picture.facts.is_empty() {
-                facts.doc(&WIDE.printer().term(&Term::and(picture.facts.clone())), WIDE.width);
-            }
-            svg::drawing(picture) + &block(&facts)
+            // The goal above has all the facts; these are the ones that tell the cases apart.
+            let own = picture.facts.iter().filter(|fact| !cases.iter().all(|other| other.facts.contains(fact)));
+            let own = Term::and(own.cloned());
+            let facts = format!("<p class=\"facts\">{}</p>", escaped(&one_line(&WIDE.printer().term(&own))));
+            svg::drawing(picture) + if own.is_true() { "" } else { &facts }
         };
         let more = (cases.len() > MOST_CASES).then(|| format!("<p>{} more</p>", cases.len() - MOST_CASES));
         let shown: Vec<String> = cases.iter().take(MOST_CASES).map(case).chain(more).collect();
@@ -220,7 +260,7 @@ fn lines(markup: &Markup) -> Vec<Markup> {
 }
 
 fn panel(heading: &str, content: &str) -> String {
-    format!("<div class=\"panel\"><h2>{heading}</h2>{content}</div>\n")
+    format!("<div class=\"panel\"><h3>{heading}</h3>{content}</div>\n")
 }
 
 fn block(markup: &Markup) -> String {
@@ -230,9 +270,16 @@ fn block(markup: &Markup) -> String {
 fn styled(markup: &Markup) -> String {
     let span = |(style, text): (Style, &str)| match style {
         Style::Plain => escaped(text),
-        _ => format!("<span class=\"{}\">{}</span>", format!("{style:?}").to_lowercase(), escaped(text)),
+        _ => {
+            let (class, words) = (format!("{style:?}").to_lowercase(), text.trim_start_matches(' '));
+            format!("{}<span class=\"{class}\">{}</span>", &text[..text.len() - words.len()], escaped(words))
+        }
     };
     markup.pieces().map(span).collect()
+}
+
+fn remarks(comment: &str) -> String {
+    paragraphs(comment).iter().map(|text| format!("<p>{}</p>", prose(text))).collect()
 }
 
 fn prose(text: &str) -> String {

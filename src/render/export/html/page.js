@@ -24,6 +24,17 @@ function show(number) {
 }
 
 /**
+ * Writes out the side conditions of this slide, or hides them if they all are.
+ * @returns {void}
+ */
+function toggleConditions() {
+  const conditions = [...slides[current - 1].querySelectorAll("details")];
+  const open = conditions.some((condition) => !condition.open);
+  conditions.forEach((condition) => (condition.open = open));
+  show(current);
+}
+
+/**
  * Does what a key or its button stands for.
  * @param {string} key as in `KeyboardEvent.key`
  * @returns {boolean} whether the key has a meaning
@@ -34,6 +45,7 @@ function press(key) {
   else if (key === "Home" || key === "End") show(key === "Home" ? 1 : slides.length);
   else if (key === "ArrowDown" || key === "ArrowUp") stage.scrollBy(0, key === "ArrowUp" ? -80 : 80);
   else if (key.toLowerCase() === "t") root.classList.toggle("dark");
+  else if (key.toLowerCase() === "s") toggleConditions();
   else return false;
   return true;
 }

@@ -20,12 +20,14 @@ const GAP: usize = 44;
 const LANE: usize = 8;
 const LANES: usize = 3;
 /// A row ends before the box that would make it wider.
-const WIDEST: usize = 680;
+const WIDEST: usize = 820;
 
 /// Where a node is.
 #[derive(Clone, Default)]
 struct Spot {
     row: usize,
+    /// How many nodes come before it, in its own row and those above.
+    column: usize,
     /// The left edge of each field, and then the right edge of the last.
     edges: Vec<usize>,
     top: usize,
@@ -52,7 +54,7 @@ pub fn drawing(picture: &Picture) -> String {
     let mut spots = rows(picture);
     let is_straight = |link: &Link, spots: &[Spot]| {
         let (from, to) = (&spots[link.from], &spots[link.to]);
-        from.row == to.row && link.field + 2 == from.edges.len() && from.span().end + GAP == to.span().start
+        from.row == to.row && link.field + 2 == from.edges.len() && from.column + 1 == to.column
     };
     let (straight, bent): (Vec<Link>, Vec<Link>) = links(picture).partition(|link| is_straight(link, &spots));
     // An arrow to a row that is neither its own nor the next goes by the left margin.
@@ -95,7 +97,9 @@ pub fn drawing(picture: &Picture) -> String {
     let more =
         if picture.more > 0 { format!("<p>and {}</p>", counted(picture.more, "more part")) } else { String::new() };
     let size = width as f64 / EM as f64;
-    format!("<svg viewBox=\"0 0 {width} {height}\" style=\"width:{size}em\" font-size=\"{EM}\">{shapes}</svg>{more}")
+    format!(
+        "<svg viewBox=\"0 0 {width} {height}\" style=\"width:{size}em\"><g font-size=\"{EM}\">{shapes}</g></svg>{more}"
+    )
 }
 
 fn links(picture: &Picture) -> impl Iterator<Item = Link> {
@@ -116,7 +120,7 @@ fn width(node: &Node) -> usize {
 
 /// Each node's row and edges. Chains share a row where they fit.
 fn rows(picture: &Picture) -> Vec<Spot> {
-    let (mut spots, mut row, mut left) = (vec![Spot::default(); picture.nodes.len()], 0, 0);
+    let (mut spots, mut row, mut left, mut column) = (vec![Spot::default(); picture.nodes.len()], 0, 0, 0);
     for chain in picture.chains() {
         let length: usize = chain.iter().map(|node| width(&picture.nodes[*node]) + GAP).sum();
         for (place, id) in chain.into_iter().enumerate() {
@@ -126,7 +130,8 @@ fn rows(picture: &Picture) -> Vec<Spot> {
             }
             let mut edges = vec![left];
             node.fields.iter().for_each(|field| edges.push(edges[edges.len() - 1] + field_width(&field.text)));
-            spots[id] = Spot { row, edges, top: 0 };
+            spots[id] = Spot { row, column, edges, top: 0 };
+            column += 1;
             left += width(node) + GAP;
         }
     }

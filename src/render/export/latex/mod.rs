@@ -11,14 +11,16 @@ use self::text::{code, plain, prose};
 use super::script::laid_out;
 use super::story::{Refined, Scene, Story, first_word, paragraphs};
 use crate::calculus::{Form, GoalId};
-use crate::logic::Name;
 use crate::program::Program;
-use crate::render::report::verdict;
+use crate::render::report::{bracketed, verdict};
+use crate::render::view::given;
 use crate::render::{Look, Markup, Style, correctness};
 use crate::session::{Failure, Session, Work, label};
-use crate::syntax::{Doc, Printer};
+use crate::syntax::{Doc, Mark, Printer, one_line};
 
 const LOOK: Look = Look { width: 104, unicode: true };
+/// A goal that starts a chain is written out where it arises too, unless it is longer than this.
+const LONGEST_REPEATED: usize = 80;
 /// Each step repeats the code of its chain, so a chain is cut after this many.
 const LONGEST_CHAIN: usize = 10;
 
@@ -37,7 +39,7 @@ struct Link {
 struct Plan {
     /// For each entry that is a step.
     links: BTreeMap<usize, Link>,
-    /// For each derivation, the goals that start a chain or stay open, with the number in their name.
+    /// For each derivation, the goals that start a chain, with the number in their name.
     names: Vec<BTreeMap<GoalId, usize>>,
 }
 
@@ -75,15 +77,14 @@ impl Plan {
 pub fn latex(story: &Story) -> Result<String, Failure> {
     let (narration, plan, session) = (story.bounded_narration()?, Plan::of(story), story.session());
     let parts = story.scenes(|scene| {
-        let remarks = paragraphs(narration[scene.place].as_ref()?);
-        let remarks: String = remarks.iter().map(|text| format!("\\remark{{{}}}\n", prose(text))).collect();
+        let comment = narration[scene.place].as_ref()?;
         let text = match scene.refined().zip(plan.links.get(&scene.place)) {
             Some((refined, link)) => {
                 let work = scene.after.works().len() - 1;
-                step(scene.after, &refined, link, &plan.names[work], &remarks)
-                    + &conditions(&session.works()[work], &refined)
+                let reasons = remarks("reason", comment) + &conditions(&session.works()[work], &refined);
+                step(scene.after, &refined, link, &plan.names[work], &reasons)
             }
-            None => statement(scene, remarks),
+            None => statement(scene, remarks("remark", comment)),
         };
         // A derivation's result comes at its `qed`, or else after the last command that could belong to it.
         let is_last =
@@ -92,9 +93,14 @@ pub fn latex(story: &Story) -> Result<String, Failure> {
         let ended = scene.after.works().last().filter(|work| is_closed || (is_last && !work.closed));
         Some(text + &ended.map(|work| result(scene.after, work)).unwrap_or_default())
     });
-    let (preamble, title) = (include_str!("preamble.tex"), plain(&story.title));
-    let body: String = parts.into_iter().flatten().collect();
+    let (preamble, title) = (include_str!("preamble.tex"), prose(&story.title));
+    let body: String = parts.into_iter().flatten().chain([remarks("remark", &story.epilogue())]).collect();
     Ok(format!("{preamble}\n\\begin{{document}}\n{{\\LARGE\\strut {title}\\par}}\\medskip\n{body}\\end{{document}}\n"))
+}
+
+/// Each paragraph of a comment, as the argument of `command`.
+fn remarks(command: &str, comment: &str) -> String {
+    paragraphs(comment).iter().map(|text| format!("\\{command}{{{}}}\n", prose(text))).collect()
 }
 
 /// A command that is not a step: a definition, the start of a derivation, or part of a proof.
@@ -112,7 +118,8 @@ fn statement(scene: &Scene<'_>, remarks: String) -> String {
         ("qed", ..) if before.proving().is_none() => remarks,
         (.., Some(claim)) if after.claims().len() > before.claims().len() && word != "lemma" => {
             let (_, verdict, rests) = verdict(&claim.outcome);
-            format!("{remarks}{}\\condition{{{}}}\n", code(&source), prose(&format!("{verdict}{rests}")))
+            let gap = if word == "check" { "\\medskip\n" } else { "" };
+            format!("{gap}{remarks}{}\\condition{{{}}}\n", code(&source), prose(&format!("{verdict}{rests}")))
         }
         _ if before.proving().is_some() => remarks + &code(&source),
         _ => format!("\\medskip\n{remarks}{}", code(&source)),
@@ -124,17 +131,26 @@ fn step(
     refined: &Refined<'_>,
     link: &Link,
     names: &BTreeMap<GoalId, usize>,
-    remarks: &str,
+    reasons: &str,
 ) -> String {
     let derivation = refined.work.stack.derivation();
-    let shown = |program: &Program, names| code(&with_goals(session, refined.work, program, names));
-    let mut text = String::new();
-    if link.position == 0 {
-        text += if link.root == 0 { "\\medskip\n" } else { "\n\\block\n" };
-        text += &shown(&Program::Hole(Some(link.root), derivation.goal(link.root).specification()), names);
-    }
-    let program = shown(&derivation.program(link.root, &Some), names);
-    format!("{text}\\step{{{}}}{{{}}}\n{remarks}{program}", link.number, refined.law_names())
+    let start = if link.position == 0 {
+        let goal = derivation.goal(link.root);
+        let (given, abbreviations) = (given(goal), session.abbreviations(refined.work, goal));
+        let doc = specification(session, refined.work, link.root);
+        let mut doc = names.get(&link.root).map(|number| name(*number).append(" = ")).unwrap_or(Doc::nil()).append(doc);
+        if !given.is_true() {
+            let given = Printer { abbreviations: &abbreviations, ..LOOK.printer() }.term(&given);
+            let word = Doc::text("given ").annotate(Mark::Keyword);
+            doc = doc.append(Doc::hardline().append(word).append(given.nest(4)).nest(2));
+        }
+        let gap = if link.root == 0 { "\\medskip\n" } else { "\n\\block\n" };
+        format!("{gap}{}", code(Markup::default().doc(&doc, LOOK.width)))
+    } else {
+        "\\pause{8}\n".to_owned()
+    };
+    let program = code(&with_goals(session, refined.work, &derivation.program(link.root, &Some), names));
+    format!("{start}\\step{{{}}}{{{}}}\n{reasons}\\smallskip\n{program}", link.number, refined.law_names())
 }
 
 /// A step's side conditions, with the verdicts that they have in the end.
@@ -151,7 +167,7 @@ fn conditions(finished: &Work, refined: &Refined<'_>) -> String {
 fn result(session: &Session, work: &Work) -> String {
     let derivation = work.stack.derivation();
     let (_, word, reasons) = correctness(&session.standing(work));
-    let reasons = if reasons.is_empty() { String::new() } else { format!(" ({})", reasons.join("; ")) };
+    let reasons = bracketed(&reasons);
     let mut markup = Markup::default();
     markup.doc(&LOOK.printer().contract(derivation.contract()), LOOK.width).end_line();
     markup.indented(2, &with_goals(session, work, &derivation.program(0, &Some), &BTreeMap::new()));
@@ -162,28 +178,38 @@ fn result(session: &Session, work: &Work) -> String {
     )
 }
 
-/// A program whose holes are numbered by their goals, with each written out after its name.
+/// A program whose holes are numbered by their goals, with each written out or named.
 fn with_goals(session: &Session, work: &Work, program: &Program, names: &BTreeMap<GoalId, usize>) -> Markup {
-    let derivation = work.stack.derivation();
-    let abbreviations = |goal| session.abbreviations(work, derivation.goal(goal));
-    let printer = |abbreviations| -> Printer<'_> { Printer { abbreviations, ..LOOK.printer() } };
-    let (outermost, mut outline, mut markup) = (abbreviations(0), Markup::default(), Markup::default());
-    outline.doc(&printer(&outermost).program(program), LOOK.width);
+    let abbreviations = session.abbreviations(work, work.stack.derivation().goal(0));
+    let (mut outline, mut markup) = (Markup::default(), Markup::default());
+    outline.doc(&Printer { abbreviations: &abbreviations, ..LOOK.printer() }.program(program), LOOK.width);
     for (style, text) in outline.pieces() {
         let Some(id) = text.strip_prefix('?').filter(|_| style == Style::Hole).and_then(|id| id.parse().ok()) else {
             markup.push(style, text);
             continue;
         };
-        let (goal, own) = (derivation.goal(id), abbreviations(id));
-        let printer = Printer { abbreviations: &own, ..LOOK.printer() };
-        if let Some(number) = names.get(&id) {
-            markup.push(Style::Defined, format!("G{number}")).plain(" = ");
-        }
-        let frame: Vec<&Name> = goal.frame().iter().map(|var| &var.name).collect();
-        let frame = Doc::intersperse(frame.iter().map(|name| name.to_string()), ", ").append(" : ⟦");
-        let inside = printer.term(goal.pre()).append(",").append(Doc::line()).append(printer.term(goal.post()));
-        let doc = frame.append(inside.nest(4)).append("⟧").group();
+        let doc = specification(session, work, id);
+        let doc = match names.get(&id) {
+            Some(number) if one_line(&doc).chars().count() > LONGEST_REPEATED => name(*number),
+            Some(number) => name(*number).append(" = ").append(doc),
+            None => doc,
+        };
         markup.doc(&doc, LOOK.width);
     }
     markup
+}
+
+fn name(number: usize) -> Doc {
+    Doc::text(format!("G{number}")).annotate(Mark::Defined)
+}
+
+/// `w : ⟦P, Q⟧`
+fn specification(session: &Session, work: &Work, id: GoalId) -> Doc {
+    let goal = work.stack.derivation().goal(id);
+    let abbreviations = session.abbreviations(work, goal);
+    let printer = Printer { abbreviations: &abbreviations, ..LOOK.printer() };
+    let frame = Doc::intersperse(goal.frame().iter().map(|var| var.name.to_string()), ", ").append(" :");
+    let inside = printer.term(goal.pre()).append(",").append(Doc::line()).append(printer.term(goal.post()));
+    let brackets = Doc::text("⟦").append(inside.nest(1)).append("⟧").group();
+    frame.append(Doc::line().append(brackets).nest(2)).group()
 }

@@ -18,7 +18,7 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("<=", r"\leq"), (">=", r"\geq"), ("!=", r"\neq"), ("!", r"\neg"), ("&&", r"\wedge"), ("||", r"\vee"),
     ("|->", r"\mapsto"), ("[|->]", r"\mathrel{[\mapsto]}"), ("~>", r"\hookrightarrow"), ("|-", r"\vdash"),
     ("**", r"\ast"), ("-*", r"\wand"), ("++", r"\append"), ("×", r"\times"), ("exists", r"\exists"),
-    ("forall", r"\forall"), ("⟦", r"\lspec"), ("⟧", r"\rspec"), ("|", r"{\mid}\;"), ("..", r"\mathbin{..}"),
+    ("forall", r"\forall"), ("⟦", r"\lspec"), ("⟧", r"\rspec"), ("|", r"\mid"), ("..", r"\mathbin{..}"),
     (".", r".\;"), ("@", r"\text{@}"),
 ];
 
@@ -131,7 +131,9 @@ fn name(text: &str, font: &str) -> String {
 fn token(token: &Token<'_>, written: &str, style: Style) -> (String, bool) {
     let is_binder = token.is("exists") || token.is("forall");
     match token.class {
-        _ if ["/", "%", "#"].contains(&written) => (format!(r"\mathbin{{\text{{{}}}}}", plain(written)), false),
+        _ if ["/", "%", "#", "div", "mod"].contains(&written) => {
+            (format!(r"\mathbin{{\text{{{}}}}}", plain(written)), false)
+        }
         Class::Word if !is_binder && style == Style::Keyword => (format!(r"\kw{{{}}}", plain(written)), true),
         Class::Word if !is_binder => (name(written, if style == Style::Defined { "fn" } else { "id" }), true),
         Class::Number => (plain(written), true),
@@ -153,8 +155,13 @@ fn lines(markup: &Markup) -> Vec<(usize, String)> {
     let (mut lines, mut done, mut ends_term, mut was_keyword) = (Vec::<(usize, String)>::new(), 0, false, false);
     for each in tokens(&text).filter(|token| token.class != Class::End) {
         let (gap, written) = (&text[done..each.span.start], &text[each.span.start..each.span.end]);
-        let style = if given[each.span.start] == Style::Faint { &guessed } else { &given }[each.span.start];
+        let style = match (given[each.span.start], guessed[each.span.start]) {
+            (Style::Faint, guess) | (Style::Plain, guess @ Style::Defined) => guess,
+            (style, _) => style,
+        };
         let (math, is_word) = token(&each, written, style);
+        // With no space before them, these are the brackets of a sort.
+        let math = if gap.is_empty() && ["<", ">"].contains(&written) { format!("{{{math}}}") } else { math };
         let is_keyword = is_word && style == Style::Keyword && !["true", "false", "emp"].contains(&written);
         let starts_term = is_word || ["(", "[", "⟦", "@", "!", "exists", "forall"].contains(&each.text);
         match lines.last_mut() {
