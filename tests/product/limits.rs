@@ -28,7 +28,7 @@ fn input_past_a_limit_is_refused() {
         (format!("check x{} = 0 |- true", " + x".repeat(many)), "10000"),
         (format!("check true{} |- true", " ==> true".repeat(many)), "10000"),
         (format!("check x = {} |- true", "9".repeat(many)), "digits"),
-        (format!("let a0 := x\n{doubling}check a60 = 0 |- true"), "abbreviations"),
+        (format!("let a0 := x\n{doubling}check a60 = 0 |- true"), "500000 parts"),
         (format!("spec s : [true, true]\nhoare {}skip{}", "if true then ".repeat(many), " fi".repeat(many)), "nested"),
         (format!("check exists A: {}int |- true", "seq<".repeat(many)), "nested"),
     ];

@@ -13,6 +13,10 @@ fn auto_finds_loop_free_code() {
         "(a, b) m : [true, m >= a && m >= b && (m = a || m = b)]",
         " x, y : [true, x = old(y) && y = old(x)]",
         "(a, b) h : [list(h, L), list(h, a :: b :: L)]",
+        "(i, j) A : [0 <= i < len(A) && 0 <= j < len(A) && A = B, A = B[i := B[j]][j := B[i]]]",
+        "(p, i, j) : [array(p, A) && 0 <= i < j < len(A), array(p, A[i := A[j]][j := A[i]])]",
+        "(p, i) x : [array(p, A) && 0 <= i < len(A), array(p, A) && x = A[i] + 1]",
+        "(a, b) q, r : [b > 0, a = q * b + r && 0 <= r < b]",
         " h : [list(h, X :: Y :: L), list(h, Y :: X :: L)]",
     ];
     for spec in specs {

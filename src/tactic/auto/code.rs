@@ -1,7 +1,7 @@
 //! Writing a plan as steps: reads first, then allocations, writes and disposals, and last one assignment.
 
 use super::Plan;
-use super::known::{Cell, Known};
+use super::known::{Cell, Known, updates};
 use super::layout::{Layout, Place};
 use crate::calculus::Goal;
 use crate::logic::{Kind, Sort, Subst, Term, Var};
@@ -113,7 +113,13 @@ impl Path<'_> {
         let (mut changes, mut pairs) = (Vec::new(), Vec::new());
         for (place, value) in finals() {
             match place {
-                Place::Variable(var) if var.term() != *value => {
+                Place::Variable(var) if *updates(value).0 == var.term() => {
+                    for (index, value) in updates(value).1 {
+                        let target = Target { var: var.clone(), index: Some(self.expression(index, &cells)?) };
+                        pairs.push((target, self.expression(value, &cells)?));
+                    }
+                }
+                Place::Variable(var) => {
                     pairs.push((Target { var: var.clone(), index: None }, self.expression(value, &cells)?))
                 }
                 Place::Cell(cell) if cells[*cell].value != *value => {
@@ -146,7 +152,7 @@ impl Path<'_> {
             .flat_map(Command::expressions)
             .chain(pairs.iter().map(|(_, value)| value.clone()));
         let is_result = value.as_var().is_some_and(|holder| self.held.iter().all(|(_, other)| other != holder));
-        if is_result || later.any(|expression| expression.mentions(&var.name)) {
+        if is_result || pairs[pair].0.index.is_some() || later.any(|expression| expression.mentions(&var.name)) {
             return false;
         }
         let renaming = Subst::of(&value.free_vars(), &[var.term()]);

@@ -1,7 +1,7 @@
 //! A precondition opened to its cells, and the values that code can get at in it.
 
 use crate::calculus::Goal;
-use crate::entail::rearrange::{Setting, Symbolic, eliminate};
+use crate::entail::rearrange::{Setting, Symbolic, eliminate, simplify};
 use crate::logic::{Kind, Op, Sequent, Sort, Term, Var};
 
 /// The predicates that are unfolded in one precondition.
@@ -12,6 +12,8 @@ pub struct Cell {
     pub address: Term,
     pub value: Term,
     pub starts_record: bool,
+    /// Whether it lies in an `array`, which stays among the summaries.
+    pub is_element: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -70,8 +72,24 @@ impl Known {
                 address: args[0].offset(offset),
                 value: value.clone(),
                 starts_record: offset == 0,
+                is_element: false,
             };
             cells.extend(args[1..].iter().enumerate().map(cell));
+        }
+        let mut indices = Vec::new();
+        self.post.visit(&mut |part| {
+            if let Some((Op::Index | Op::Update, [_, index, ..])) = part.as_app() {
+                indices.push(index.clone());
+            }
+        });
+        let indices = distinct(indices.into_iter());
+        for block in self.case.heap.iter().filter_map(|atom| atom.args_of(&Op::Array)) {
+            for index in &indices {
+                let (address, value) = (element(&block[0], index), Term::binary(Op::Index, &block[1], index));
+                if self.can_compute(&address, &cells, &[]) {
+                    cells.push(Cell { address, value, starts_record: false, is_element: true });
+                }
+            }
         }
         cells
     }
@@ -93,7 +111,7 @@ impl Known {
             Kind::Var(var) if self.variables.contains(var) || extra.contains(var) => true,
             _ if cells.iter().any(|cell| cell.value == *term) => true,
             Kind::App(
-                Add | Sub | Mul | Div | Mod | Neg | Len | Index | Eq | Ne | Lt | Le | Gt | Ge | Not | And | Or,
+                Add | Sub | Mul | Div | Mod | Neg | Len | Index | Update | Eq | Ne | Lt | Le | Gt | Ge | Not | And | Or,
                 args,
             ) => args.iter().all(|arg| self.can_compute(arg, cells, extra)),
             _ => false,
@@ -134,6 +152,21 @@ impl Known {
             pairs().map(|(first, second)| first.equals(second)).chain(numbers.iter().map(|value| value.equals(&zero)));
         distinct(stated.chain(empty).chain(ordered).chain(equal))
     }
+}
+
+/// The address of an element of the `array` at `base`.
+pub fn element(base: &Term, index: &Term) -> Term {
+    simplify(&Term::binary(Op::Add, base, index))
+}
+
+/// `A[i := e][j := f]` as A, and the indices and values in order.
+pub fn updates(mut sequence: &Term) -> (&Term, Vec<(&Term, &Term)>) {
+    let mut found = Vec::new();
+    while let Some([inner, index, value]) = sequence.args_of(&Op::Update) {
+        found.insert(0, (index, value));
+        sequence = inner;
+    }
+    (sequence, found)
 }
 
 pub fn distinct(terms: impl Iterator<Item = Term>) -> Vec<Term> {

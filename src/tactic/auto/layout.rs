@@ -1,6 +1,6 @@
 //! The ways to lay a postcondition's heap over a precondition's, where cells may be written, freed and allocated.
 
-use super::known::{Cell, Known};
+use super::known::{Cell, Known, element, updates};
 use crate::entail::rearrange::{Setting, Symbolic, eliminate, simplify};
 use crate::logic::{Op, Poly, Sort, Term, Var};
 
@@ -53,7 +53,7 @@ pub fn layouts(known: &Known, results: &[(Var, Var)], setting: &Setting<'_>) -> 
         wanted,
         places,
         values,
-        freed: (0..cells.len()).collect(),
+        freed: (0..cells.len()).filter(|cell| !cells[*cell].is_element).collect(),
         spare: known.summaries(),
         is_open: false,
         folds: 0,
@@ -131,6 +131,7 @@ impl Overlay<'_> {
             matched.spare.remove(number);
             match (atom.as_app(), other.as_app()) {
                 _ if atom.alpha_eq(other) => self.go_on(matched),
+                _ if let Some(written) = self.elements(matched.clone(), &atom, other) => self.go_on(written),
                 (Some((op @ (Op::Pred { .. } | Op::Array), args)), Some((other, others))) if op == other => {
                     self.go_on(matched.requiring(args.iter().zip(others).map(|(ours, theirs)| ours.equals(theirs))));
                 }
@@ -145,6 +146,18 @@ impl Overlay<'_> {
             _ => layout.wanted.split(place).unwrap_or_default(),
         };
         cases.into_iter().for_each(|wanted| self.go_on(Layout { wanted, ..layout.clone() }));
+    }
+
+    /// Lays `array(p, A[i := e]…)` over `array(p, A)`, by writing elements.
+    fn elements(&self, mut layout: Layout, wanted: &Term, held: &Term) -> Option<Layout> {
+        let (wanted, held) = (wanted.args_of(&Op::Array)?, held.args_of(&Op::Array)?);
+        let (_, changes) = Some(updates(&wanted[1])).filter(|(base, _)| wanted[0] == held[0] && **base == held[1])?;
+        for (index, value) in changes {
+            let address = element(&held[0], index);
+            layout.places.push(Place::Cell(self.cells.iter().position(|cell| cell.address == address)?));
+            layout.values.push(value.clone());
+        }
+        Some(layout)
     }
 
     /// Lays `address |-> values` over cells that exist, or over new ones.

@@ -40,6 +40,17 @@ impl Search<'_> {
         }
         let mut layout = layout.solved()?;
         let wanted = Term::exists(layout.wanted.vars.clone(), Term::and(layout.wanted.facts.clone()));
+        // The new records are apart from the old heap, so their addresses differ from all that it has.
+        let left = Term::sep([known.case.body()].into_iter().chain(new.iter().map(|var| Term::allocated(&var.term()))));
+        // One question may show that no guess can do.
+        let possible = Term::exists(open.iter().map(|(guess, _)| guess.clone()).collect(), wanted.clone());
+        let is_hopeless = || {
+            let claim = Sequent::new(left.clone(), possible);
+            entail::refute(self.setting.theory, &claim, &budget.slice(QUESTION_STEPS / 5)).is_some()
+        };
+        if !open.is_empty() && is_hopeless() {
+            return None;
+        }
         let options = |(guess, current): &(Var, Option<Term>)| {
             let mut all = self.candidates(known, &guess.sort, current.clone());
             all.truncate(if wanted.mentions(&guess.name) { usize::MAX } else { 1 });
@@ -47,8 +58,6 @@ impl Search<'_> {
         };
         let options: Vec<Vec<Term>> = open.iter().map(options).collect();
         let counts: Vec<usize> = options.iter().map(Vec::len).collect();
-        // The new records are apart from the old heap, so their addresses differ from all that it has.
-        let left = Term::sep([known.case.body()].into_iter().chain(new.iter().map(|var| Term::allocated(&var.term()))));
         let is_true =
             |term: &Term, state: &State| holds(self.setting.theory, term, state, &budget.slice(QUESTION_STEPS / 10));
         let mut states: Vec<State> =
@@ -128,6 +137,10 @@ impl Search<'_> {
         let differences = values.iter().flat_map(|left| {
             values.iter().filter(move |right| left != *right).map(move |right| Term::binary(Op::Sub, left, right))
         });
+        let divisors = values.iter().filter(|value| is_safe(&Term::binary(Op::Div, value, value)));
+        let pairs =
+            divisors.flat_map(|right| values.iter().filter(move |left| *left != right).map(move |left| (left, right)));
+        let quotients = pairs.flat_map(|(left, right)| [Op::Div, Op::Mod].map(|op| Term::binary(op, left, right)));
         distinct(
             near[..1]
                 .iter()
@@ -136,7 +149,8 @@ impl Search<'_> {
                 .chain(near[1..].iter().cloned())
                 .chain(combined)
                 .chain(shifted)
-                .chain(differences),
+                .chain(differences)
+                .chain(quotients),
         )
     }
 }
