@@ -68,3 +68,10 @@ fn the_steps_that_auto_found_are_written_out() {
     assert_has(&text, &["@p := 1\n"]);
     assert!(!text.contains("auto"), "{text}");
 }
+
+#[test]
+fn a_qed_that_came_too_early_is_kept() {
+    let text = "spec one x : [true, x = 1]\nleading x := 1\nqed\n\nspec two x : [true, x = 2]\nassign x := 2\nqed\n";
+    let story = story_of(text);
+    assert_eq!((story.checked.failures.len(), script(&story)), (1, text.to_owned()));
+}
