@@ -165,7 +165,10 @@ fn step(scene: &Scene<'_>, work: &Work, command: String) -> String {
             let is_new = |first_new| work.stack.first_id() >= Some(first_new);
             let parent = refined.filter(|refined| refined.laws.first().is_some_and(|law| is_new(law.goals.start)));
             let parent = parent.map(|refined| derivation.goal(refined.goal));
-            (program + &conditions, next_goal(scene.after, work, goal, parent))
+            let next = next_goal(scene.after, work, goal, parent);
+            // Pictures fill the right column; without them it has the more room.
+            let is_drawn = goal.pre().is_spatial() || goal.post().is_spatial();
+            if is_drawn { (program + &conditions, next) } else { (program, conditions + &next) }
         }
         None if conditions.is_empty() => (program, outcome(scene.after, work) + &heaps(derivation.goal(0))),
         None => (program, conditions + &outcome(scene.after, work)),
