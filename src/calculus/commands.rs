@@ -4,7 +4,7 @@ use super::calls::Call;
 use super::condition::all_of;
 use super::laws::defined;
 use super::{Checker, Condition, Goal, Misfit, Purpose};
-use crate::entail::rearrange::{Exposed, Symbolic, is_immediate, substituted};
+use crate::entail::rearrange::{Exposed, Symbolic, is_immediate, simplify, substituted};
 use crate::entail::{Proof, infer_frame};
 use crate::logic::{Name, Op, Sort, Subst, Term, Var};
 use crate::program::{Command, Target};
@@ -151,16 +151,37 @@ pub(super) fn strongest(goal: &Goal, command: &Command, checker: &Checker<'_>) -
             || Term::sep([Term::points_to(address, [value.clone()]), remainder(goal.pre(), &Term::allocated(address))]),
         ),
         Command::Dispose(address) => {
-            let effect = access(goal, command, address, checker, Exposed::freed, || {
-                remainder(goal.pre(), &Term::allocated(address))
-            });
-            // What is left no longer says that the address was positive and differed from the others.
+            let free = |cell: Exposed| {
+                let mut case = cell.freed()?;
+                if compares_variables(goal) {
+                    case.facts.extend(apart(address, &case));
+                }
+                Some(case)
+            };
+            let effect =
+                access(goal, command, address, checker, free, || remainder(goal.pre(), &Term::allocated(address)));
+            // What is left no longer says that the address differed from all the others.
             Effect { is_exact: false, ..effect }
         }
         Command::Call { .. } => Call::new(goal, command, checker)?.strongest(checker),
     };
     conditions.append(&mut effect.conditions);
     Ok(Effect { conditions, ..effect })
+}
+
+/// Whether the postcondition orders program variables or tells them apart. Otherwise [`apart`] would only be clutter.
+fn compares_variables(goal: &Goal) -> bool {
+    goal.post().any(&|part| match part.as_app() {
+        Some((Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge | Op::Not, _)) => part.mentions_any(goal.variables()),
+        _ => false,
+    })
+}
+
+/// What follows from there having been a cell at `address` beside the heap of `rest`.
+fn apart(address: &Term, rest: &Symbolic) -> Vec<Term> {
+    let others = rest.records().map(|other| simplify(&address.differs(other)));
+    let positive = simplify(&Term::binary(Op::Gt, address, &Term::int(0)));
+    [positive].into_iter().chain(others).filter(|fact| !fact.is_true()).collect()
 }
 
 /// The postcondition of giving `vars` their `values`. Conjuncts that mention none of them stay as they were written.

@@ -36,6 +36,13 @@ fn heap_commands_need_their_cell_and_lose_none() {
 }
 
 #[test]
+fn a_freed_address_is_still_known_to_differ() {
+    let spec = "spec s(p, q) x : [p |-> 1 ** q |-> _, emp && x > 0 && x != q]";
+    proved(&format!("{spec} ¦ hoare dispose p; dispose q; x := p ¦ qed"));
+    refuted(&format!("{spec} ¦ hoare dispose p; dispose q; x := p + 1"));
+}
+
+#[test]
 fn every_command_leads_and_follows() {
     let cases = [
         ("x := x + 1", "x = 1", "x = 2"),

@@ -108,6 +108,11 @@ impl Symbolic {
         }
     }
 
+    /// The first address of each points-to.
+    pub fn records(&self) -> impl Iterator<Item = &Term> {
+        self.heap.iter().filter_map(|atom| record(atom)?.first())
+    }
+
     /// Adds a pure fact.
     pub fn assume(&mut self, fact: &Term) {
         for conjunct in fact.conjuncts() {

@@ -256,7 +256,9 @@ impl Elaborator<'_> {
             "cons" => Some("`cons` allocates, so it stands alone: `x := cons(e, …)`".to_owned()),
             name if self.vocabulary.meaning(name).is_some() => Some("an abbreviation takes no arguments".to_owned()),
             name if self.vocabulary.contract(name).is_some() => Some(format!("a procedure is run by `call {name}(…)`")),
-            name => did_you_mean(name, known),
+            name => did_you_mean(name, known).or_else(|| {
+                Some("a definition comes before its uses; `and` joins predicates that use each other".to_owned())
+            }),
         };
         Problem::new(word.span, format!("there is no function or predicate `{}`", word.name)).help(help)
     }
