@@ -7,7 +7,6 @@
 //! assert_eq!(report.verdict(), refine::Verdict::Proved);
 //! assert_eq!(report.program("push"), Some("h := cons(v, h)\n"));
 //! ```
-#![allow(dead_code, unused_imports)]
 
 mod api;
 mod budget;

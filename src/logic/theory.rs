@@ -37,12 +37,6 @@ pub struct Predicate {
     pub body: Term,
 }
 
-impl Predicate {
-    pub fn apply(&self, args: Vec<Term>) -> Term {
-        Term::op(Op::Pred { symbol: self.symbol.clone(), spatial: self.spatial }, args)
-    }
-}
-
 /// Everything defined and proved so far. A symbol's id is its place in the table of its kind.
 #[derive(Clone, Debug, Default)]
 pub struct Theory {

@@ -37,11 +37,6 @@ pub enum Command {
 }
 
 impl Command {
-    /// `var := value`.
-    pub fn assign(var: &Var, value: Term) -> Command {
-        Command::Assign(vec![(Target { var: var.clone(), index: None }, value)])
-    }
-
     /// The name of the law that refines a goal to this command.
     pub fn law(&self) -> &'static str {
         match self {

@@ -6,8 +6,8 @@ use super::{Event, Failure, Instruction, Proving, Reply, Session, Source, Status
 use crate::calculus::Reliance;
 use crate::entail::external::Solver;
 use crate::logic::Name;
+use crate::syntax::Extent;
 use crate::syntax::ast::Line;
-use crate::syntax::{Extent, Span};
 use crate::tactic::Checkpoint;
 
 /// A command as it is saved.
@@ -22,8 +22,6 @@ pub struct Saved {
 #[derive(Clone, Debug)]
 pub struct Entry {
     pub saved: Saved,
-    pub source: Arc<Source>,
-    pub span: Span,
     /// Whether it came from an `import`.
     pub is_imported: bool,
     /// Whether one `undo` takes it back with the entry before it.
@@ -134,8 +132,7 @@ impl Session {
                 };
                 let solver = solver.filter(|solver| self.relied_on(&reply.event, *solver));
                 let saved = Saved { command, comment: statement.comment.clone(), solver };
-                let (source, span) = (source.clone(), statement.span);
-                self.history.push(Entry { saved, source, span, is_imported: false, is_joined: false, before });
+                self.history.push(Entry { saved, is_imported: false, is_joined: false, before });
             }
         }
         Ok(reply)

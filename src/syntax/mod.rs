@@ -12,7 +12,7 @@ mod text;
 pub mod token;
 mod vocabulary;
 
-pub use commands::{COMMANDS, CommandInfo, Group, command, did_you_mean};
+pub use commands::{COMMANDS, Group, command, did_you_mean};
 pub use elaborate::{Context, Defined, Elaborated, Elaborator};
 pub use print::{Doc, Mark, Printer, one_line};
 pub use source::{Problem, Span};

@@ -9,7 +9,7 @@ mod hoare;
 mod stack;
 
 pub use auto::search;
-pub use hint::{Hint, hints};
+pub use hint::hints;
 pub use stack::{Checkpoint, Stack};
 
 use crate::calculus::{Checker, Derivation, Goal, GoalId, Misfit, Rejection, Rule};

@@ -8,9 +8,9 @@ mod term;
 pub use input::RESERVED;
 use input::{Input, Parsed};
 
-use super::ast::{Expr, Statement};
+use super::ast::Statement;
 use super::token::{Class, Token, tokens};
-use super::{Group, Problem, Span, command};
+use super::{Problem, Span, command};
 
 /// A command that does not parse.
 #[derive(Clone, Debug)]
@@ -18,8 +18,6 @@ pub struct Unparsed {
     pub problem: Problem,
     /// From its first word to where reading goes on.
     pub span: Span,
-    /// Its row in the table of commands, if its first word has one.
-    pub group: Option<Group>,
     /// The text ran out, so another line may complete it.
     pub incomplete: bool,
 }
@@ -44,14 +42,15 @@ pub fn script(source: &str) -> Vec<Result<Statement, Unparsed>> {
         let comment = outside.map(Token::comment_text).collect::<Vec<_>>().join("\n");
         statements.push(parsed.map(|(_, line)| Statement { line, span, comment }).map_err(|error| {
             let (problem, incomplete) = explain(start, error);
-            Unparsed { problem, span, group: command(start.peek().text).map(|info| info.group), incomplete }
+            Unparsed { problem, span, incomplete }
         }));
     }
     statements
 }
 
 /// A text that is one term.
-pub fn term(source: &str) -> Result<Expr, Problem> {
+#[cfg(test)]
+pub fn term(source: &str) -> Result<super::ast::Expr, Problem> {
     let code: Vec<_> = tokens(source).filter(|token| token.class != Class::Comment).collect();
     let input = Input { source, tokens: &code, end: 0, depth: 0 };
     let whole = term::term(input).and_then(|(rest, found)| match rest.peek().class {
