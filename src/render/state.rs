@@ -19,7 +19,7 @@ pub(super) fn shortened(text: String) -> String {
 pub(super) fn cells(failure: &Failure) -> Vec<Int> {
     match failure {
         Failure::Differs { at, .. } | Failure::Missing { at, .. } => vec![at.clone()],
-        Failure::LeftOver(addresses) => addresses.clone(),
+        Failure::LeftOver(addresses) | Failure::Shared { cells: addresses, .. } => addresses.clone(),
         Failure::After { failure, .. } => cells(failure),
         _ => vec![],
     }
@@ -50,6 +50,10 @@ impl Look {
             Some(_) => format!("the cell at {at}"),
             None => format!("the cell at {} = {at}", text(address)),
         };
+        let listed = |cells: &[Int]| {
+            let addresses = shortened(cells.iter().map(Int::to_string).collect::<Vec<_>>().join(", "));
+            format!("the {} at {addresses}", if cells.len() == 1 { "cell" } else { "cells" })
+        };
         match failure {
             Failure::False { part, .. } if part.is_false() => {
                 "this state is possible, so `false` does not follow".to_owned()
@@ -71,13 +75,11 @@ impl Look {
             Failure::Differs { address, at, found, wanted } => {
                 format!("{} holds {found}, not {wanted}", cell(address, at))
             }
-            Failure::LeftOver(addresses) => {
-                let listed = shortened(addresses.iter().map(Int::to_string).collect::<Vec<_>>().join(", "));
-                if addresses.len() == 1 {
-                    format!("the cell at {listed} is left over")
-                } else {
-                    format!("the cells at {listed} are left over")
-                }
+            Failure::Shared { first, second, cells } => {
+                format!("`{}` and `{}` both need {}", text(first), text(second), listed(cells))
+            }
+            Failure::LeftOver(cells) => {
+                format!("{} {} left over", listed(cells), if cells.len() == 1 { "is" } else { "are" })
             }
             Failure::Mismatch { wanted, found } => format!("the heap is `{}`, not `{}`", text(found), text(wanted)),
             Failure::After { cells, failure } => {

@@ -1,5 +1,7 @@
 //! Why an assertion is false of a state, and how a true one came out.
 
+use std::collections::BTreeSet;
+
 use super::{Evaluator, Failure, Found, State, Store, Value, Witness};
 use crate::logic::{Kind, Op, Quantifier, Sort, Term, Var};
 
@@ -120,6 +122,7 @@ impl Evaluator<'_> {
         for (place, atom) in whole.spatial.iter().enumerate() {
             match solve(partly(Term::sep(whole.spatial[..=place].to_vec()))) {
                 Some(witness) => so_far = witness,
+                None if let Some(shared) = self.overlap(&whole.spatial[..place], atom, state) => return Some(shared),
                 None => {
                     let heap = so_far.spare.iter().map(|address| (address.clone(), state.heap[address].clone()));
                     let rest = State { heap: heap.collect(), store: so_far.store };
@@ -143,6 +146,23 @@ impl Evaluator<'_> {
             }
         }
         None
+    }
+
+    /// The cells that `atom` needs and one of the `earlier` parts has taken, if that is all that stands in its way.
+    fn overlap(&self, earlier: &[Term], atom: &Term, state: &State) -> Option<Failure> {
+        // A single cell that is needed twice is named by its address.
+        atom.args_of(&Op::PointsTo).is_none().then_some(())?;
+        let both = Term::and([partly(Term::sep(earlier.to_vec())), partly(atom.clone())]);
+        let store = self.witness(&unknown_in(&both, &state.store), &both, state).one()?.store;
+        let solved = State { store, heap: state.heap.clone() };
+        let spare = |part: &Term| Some(self.witness(&[], &partly(part.clone()), &solved).one()?.spare);
+        let named: Vec<Var> = state.store.keys().filter(|var| var.sort == Sort::Int).cloned().collect();
+        let (shown, unused) = (|part| self.worked_out(part, &solved.store, &named), spare(atom)?);
+        earlier.iter().find_map(|first| {
+            let unused: BTreeSet<_> = spare(first)?.into_iter().chain(unused.iter().cloned()).collect();
+            let cells: Vec<_> = state.heap.keys().filter(|cell| !unused.contains(*cell)).cloned().collect();
+            (!cells.is_empty()).then(|| Failure::Shared { first: shown(first), second: shown(atom), cells })
+        })
     }
 
     fn blame_if_false(&self, part: &Term, state: &State, depth: usize) -> Option<Failure> {

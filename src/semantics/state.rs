@@ -34,6 +34,8 @@ pub enum Failure {
     Missing { address: Term, at: Int },
     /// The cell at `address` holds another value.
     Differs { address: Term, at: Int, found: Value, wanted: Value },
+    /// Each of two parts of a `**` is true of some cells, but both need those at these addresses.
+    Shared { first: Term, second: Term, cells: Vec<Int> },
     /// Nothing accounts for the cells at these addresses.
     LeftOver(Vec<Int>),
     /// The heap holds the same structure with other contents: `list(j, [2, 1])` for `list(j, [1, 2])`.

@@ -1,12 +1,16 @@
 //! The search for small states. Whatever it returns, the evaluator has confirmed.
 //!
-//! It is many short searches, each steered by its own seed and allowed bigger states than the last, and one that
-//! starts from the pure prover's guess.
+//! It is many short searches, each steered by its own seed and allowed bigger states than the last, one that
+//! starts from the pure prover's guess, and in turn with them the local searches of [`walk`].
 
 mod shrink;
 #[cfg(test)]
 mod tests;
+mod walk;
 
+use std::cell::LazyCell;
+
+use self::walk::Walk;
 use super::pure::{self, Answer, Effort, Query};
 use crate::budget::Budget;
 use crate::logic::{Lemma, Op, Sequent, Term, Theory, Var};
@@ -14,6 +18,8 @@ use crate::semantics::{Counterexample, Evaluator, Found, Sampler, State, Store, 
 
 /// The steps for making a counterexample small, and again for explaining it. They are spent only once it is found.
 const POLISH_STEPS: u64 = 150_000;
+/// The rounds of search before the first walk.
+const ROUNDS_BEFORE_WALKS: u64 = 6;
 /// The rounds of search before the pure prover is asked for a guess.
 const ROUNDS_BEFORE_GUESS: u64 = 24;
 const MOST_GUESS_STEPS: u64 = 400_000;
@@ -22,14 +28,14 @@ const INTERPRETATIONS: u64 = 3;
 
 /// A state that satisfies the assumptions and the left side, but not the right side.
 pub fn refute(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Option<Counterexample> {
-    let hunt = Hunt::new(theory, sequent);
-    Some(hunt.polish(hunt.find(budget)?))
+    let (hunt, allowance) = (Hunt::new(theory, sequent), budget.left());
+    Some(hunt.polish(hunt.find(budget)?, POLISH_STEPS.min(allowance)))
 }
 
 /// The counterexample that `state` leads to, if it is one.
 pub fn present(theory: &Theory, sequent: &Sequent, state: State, budget: &Budget) -> Option<Counterexample> {
     let hunt = Hunt::new(theory, sequent);
-    Some(hunt.polish(hunt.confirm(state, 0, budget)?))
+    Some(hunt.polish(hunt.confirm(state, 0, budget)?, POLISH_STEPS))
 }
 
 /// A state that satisfies `assertion`.
@@ -70,16 +76,30 @@ impl<'a> Hunt<'a> {
         Evaluator::new(self.theory, budget).interpreting(interpretation)
     }
 
-    /// Makes a counterexample small, and explains it.
-    fn polish(&self, found: Confirmed) -> Counterexample {
-        let found = shrink::smallest(self, found, &Budget::new(POLISH_STEPS));
+    /// Makes a counterexample small in at most `steps`, and explains it.
+    fn polish(&self, found: Confirmed, steps: u64) -> Counterexample {
+        let found = shrink::smallest(self, found, &Budget::new(steps));
         let evaluator = self.evaluator(found.interpretation, &Budget::new(POLISH_STEPS));
         let failure = evaluator.explain(&self.sequent.right, &found.state);
         Counterexample { state: found.state, failure, unspecified: found.unspecified }
     }
 
     fn find(&self, budget: &Budget) -> Option<Confirmed> {
+        let (walk, allowance) = (LazyCell::new(|| Walk::new(self)), budget.left());
+        let (mut walks, mut walked) = (0, 0);
         for round in (0..).take_while(|_| !budget.is_spent()) {
+            // Walks get half of the steps.
+            while round >= ROUNDS_BEFORE_WALKS
+                && 2 * walked < allowance - budget.left()
+                && !budget.is_spent()
+                && let Some(walk) = &*walk
+            {
+                let left = budget.left();
+                if let Some(found) = walk.attempt(walks, budget) {
+                    return Some(found);
+                }
+                (walks, walked) = (walks + 1, walked + left - budget.left());
+            }
             if round == ROUNDS_BEFORE_GUESS
                 && let Some(found) = self.follow_guess(budget)
             {

@@ -59,6 +59,22 @@ fn false_entailments_are_refuted_by_small_states() {
 }
 
 #[test]
+fn a_slip_below_an_array_invariant_is_refuted() {
+    let fixture = Fixture::new("");
+    for text in [
+        "(forall v. count(v, A) = count(v, B)) && 0 <= lo <= m < hi <= len(A) && t = A[m] && t > p && hi - m = V
+           && (forall k. 0 <= k < lo ==> A[k] < p) && (forall k. lo <= k < m ==> A[k] = p)
+           && (forall k. hi <= k < len(A) ==> A[k] > p) && (forall k. 0 <= k < len(B) ==> 0 <= B[k] <= 2)
+         |- forall v. count(v, A[hi - 1 := t]) = count(v, B)",
+        "exists B. array(a, B[i := B[j]]) && len(B) = n && n = len(A) && 0 <= i < j && i + j = n - 1
+           && (forall k. i <= k <= j ==> B[k] = A[k]) && (forall k. 0 <= k < i || j < k < n ==> B[k] = A[n - 1 - k])
+         |- exists B. array(a, B) && (forall k. 0 <= k <= i || j <= k < n ==> B[k] = A[n - 1 - k])",
+    ] {
+        assert!(counterexample(&fixture, text).is_some(), "{text}");
+    }
+}
+
+#[test]
 fn true_entailments_are_not_refuted() {
     let fixture = Fixture::new(DEFINITIONS);
     for text in [
@@ -84,6 +100,13 @@ fn the_cause_is_named() {
     let cause = |text| counterexample(&fixture, text).unwrap().failure;
     assert!(matches!(cause("x |-> a |- exists v. x + 1 ~> v && v = a"), Failure::Missing { .. }));
     assert!(matches!(cause("x |-> a |- x |-> _ ** x |-> _"), Failure::Missing { .. }));
+    let unturned = "i |-> [a, k] ** list(k, [b]) |- exists A B. list(k, A) ** list(i, B)";
+    let Failure::Shared { first, second, cells } = cause(unturned) else { panic!() };
+    assert_eq!(
+        (first.free_vars()[0].name.to_string(), second.free_vars()[0].name.to_string()),
+        ("k".into(), "i".into())
+    );
+    assert_eq!(cells.len(), 2);
     assert!(matches!(cause("x |-> [a, b] |- x |-> a"), Failure::LeftOver(cells) if cells.len() == 1));
     assert!(matches!(cause("x |-> [a, b] |- x |-> [a, a]"), Failure::Differs { .. }));
     assert!(matches!(cause("list(x, [1, 2]) |- list(x, [2, 1])"), Failure::Mismatch { .. }));

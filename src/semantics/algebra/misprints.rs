@@ -32,7 +32,7 @@ pub const MISPRINTS: &[Misprint] = &[
         check: supremum,
     },
     Misprint {
-        printed: "a conditional is the join [b]; F + [!b]; G, which from P && b is to do no more than F does",
+        printed: "the conditional [b]; F + [!b]; G takes P to Q only if {P && b} F {Q}",
         right: "with weakest preconditions, choice is the meet",
         check: join_as_choice,
     },
