@@ -1,10 +1,12 @@
 //! Blocks of cells: `array(e, A)`.
 
+use num_traits::ToPrimitive;
+
 use super::form::{Heap, as_array, as_cell};
 use super::hint::Hint;
 use super::left::Left;
 use super::prover::Prover;
-use super::simplify::{length, minus, plus, simplify, split_offset};
+use super::simplify::{leading_elements, length, minus, plus, simplify, split_offset};
 use super::subtract::Choice;
 use super::want::{Matcher, Want};
 use crate::logic::{Op, Sort, Term, Var};
@@ -15,6 +17,20 @@ fn array(start: &Term, contents: &Term) -> Term {
 
 fn slice(contents: &Term, from: &Term, to: &Term) -> Term {
     Term::op(Op::Slice, vec![contents.clone(), from.clone(), to.clone()])
+}
+
+/// An array with a cell for each element that it visibly starts with, if the one at `offset` is among them.
+fn spelt_out(atom: &Term, offset: &Term) -> Option<Vec<Term>> {
+    let (start, contents) = as_array(atom)?;
+    let (elements, rest) = leading_elements(contents);
+    (offset.as_int()?.to_usize()? < elements.len()).then_some(())?;
+    let rest = rest.map(|rest| array(&start.offset(elements.len()), rest));
+    let cells = elements.into_iter().enumerate().map(|(place, value)| Term::points_to(&start.offset(place), [value]));
+    Some(cells.chain(rest).collect())
+}
+
+fn in_bounds(contents: &Term, from: &Term, to: &Term) -> Term {
+    Term::and([Term::int(0).at_most(from), from.at_most(to), to.at_most(&contents.length())])
 }
 
 /// The condition that an array has a cell at `address`.
@@ -36,16 +52,17 @@ impl Matcher<'_> {
     pub fn array_choices(&self, want: &Want, start: &Term, contents: &Term) -> Vec<Choice> {
         let (mut whole, mut prefixes) = (Vec::new(), Vec::new());
         let is_placed = self.is_known(start);
-        for (place, atom) in self.unused(&want.part) {
-            if let Some((address, value)) = as_cell(atom) {
-                let is_first = is_placed && *value.sort() == Sort::Int && self.are_equal(start, address);
-                prefixes.extend(is_first.then_some(Choice::Prefix(place)));
-            } else if let Some((address, found)) = as_array(atom) {
+        let is_number =
+            |place: &usize| as_cell(&self.left.atoms[*place].term).is_some_and(|it| *it.1.sort() == Sort::Int);
+        let first = is_placed.then(|| self.find_cell(want, start)).flatten().filter(is_number);
+        prefixes.extend(first.map(Choice::Prefix));
+        for (place, atom) in self.blocks(&want.part) {
+            if let Some((address, found)) = as_array(atom) {
                 if !is_placed || self.are_equal(start, address) {
                     whole.push(Choice::Same(place));
                     prefixes.push(Choice::Prefix(place));
-                    let end = plus(address, &length(contents));
-                    if found != contents && self.is_known(contents) && self.may_hold(atom, &end) {
+                    let end = self.wanted_length(want, contents).map(|size| plus(address, &size));
+                    if let Some(end) = end.filter(|end| found != contents && self.may_hold(atom, end)) {
                         self.notes.borrow_mut().suggest(Hint::Cut(place, end));
                     }
                 }
@@ -67,7 +84,9 @@ impl Matcher<'_> {
         });
         let nothing = Term::apply(Op::SeqLit, vec![], contents.sort().clone());
         let empty = Choice::Case(Heap { pure: vec![contents.equals(&nothing)], ..Heap::default() });
-        whole.into_iter().chain(prefixes).chain([empty]).collect()
+        // A cell that nothing else can take must be in the array.
+        let is_forced = first.is_some() && want.part.atoms.is_empty() && !want.part.open && !want.part.framing;
+        whole.into_iter().chain(prefixes).chain((!is_forced).then_some(empty)).collect()
     }
 
     /// Takes the cell or array at `place` as the start of a wanted array, and wants the rest.
@@ -91,14 +110,27 @@ impl Left {
         let atom = self.atoms[place].as_shown();
         let (start, contents) = as_array(atom)?;
         let (offset, size) = (minus(address, &self.resolve(prover, start)), contents.length());
+        if let Some(atoms) = carving.then(|| spelt_out(&self.atoms[place].term, &offset)).flatten() {
+            return Some(vec![Heap { atoms, ..Heap::default() }]);
+        }
         let next = offset.offset(i32::from(carving));
         let inside = Term::and([
             Term::int(0).at_most(&offset),
             if carving { offset.less(&size) } else { offset.at_most(&size) },
         ]);
-        let before = array(start, &slice(contents, &Term::int(0), &offset));
         let cell = carving.then(|| Term::points_to(address, [Term::binary(Op::Index, contents, &offset)]));
-        let after = array(&address.offset(i32::from(carving)), &slice(contents, &next, &size));
+        let (whole, from, to) = match contents.args_of(&Op::Slice) {
+            // A slice within its bounds is cut into slices of the same sequence.
+            Some([whole, from, to])
+                if !carving && self.shows(prover, &self.resolve(prover, &in_bounds(whole, from, to))) =>
+            {
+                (whole, from.clone(), to.clone())
+            }
+            _ => (contents, Term::int(0), size.clone()),
+        };
+        let shifted = |offset: &Term| if from == Term::int(0) { offset.clone() } else { plus(&from, offset) };
+        let before = array(start, &slice(whole, &from, &shifted(&offset)));
+        let after = array(&address.offset(i32::from(carving)), &slice(whole, &shifted(&next), &to));
         let atoms = [before].into_iter().chain(cell).chain([after]).collect();
         let condition = self.resolve(prover, &inside);
         if self.shows(prover, &condition) || self.establish(prover, &condition, prover.level.get().effort).is_some() {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::form::{Heap, as_call, as_cell, branches};
+use super::form::{Heap, as_bound, as_call, as_cell, branches};
 use super::prover::Prover;
 use super::simplify::{is_arithmetic, simplify, split_offset};
 use crate::entail::pure::Effort;
@@ -51,6 +51,20 @@ impl Definition {
             subst.match_sort(&param.sort, arg.sort());
         }
         subst
+    }
+
+    /// The address of the first cell of a recursive rule, if the parameters alone give it.
+    pub fn head(&self) -> Option<&Term> {
+        let rule = self.rules.iter().find(|rule| self.recursive_calls(rule).next().is_some())?;
+        let (address, _) = rule.atoms.iter().find_map(as_cell)?;
+        (!address.mentions_any(&rule.vars)).then_some(address)
+    }
+
+    /// That the arguments have not gone past an inequality that ends the recursion: `lo <= hi` for `lo >= hi`.
+    pub fn in_range(&self, args: &[Term]) -> Vec<Term> {
+        let bases = self.rules.iter().filter(|rule| self.is_recursive() && self.recursive_calls(rule).next().is_none());
+        let bounds = bases.flat_map(|rule| rule.pure.iter().filter(|fact| !fact.mentions_any(&rule.vars)));
+        bounds.filter_map(as_bound).map(|(low, high)| self.binding(args).apply(&high.at_most(low))).collect()
     }
 
     /// The rule's calls that lead back to this predicate.

@@ -263,6 +263,14 @@ impl Left {
         for (address, owner) in index.owners.iter().filter(|(address, _)| is_near(address)).take(MOST_ADDRESSES) {
             facts.extend(self.atoms[*owner].avoids.iter().filter(|it| is_near(it)).map(|it| address.differs(it)));
         }
+        for &place in index.blocks.iter().take(MOST_ADDRESSES) {
+            for (address, other) in self.held_unless(prover, place).into_iter().filter(|(it, _)| is_near(it)) {
+                let others = index.owners.iter().filter(|(it, owner)| *owner != place && is_near(it));
+                let apart = others.take(MOST_ADDRESSES).map(|(it, _)| address.differs(it));
+                let held = Term::and([Term::int(0).less(&address)].into_iter().chain(apart));
+                facts.extend((address != other).then(|| Term::or([address.equals(&other), held])));
+            }
+        }
         if index.has_arrays {
             self.array_facts(prover, &is_near, &mut facts);
         }

@@ -1,6 +1,5 @@
 //! The end of a match: values for the last unknowns, the pure goals, and the deferred parts.
 
-use super::prover::step;
 use super::simplify::{joined, length, minus, pieces, plus};
 use super::want::{Matcher, Stage, Want};
 use crate::entail::Proof;
@@ -71,14 +70,14 @@ impl Matcher<'_> {
         let goal = Term::and(want.waiting.iter().cloned());
         let unknowns = self.unknowns(&goal);
         let values = |var: &Var| {
-            want.waiting.iter().flat_map(|goal| self.guesses(goal, var, want.exported.is_empty())).collect::<Vec<_>>()
+            let suggested = want.waiting.iter().flat_map(|goal| self.guesses(goal, var, want.exported.is_empty()));
+            self.prefix_by_length(&want, var).into_iter().chain(suggested).collect::<Vec<_>>()
         };
         let mut guessed = unknowns.iter().map(|var| (var, values(var)));
         if let Some((var, values)) = guessed.find(|(_, values)| guesses > 0 && !values.is_empty()) {
             for value in values.iter().take(MOST_GUESSES) {
                 let mut fork = self.fork(&want);
                 fork.bound.insert(var.name.clone(), value.clone());
-                fork.steps.push(step("take {} for {}", [value.clone(), var.term()]));
                 if let Some(done) = self.find_witnesses(fork, guesses - 1) {
                     return Some(done);
                 }
@@ -114,6 +113,29 @@ impl Matcher<'_> {
         };
         values.retain(|value: &Term| self.is_known(value));
         values
+    }
+
+    /// The value of `var`, if one goal says that a known sequence starts with it and another gives its length.
+    fn prefix_by_length(&self, want: &Want, var: &Var) -> Option<Term> {
+        var.sort.element()?;
+        let size = self.wanted_length(want, &var.term())?;
+        let equations = want.waiting.iter().filter_map(|goal| goal.args_of(&Op::Eq));
+        let mut sides = equations.flat_map(|sides| [(&sides[0], &sides[1]), (&sides[1], &sides[0])]);
+        let (_, whole) = sides.find(|(pattern, whole)| {
+            *whole.sort() == var.sort && self.is_known(whole) && pieces(pattern).first() == Some(&var.term())
+        })?;
+        Some(Term::op(Op::Slice, vec![whole.clone(), Term::int(0), size]))
+    }
+
+    /// The length of a wanted sequence, if that is known or a goal gives it.
+    pub fn wanted_length(&self, want: &Want, sequence: &Term) -> Option<Term> {
+        let size = length(sequence);
+        let equations = want.waiting.iter().filter_map(|goal| goal.args_of(&Op::Eq));
+        let solved = equations.filter(|sides| *sides[0].sort() == Sort::Int).flat_map(|sides| {
+            let difference = minus(&sides[0], &sides[1]);
+            [minus(&size, &difference), plus(&size, &difference)]
+        });
+        [size.clone()].into_iter().chain(solved).find(|size| self.is_known(size))
     }
 
     /// What `var` must be if `pattern` joins it with known sequences to make `whole`.

@@ -1,5 +1,6 @@
 //! Symbolic heaps: the normal form of an assertion.
 
+use super::frame::grouped;
 use super::names::Names;
 use super::simplify::{is_arithmetic, simplify};
 use crate::logic::{Kind, Op, Poly, Quantifier, Sort, Subst, Term, Var};
@@ -69,6 +70,12 @@ impl Heap {
         Term::exists(self.vars.clone(), Term::and([self.spatial()].into_iter().chain(self.pure.iter().cloned())))
     }
 
+    /// The same as a person would write it.
+    pub fn shown(&self) -> Term {
+        let spatial = grouped(self.atoms.iter().cloned().chain(self.open.then(|| Term::bool(true))));
+        Term::exists(self.vars.clone(), Term::and([spatial].into_iter().chain(self.pure.iter().cloned())))
+    }
+
     pub fn terms(&self) -> impl Iterator<Item = &Term> {
         self.atoms.iter().chain(&self.pure)
     }
@@ -127,6 +134,11 @@ pub fn as_array(atom: &Term) -> Option<(&Term, &Term)> {
 /// The predicate's number and the arguments, if `atom` applies a predicate.
 pub fn as_call(atom: &Term) -> Option<(usize, &[Term])> {
     if let Some((Op::Pred { symbol, .. }, args)) = atom.as_app() { Some((symbol.id, args)) } else { None }
+}
+
+/// The lesser side and the greater, if `fact` is a `<=` or a `>=`.
+pub fn as_bound(fact: &Term) -> Option<(&Term, &Term)> {
+    if let (Op::Le, [low, high]) | (Op::Ge, [high, low]) = fact.as_app()? { Some((low, high)) } else { None }
 }
 
 /// Whether both are applications of one operator or predicate.

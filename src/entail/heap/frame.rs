@@ -49,7 +49,10 @@ impl Matcher<'_> {
         let witnesses = want.exported.iter().map(|hole| as_written(self.resolve(want, hole))).collect();
         let rest = atoms().filter(|(_, gone)| !**gone).map(|(atom, _)| atom.shown.clone());
         let heap = Term::sep(rest.chain(want.part.slack.then(|| Term::bool(true))));
-        Framed { vars: vec![], witnesses, frame: Term::and([heap].into_iter().chain(self.left.stated.iter().cloned())) }
+        // What a predicate says of its arguments stays true when its cells are gone.
+        let implied = atoms().filter(|(_, gone)| **gone).flat_map(|(atom, _)| self.prover.invariant(atom.as_shown()));
+        let facts = self.left.stated.iter().cloned().chain(implied);
+        Framed { vars: vec![], witnesses, frame: Term::and([heap].into_iter().chain(facts)) }
     }
 }
 

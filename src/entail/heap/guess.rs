@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::form::{Heap, as_call, as_cell};
+use super::form::{Heap, as_bound, as_call, as_cell};
 use super::left::Left;
 use super::lemma::{Rule, Source};
 use super::prover::{Prover, step};
@@ -68,6 +68,10 @@ impl Prover<'_> {
         let matcher = Matcher::new(self, &left, Stage::Sketch, 0);
         let (mut want, target) = (matcher.start(false), self.fresh_call(wanted)?);
         want.part.atoms.push(target.clone());
+        // Where addresses are sums, any base would fit, so the two are given the same.
+        for (wanted, found) in self.bases(&target).iter().zip(self.bases(&call)) {
+            matcher.require(&mut want, &wanted.equals(&found))?;
+        }
         matcher.run(want);
         let values = call.children().map(|param| (param.clone(), left.resolve(self, param))).collect();
         let sample = Sample { matcher: &matcher, values };
@@ -80,13 +84,23 @@ impl Prover<'_> {
         Some(rules)
     }
 
+    /// The arguments that the addresses of all nodes are counted from.
+    fn bases(&self, call: &Term) -> Vec<Term> {
+        let Some((definition, args)) = self.called(call) else { return vec![] };
+        let is_base = |place: &usize| {
+            definition.fixed[*place]
+                && definition.head().is_some_and(|head| head.mentions(&definition.params[*place].name))
+        };
+        (0..args.len()).filter(is_base).map(|place| args[place].clone()).collect()
+    }
+
     /// `call` with its own recursion unfolded to the end. Calls of other predicates inside a node stay.
     fn small_instance(&self, call: &Term) -> Option<Left> {
         let mut left = Left::of(self, &Heap { atoms: vec![call.clone()], ..Heap::default() });
         let (mut spine, mut steps) = (vec![as_call(call)?.0], 0);
         for _ in 0..MOST_UNFOLDINGS {
             let on_spine = |atom: &Term| as_call(atom).is_some_and(|(id, _)| spine.contains(&id));
-            let Some(place) = left.terms().position(on_spine) else { return Some(left) };
+            let Some(place) = left.terms().position(on_spine) else { return Some(self.tightened(left)) };
             let (definition, args) = self.called(&left.atoms[place].term)?;
             let calls = |rule: &&Heap| (definition.recursive_calls(rule).count(), rule.atoms.len());
             let rules = definition.rules.iter();
@@ -100,6 +114,13 @@ impl Prover<'_> {
         None
     }
 
+    /// `left` with an equation for each inequality that can only hold as one.
+    fn tightened(&self, left: Left) -> Left {
+        let bounds = left.facts.iter().filter_map(as_bound).filter(|(low, high)| left.shows(self, &high.at_most(low)));
+        let equations = Term::and(bounds.map(|(low, high)| low.equals(high)));
+        left.assuming(self, equations)
+    }
+
     /// The converse of `P ** call |- Q`, if P has an argument that says where to cut.
     fn split(&self, join: &Rule) -> Option<Rc<Rule>> {
         let ([front, _], [whole]) = (join.premise.atoms.as_slice(), join.conclusion.atoms.as_slice()) else {
@@ -108,10 +129,12 @@ impl Prover<'_> {
         let (definition, args) = self.called(front)?;
         let is_measure = |place: &usize| definition.numeric[*place] || args[*place].sort().element().is_some();
         let measures: Vec<&Term> = (0..args.len()).filter(is_measure).map(|place| &args[place]).collect();
-        (!measures.is_empty() && join.premise.pure.is_empty() && join.avoids.is_empty()).then_some(())?;
+        (!measures.is_empty() && join.premise.pure.iter().all(|it| as_bound(it).is_some()) && join.avoids.is_empty())
+            .then_some(())?;
         let vars = Term::free_vars_of([whole].into_iter().chain(measures));
         let middle = join.vars.iter().filter(|var| !vars.contains(var)).cloned().collect();
-        let pure = join.premise.atoms.iter().flat_map(|atom| self.invariant(atom)).collect::<Vec<_>>();
+        let mut pure = join.premise.atoms.iter().flat_map(|atom| self.invariant(atom)).collect::<Vec<_>>();
+        pure.extend(join.premise.pure.iter().cloned());
         let conclusion = Heap { vars: middle, ..join.premise.clone() };
         let pure = pure.into_iter().filter(|fact| !fact.mentions_any(&conclusion.vars)).collect();
         let premise = Heap { atoms: vec![whole.clone()], pure, ..Heap::default() };
@@ -192,7 +215,10 @@ impl Sample<'_> {
         });
         conclusion.atoms.push(atom);
         (residue.is_none() || conclusion.vars.is_empty()).then_some(())?;
+        let calls = premise.atoms.iter().filter(|_| residue.is_some()).filter_map(|atom| prover.called(atom));
+        premise.pure = calls.flat_map(|(definition, args)| definition.in_range(args)).collect();
         let mut known = matcher.left.facts.clone();
+        known.extend(premise.pure.iter().map(resolved));
         known.extend(residue.iter().flat_map(|residue| prover.invariant(residue)));
         let mut avoids = Vec::new();
         for goal in sketch.waiting.iter().chain(&sketch.owed).map(resolved) {

@@ -40,6 +40,14 @@ pub struct Use {
     pub anchor: Option<usize>,
     /// The number of an atom of the conclusion, and those of its arguments that are known.
     pub aim: Option<(usize, Vec<Option<Term>>)>,
+    /// The variables of a hypothesis that its atoms leave open are as in the goal, with this added to each counter.
+    pub shift: Option<i32>,
+}
+
+impl Use {
+    pub fn new(rule: &Rc<Rule>, anchor: Option<usize>, aim: Option<(usize, Vec<Option<Term>>)>) -> Use {
+        Use { rule: rule.clone(), anchor, aim, shift: None }
+    }
 }
 
 impl Hint {
@@ -68,7 +76,9 @@ pub struct Notes {
     pub hints: Vec<Hint>,
     /// The heap was matched, and this pure goal stood in the way.
     pub failed: Option<Term>,
-    /// A pure goal that stopped the match early.
+    /// The first pure goal that stopped the match early.
+    pub refused: Option<Term>,
+    /// The same, before anything was folded, so that it is in the user's terms.
     pub unproved: Option<Term>,
     /// The heap was matched, and a deferred part could not be proved.
     pub delegated: bool,

@@ -10,11 +10,12 @@ use rustc_hash::FxHashMap;
 use super::form::{Heap, as_call};
 use super::left::Left;
 use super::lemma::{Rule, Source};
-use super::prover::{Level, Prover};
+use super::prover::{Level, Prover, step};
 use super::search::Goal;
+use super::simplify::rewrite;
 use super::want::{Matcher, Stage, Want};
 use crate::entail::Proof;
-use crate::logic::{Subst, Term, Var};
+use crate::logic::{Op, Sort, Subst, Term, Var};
 
 /// Conjectures nest at most this deep.
 const MOST_NESTED: usize = 4;
@@ -78,18 +79,54 @@ impl Prover<'_> {
         let claim = rule.instance(self, Subst::default());
         let (subject, others) = claim.premise.atoms.split_first()?;
         let mut left = Left::of(self, &Heap { atoms: others.to_vec(), ..claim.premise.clone() });
-        left.hypothesis = Some(Rc::new(Rule { source: Source::Hypothesis, ..rule.clone() }));
+        left.hypothesis = Some(Rc::new(Rule { source: Source::Hypothesis, ..claim.clone() }));
         let (definition, args) = self.called(subject)?;
         let right = claim.conclusion.to_term();
-        let mut proof = Proof::new("prove {} by induction on {}", vec![claim.formula(), subject.clone()], vec![]);
+        let mut proof = step(
+            "prove that {} entails {}, by induction on {}",
+            [claim.premise.shown(), claim.conclusion.shown(), subject.clone()],
+        );
         for case in &definition.rules {
             let case = case.instance(definition.binding(args), &self.names);
             let left = left.copy(self).with_marks(self, &case, &claim.avoids, true);
             let found = (1..=self.level.get().fuel.max(2))
                 .find_map(|fuel| self.search(left.copy(self), Goal { right: &right, holes: None }, fuel))?;
-            proof.then.push(Proof::new("case {}", vec![case.to_term()], vec![found.proof]));
+            proof.then.push(Proof::new("case {}", vec![case.shown()], vec![found.proof]));
         }
         Some(proof)
+    }
+
+    /// A rule of which this one is an instance: a variable stands for each number that the subject starts its
+    /// recursion from, since no hypothesis about that one number would fit the next call.
+    fn generalised(&self, rule: &Rule) -> Option<Rule> {
+        let (definition, args) = self.called(rule.premise.atoms.first()?)?;
+        let place = (0..args.len()).find(|&place| !definition.fixed[place] && args[place].as_int().is_some())?;
+        let (start, var) = (&args[place], self.names.fresh(&definition.params[place]));
+        let counted = args.iter().zip(&definition.numeric).filter(|(_, numeric)| **numeric).map(|(arg, _)| arg);
+        let others: Vec<Var> = Term::free_vars_of(args)
+            .into_iter()
+            .filter(|it| !counted.clone().any(|arg| arg.mentions(&it.name)))
+            .collect();
+        let is_bound = |fact: &Term| {
+            let is_order = matches!(fact.as_app(), Some((Op::Lt | Op::Le | Op::Gt | Op::Ge, _)));
+            is_order && definition.numeric[place] && !fact.mentions_any(&others)
+        };
+        let general = |term: &Term| match is_bound(term) {
+            true => term.map_children(|side| if side == start { var.term() } else { side.clone() }),
+            false => self.starting_from(term, start, &var.term()),
+        };
+        let (premise, conclusion) = (rule.premise.map(general), rule.conclusion.map(general));
+        let vars = [vec![var.clone()], rule.vars.clone()].concat();
+        (var.sort == Sort::Int).then(|| Rule { vars, premise, conclusion, ..rule.clone() })
+    }
+
+    /// `formula` with `new` for each `old` that a call passes to a parameter which its recursion changes.
+    fn starting_from(&self, formula: &Term, old: &Term, new: &Term) -> Term {
+        let Some((definition, _)) = self.called(formula) else {
+            return formula.map_children(|part| self.starting_from(part, old, new));
+        };
+        let mut fixed = definition.fixed.iter();
+        formula.map_children(|arg| if fixed.next() == Some(&false) && arg == old { new.clone() } else { arg.clone() })
     }
 
     pub fn is_recursive(&self, atom: &Term) -> bool {
@@ -113,6 +150,17 @@ impl Matcher<'_> {
         definitions.filter_map(|(definition, _)| definition.rules.iter().map(cells).max()).max().unwrap_or(1).max(1)
     }
 
+    /// `term` with each call of a function replaced by what a fact says it equals, which a hypothesis is likelier to fit.
+    fn with_values_of_calls(&self, term: &Term) -> Term {
+        let equations = || self.left.facts.iter().filter_map(|fact| fact.args_of(&Op::Eq));
+        rewrite(term, &|part| {
+            let is_call = |term: &Term| matches!(term.as_app(), Some((Op::Fun(_), _)));
+            (is_call(part) && self.prover.spend(self.left.facts.len())).then_some(())?;
+            let mut values = equations().flat_map(|sides| [(&sides[0], &sides[1]), (&sides[1], &sides[0])]);
+            values.find(|(call, value)| *call == part && !is_call(value)).map(|(_, value)| value.clone())
+        })
+    }
+
     /// Proves all that is still wanted, `atom` included, as a conjecture about the atoms that are left.
     pub fn by_induction(&self, mut want: Want, atom: Term) -> Option<Want> {
         if self.pay(&mut want.clone()).is_some() {
@@ -124,6 +172,7 @@ impl Matcher<'_> {
         let atoms = [atom].into_iter().filter(|it| *it != Term::emp()).chain(part.atoms.iter().cloned()).collect();
         let mut conclusion = Heap { vars: vec![], atoms, pure: want.waiting.clone(), open: part.open };
         conclusion = conclusion.map(|term| self.resolve(&want, term));
+        conclusion = conclusion.map(|term| self.with_values_of_calls(term));
         conclusion.vars = self.unknowns(&conclusion.to_term());
         let atoms: Vec<Term> = self.unused(part).map(|(_, atom)| atom.clone()).collect();
         let mut vars = Term::free_vars_of(atoms.iter().chain(conclusion.terms()));
@@ -137,7 +186,8 @@ impl Matcher<'_> {
                 premise.atoms[..=subject].rotate_right(1);
                 let conclusion = conclusion.clone();
                 let rule = Rule { source: Source::Guess, vars: vars.clone(), premise, avoids: vec![], conclusion };
-                if let Some(proof) = prover.conjecture_by(&rule, 1) {
+                let general = prover.generalised(&rule).and_then(|rule| prover.conjecture_by(&rule, 1));
+                if let Some(proof) = general.or_else(|| prover.conjecture_by(&rule, 1)) {
                     want.steps.push(proof);
                     return Some(want);
                 }

@@ -2,17 +2,18 @@
 
 use std::rc::Rc;
 
+use super::definition::Definition;
 use super::form::{Heap, as_call, as_cell, same_head};
 use super::hint::{Hint, Notes, Use};
 use super::left::Left;
 use super::overlap::{as_held, views};
 use super::prover::{Prover, step};
-use super::simplify::is_arithmetic;
+use super::simplify::{is_arithmetic, simplify};
 use super::subtract::Choice;
 use super::unfold::Cases;
 use super::want::{Matcher, Stage, Want};
 use crate::entail::Proof;
-use crate::logic::{Kind, Lemma, Name, Op, Quantifier, Subst, Term, Var};
+use crate::logic::{Kind, Lemma, Name, Op, Poly, Quantifier, Subst, Term, Var};
 
 /// Why a rule holds.
 #[derive(Clone, Debug, PartialEq)]
@@ -41,10 +42,8 @@ pub struct Rule {
 
 impl Rule {
     fn new(prover: &Prover, source: Source, vars: &[Var], premise: &Term, conclusion: &Term) -> Rule {
-        let mut all = prover.names.fresh_all(vars);
-        let renaming = Subst::renaming(vars, &all);
-        let [mut premise, conclusion] = [premise, conclusion].map(|it| Heap::of(&renaming.apply(it), &prover.names));
-        all.append(&mut premise.vars);
+        let [mut premise, conclusion] = [premise, conclusion].map(|it| Heap::of(it, &prover.names));
+        let all = [vars, &std::mem::take(&mut premise.vars)].concat();
         premise.atoms.sort_by_key(|atom| as_call(atom).is_none());
         Rule { source, vars: all, premise, avoids: vec![], conclusion }
     }
@@ -76,6 +75,25 @@ impl Rule {
         self.instance(prover, subst)
     }
 
+    /// The places of the variables that only the premise's pure part mentions of the premise, and whether each is a
+    /// counter, compared there by order.
+    fn loose_vars(&self) -> impl Iterator<Item = (usize, bool)> {
+        let is_loose = |var: &Var| {
+            self.premise.pure.iter().any(|fact| fact.mentions(&var.name))
+                && !self.premise.atoms.iter().any(|atom| atom.mentions(&var.name))
+        };
+        let bounds = |fact: &Term, var: &Var| match fact.as_app() {
+            Some((Op::Lt | Op::Le | Op::Gt | Op::Ge, [a, b])) => Poly::difference(a, b).solve_for(var).is_some(),
+            _ => false,
+        };
+        let loose = self.vars.iter().enumerate().filter(move |(_, var)| is_loose(var));
+        loose.map(move |(place, var)| (place, self.premise.pure.iter().any(|fact| bounds(fact, var))))
+    }
+
+    fn is_hypothesis(&self) -> bool {
+        matches!(self.source, Source::Hypothesis | Source::Assumption(_))
+    }
+
     fn first_call(&self) -> Option<&Term> {
         self.premise.atoms.first().filter(|atom| as_call(atom).is_some())
     }
@@ -84,10 +102,6 @@ impl Rule {
     fn concludes(&self, atom: &Term) -> bool {
         let Heap { vars, atoms, open, .. } = &self.conclusion;
         !open && matches!(atoms.as_slice(), [only] if same_head(only, atom) && !only.mentions_any(vars))
-    }
-
-    pub fn formula(&self) -> Term {
-        self.premise.to_term().implies(&self.conclusion.to_term())
     }
 }
 
@@ -107,14 +121,15 @@ impl Prover<'_> {
         left.hypothesis.iter().chain(lemmas)
     }
 
-    /// The step that uses `instance`, a use of `rule`, once the rule is known to hold.
-    pub fn justify(&self, rule: &Rule, result: Term) -> Option<Proof> {
-        Some(match &rule.source {
-            Source::Lemma(name) => Proof::new(format!("the lemma {name} gives {{}}"), vec![result], vec![]),
-            Source::Assumption(_) | Source::Hypothesis => step("the induction hypothesis gives {}", [result]),
-            Source::Atom(_) => step("a formula on the left gives {}", [result]),
-            Source::Guess => Proof::new("a new lemma gives {}", vec![result], vec![self.conjecture(rule)?]),
-        })
+    /// The step that gets `result` from `premise` by `rule`, once the rule is known to hold.
+    fn justify(&self, rule: &Rule, result: Term, premise: Term) -> Option<Proof> {
+        let (source, then) = match &rule.source {
+            Source::Lemma(name) => (format!("the lemma {name}"), vec![]),
+            Source::Assumption(_) | Source::Hypothesis => ("the induction hypothesis".into(), vec![]),
+            Source::Atom(_) => ("a formula on the left".into(), vec![]),
+            Source::Guess => ("a new lemma".into(), vec![self.conjecture(rule)?]),
+        };
+        Some(Proof::new(format!("{source} gives {{}} from {{}}"), vec![result, premise], then))
     }
 
     /// Suggests each rule whose premise starts with a predicate that is on the left, and each wand there.
@@ -126,11 +141,15 @@ impl Prover<'_> {
             let is_loose =
                 rule.first_call().map_or(!rule.premise.atoms.is_empty() && !left.atoms.is_empty(), is_viewed);
             for anchor in anchors.chain(is_loose.then_some(None)) {
-                notes.suggest(Hint::Apply(Use { rule: rule.clone(), anchor, aim: None }));
+                let counts = rule.loose_vars().map(|(_, counts)| counts).max().filter(|_| rule.is_hypothesis());
+                let shifts: &[i32] = counts.map_or(&[], |counts| if counts { &[-1, 0, 1] } else { &[0] });
+                for shift in shifts.iter().copied().map(Some).chain([None]) {
+                    notes.suggest(Hint::Apply(Use { shift, ..Use::new(rule, anchor, None) }));
+                }
             }
         }
         for rule in blocks.iter().filter_map(|&place| self.rule_in(left, place)) {
-            notes.suggest(Hint::Apply(Use { rule, anchor: None, aim: None }));
+            notes.suggest(Hint::Apply(Use::new(&rule, None, None)));
         }
     }
 
@@ -160,9 +179,28 @@ impl Prover<'_> {
         Some(Rc::new(Rule::new(self, Source::Atom(place), &vars, &premise, &result)))
     }
 
-    /// The left side with the premise of a rule replaced by its conclusion.
+    /// The left side with the premise of a rule replaced by its conclusion. Where only a pure part of a hypothesis
+    /// stands in the way, there is a second case in which that part is false.
     pub fn use_forwards(&self, left: &Left, used: &Use, fuel: i32) -> Option<Cases> {
         let matcher = Matcher::new(self, left, Stage::Thorough, fuel - 1);
+        if let Some((step, next)) = self.apply(&matcher, used) {
+            return Some(Cases { step, opening: None, lefts: vec![next] });
+        }
+        let Notes { failed, refused, .. } = matcher.notes.take();
+        let condition = failed.or(refused).filter(|it| used.rule.is_hypothesis() && matcher.is_known(it))?;
+        // An equation that fails comes from a wrong match, more often than from a missing case.
+        condition.args_of(&Op::Eq).is_none().then_some(())?;
+        let either = step("either {} or not", [condition.clone()]);
+        let mut cases = self.suppose(left, vec![condition.clone(), condition.negated()], either);
+        (cases.lefts.len() == 2 && cases.lefts[0].atoms.len() == left.atoms.len()).then_some(())?;
+        let (applied, next) = self.apply(&Matcher::new(self, &cases.lefts[0], Stage::Thorough, fuel - 1), used)?;
+        cases.lefts[0] = next;
+        cases.opening = Some(applied);
+        Some(cases)
+    }
+
+    fn apply(&self, matcher: &Matcher, used: &Use) -> Option<(Proof, Left)> {
+        let left = matcher.left;
         let anchor = used.anchor.zip(used.rule.first_call());
         let rule = used.rule.fitted(self, anchor.map(|(place, first)| (first, &left.atoms[place].term)));
         let mut want = matcher.start(true);
@@ -174,6 +212,14 @@ impl Prover<'_> {
                 }
             }
         }
+        for (shift, (place, counts)) in
+            used.shift.iter().flat_map(|it| std::iter::repeat(it).zip(used.rule.loose_vars()))
+        {
+            let original = used.rule.vars[place].term();
+            left.stated.iter().any(|fact| fact.any(&|part| *part == original)).then_some(())?;
+            let value = if counts { original.offset(*shift) } else { original };
+            matcher.unify(&mut want, &[rule.vars[place].term()], &[value])?;
+        }
         if let Source::Atom(place) = rule.source {
             want.part.gone[place] = true;
         }
@@ -184,7 +230,11 @@ impl Prover<'_> {
         want.news = (is_pure && rule.conclusion.vars.is_empty()).then(|| rule.conclusion.to_term());
         let want = matcher.run(want)?;
         let conclusion = rule.conclusion.map(|term| matcher.resolve(&want, term));
-        let mut step = self.justify(&used.rule, conclusion.to_term())?;
+        let mut step = self.justify(
+            &used.rule,
+            conclusion.shown(),
+            rule.premise.map(|term| matcher.resolve(&want, term)).shown(),
+        )?;
         let next = if is_pure {
             // A pure conclusion costs no cells.
             left.copy(self).assuming(self, Term::and(conclusion.pure))
@@ -202,9 +252,27 @@ impl Prover<'_> {
                 false => rest.with(self, &conclusion),
             }
         };
-        step.then.push(matcher.proof(want));
-        Some(Cases { step, lefts: vec![next] })
+        // Matching the premise's first atom goes without saying.
+        step.then.extend(
+            (!want.steps.is_empty()).then(|| Proof::new("the premise holds", vec![], vec![matcher.proof(want)])),
+        );
+        Some((step, next))
     }
+}
+
+/// For a predicate that steps through memory by arithmetic: the argument with which the rest of a call starts at
+/// `address`, if that is worked out from the same variables as the call's first cell.
+fn starting_at(definition: &Definition, args: &[Term], address: &Term) -> Option<Vec<Option<Term>>> {
+    let (head, params) = (definition.head()?, &definition.params);
+    let calls = || definition.rules.iter().flat_map(|rule| definition.recursive_calls(rule));
+    let is_stepped = |place: &usize| calls().any(|(_, next)| next.get(*place).is_some_and(is_arithmetic));
+    let place = (0..params.len()).filter(is_stepped).find(|&place| head.mentions(&params[place].name))?;
+    let mut subst = definition.binding(args);
+    let first = simplify(&subst.apply(head));
+    (first != *address && address.mentions_any(&first.free_vars())).then_some(())?;
+    subst.insert(params[place].name.clone(), params[place].term());
+    let value = Poly::difference(&subst.apply(head), address).solve_for(&params[place])?;
+    Some((0..args.len()).map(|other| (other == place).then(|| value.clone())).collect())
 }
 
 impl Left {
@@ -246,20 +314,34 @@ impl Matcher<'_> {
                 choices.push(Choice::Lemma(rule, anchor));
                 continue;
             }
-            for number in (0..rule.conclusion.atoms.len()).filter(|&it| same_head(&rule.conclusion.atoms[it], atom)) {
+            for number in (0..rule.conclusion.atoms.len()).filter(|&it| self.may_yield(&rule.conclusion, it, atom)) {
                 let args = atom.children().map(|arg| self.is_known(arg).then(|| arg.clone())).collect();
-                let used = Use { rule: rule.clone(), anchor, aim: Some((number, args)) };
+                let used = Use::new(&rule, anchor, Some((number, args)));
                 self.notes.borrow_mut().suggest(Hint::Apply(used));
             }
         }
         choices
     }
 
+    /// Whether an atom of a conclusion may be the wanted one. It is not if it starts at a new address, of which nothing
+    /// is known, and the wanted one starts at a known address.
+    fn may_yield(&self, conclusion: &Heap, number: usize, wanted: &Term) -> bool {
+        let (atom, Some((definition, args))) = (&conclusion.atoms[number], self.prover.called(wanted)) else {
+            return false;
+        };
+        let is_new =
+            |var: &Var| conclusion.vars.contains(var) && !conclusion.pure.iter().any(|it| it.mentions(&var.name));
+        let is_astray = |&root: &usize| {
+            self.is_known(&args[root]) && atom.children().nth(root).and_then(Term::as_var).is_some_and(is_new)
+        };
+        same_head(atom, wanted) && !definition.roots.iter().any(is_astray)
+    }
+
     /// Suggests the rules that may yield a missing cell: by naming it, or by cutting a block where it lies.
     pub fn suggest_sources(&self, want: &Want, address: &Term) {
         let (prover, left) = (self.prover, self.left);
         let suggest = |rule: &Rc<Rule>, anchor, aim| {
-            self.notes.borrow_mut().suggest(Hint::Apply(Use { rule: rule.clone(), anchor, aim: Some(aim) }))
+            self.notes.borrow_mut().suggest(Hint::Apply(Use::new(rule, anchor, Some(aim))))
         };
         for (place, atom) in self.blocks(&want.part).filter(|_| self.stage > Stage::Sketch) {
             for rule in prover.rules_for(left).filter(|rule| left.fits(rule, place)) {
@@ -273,16 +355,7 @@ impl Matcher<'_> {
             else {
                 continue;
             };
-            if let [root] = definition.roots[..]
-                && *address != args[root]
-                && address.mentions_any(&args[root].free_vars())
-                && definition
-                    .rules
-                    .iter()
-                    .flat_map(|rule| definition.recursive_calls(rule))
-                    .any(|(_, next)| is_arithmetic(&next[root]))
-            {
-                let aim: Vec<_> = (0..args.len()).map(|it| (it == root).then(|| address.clone())).collect();
+            if let Some(aim) = starting_at(&definition, args, address) {
                 for split in prover.guesses(atom, atom).iter().filter(|rule| rule.conclusion.atoms.len() == 2) {
                     suggest(split, Some(place), (1, aim.clone()));
                 }
@@ -298,7 +371,7 @@ impl Matcher<'_> {
         want.folded = true;
         self.unify(want, atom.as_app()?.1, instance.conclusion.atoms[0].as_app()?.1)?;
         self.want_premise(want, &instance, anchor)?;
-        want.steps.push(self.prover.justify(rule, self.resolve(want, atom))?);
+        want.steps.push(self.prover.justify(rule, atom.clone(), instance.premise.shown())?);
         Some(())
     }
 

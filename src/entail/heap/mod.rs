@@ -18,6 +18,7 @@ mod left;
 mod lemma;
 mod names;
 mod overlap;
+mod plan;
 mod prover;
 mod search;
 mod simplify;
@@ -30,10 +31,13 @@ mod want;
 
 pub use frame::Framed;
 
+use std::cell::RefCell;
+
 use self::form::Heap;
 use self::left::Left;
 use self::names::Spelling;
-use self::prover::{Level, Prover, step};
+use self::plan::{Open, Plan};
+use self::prover::{Level, Obstacle, Prover, step};
 use self::search::Goal;
 use super::Proof;
 use super::pure::{self, Answer, Effort, Query};
@@ -45,25 +49,40 @@ use crate::logic::{Sequent, Term, Theory, Var};
 pub struct Round {
     level: Level,
     steps: u64,
+    method: Method,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Method {
+    Search,
+    /// The same, but only for a goal whose heap has been matched already, and with most steps for the pure prover.
+    Pure,
     /// It starts with an induction on a sequence or datatype value.
-    is_structural: bool,
+    Structural,
 }
 
 const fn round(fuel: i32, guesses: bool, inductions: u8, effort: Effort, steps: u64) -> Round {
     let level = Level { fuel, guesses, inductions, effort, pure_steps: steps / 8, conjecture_steps: steps / 4 };
-    Round { level, steps, is_structural: false }
+    Round { level, steps, method: Method::Search }
+}
+
+const fn pure_round(fuel: i32, steps: u64) -> Round {
+    let level = Level { pure_steps: steps / 4 * 3, ..round(fuel, fuel > 0, 0, Effort::Inductive, steps).level };
+    Round { level, steps, method: Method::Pure }
 }
 
 /// Matching, folding and one case split, with quick pure reasoning.
 pub const OBVIOUS: &[Round] = &[round(1, false, 0, Effort::Quick, 100_000)];
 /// What nearly every side condition needs.
-pub const CHEAP: &[Round] = &[round(0, false, 0, Effort::Full, 400_000), round(2, true, 0, Effort::Full, 600_000)];
+pub const CHEAP: &[Round] =
+    &[round(0, false, 0, Effort::Full, 400_000), pure_round(0, 250_000), round(2, true, 0, Effort::Full, 600_000)];
 pub const DEAR: &[Round] = &[
     round(1, true, 1, Effort::Full, 800_000),
-    round(1, true, 0, Effort::Inductive, 3_000_000),
-    Round { is_structural: true, ..round(4, true, 0, Effort::Full, 1_500_000) },
-    round(4, true, 0, Effort::Full, 1_500_000),
+    pure_round(1, 1_500_000),
+    Round { method: Method::Structural, ..round(4, true, 0, Effort::Full, 1_200_000) },
+    round(4, true, 0, Effort::Inductive, 1_500_000),
     round(2, true, 2, Effort::Full, 2_500_000),
+    pure_round(1, 4_000_000),
     round(4, true, 3, Effort::Full, u64::MAX / 2),
 ];
 const FRAMING: &[Round] = &[round(1, false, 0, Effort::Full, 400_000), round(3, true, 0, Effort::Full, 3_000_000)];
@@ -75,11 +94,16 @@ const STEPS_PER_NODE: u64 = 400;
 pub struct Search<'a> {
     prover: Prover<'a>,
     sequent: &'a Sequent,
+    plan: RefCell<Option<Plan>>,
 }
 
 impl<'a> Search<'a> {
     pub fn new(theory: &'a Theory, sequent: &'a Sequent, budget: &Budget) -> Self {
-        Search { prover: Prover::new(theory, &sequent.assumptions, OBVIOUS[0].level, budget), sequent }
+        Search {
+            prover: Prover::new(theory, &sequent.assumptions, OBVIOUS[0].level, budget),
+            sequent,
+            plan: RefCell::default(),
+        }
     }
 
     pub fn prove(&self, rounds: &[Round]) -> Option<Proof> {
@@ -91,23 +115,39 @@ impl<'a> Search<'a> {
         if left.is_pure() && right.is_pure() {
             return self.prove_pure(rounds);
         }
-        let mut proof = in_rounds(prover, rounds, left, right, |round| match round.is_structural {
-            true => structural::by_structure(prover.theory, self.sequent, |case| {
-                Search::new(prover.theory, case, &prover.slice(round.steps / 2))
-                    .prove(&[Round { is_structural: false, ..*round }])
-            }),
-            false => prover.entails(Left::of(prover, &Heap::of(left, &prover.names)), right, round.level.fuel),
+        let mut plan = self.plan.borrow_mut();
+        let plan =
+            plan.get_or_insert_with(|| Plan::new(prover, Left::of(prover, &Heap::of(left, &prover.names)), right));
+        let mut proof = rounds.iter().take_while(|_| !prover.is_spent()).find_map(|round| {
+            if round.method == Method::Structural {
+                return round.run(prover, left, right, || self.by_structure(round));
+            }
+            let work = |open: &Open| {
+                (round.method != Method::Pure || open.obstacle.as_ref().is_some_and(|it| it.is_pure)).then_some(())?;
+                round.run(prover, left, right, || prover.entails(open.left.clone(), &open.right, round.level.fuel))
+            };
+            plan.advance(prover, &work).then(|| plan.proof())?
         })?;
         Spelling::avoiding(self.sequent.free_vars()).proof(&mut proof);
         Some(proof)
     }
 
+    fn by_structure(&self, round: &Round) -> Option<Proof> {
+        let (prover, rounds) = (&self.prover, [1, round.level.fuel]);
+        let rounds =
+            rounds.map(|fuel| Round { method: Method::Search, level: Level { fuel, ..round.level }, ..*round });
+        structural::by_structure(prover.theory, self.sequent, |case| {
+            Search::new(prover.theory, case, &prover.slice(round.steps / 2)).prove(&rounds)
+        })
+    }
+
     /// Asks the pure prover once, with the effort and the steps of all the `rounds`.
     fn prove_pure(&self, rounds: &[Round]) -> Option<Proof> {
         let (Sequent { assumptions, left, right }, prover) = (self.sequent, &self.prover);
-        let effort = rounds.iter().map(|round| round.level.effort).max_by_key(|effort| *effort as u8)?;
+        let rounds = || rounds.iter().filter(|round| round.method == Method::Search);
+        let effort = rounds().map(|round| round.level.effort).max_by_key(|effort| *effort as u8)?;
         let steps =
-            rounds.iter().map(|round| round.steps).sum::<u64>() + STEPS_PER_NODE * (left.size() + right.size()) as u64;
+            rounds().map(|round| round.steps).sum::<u64>() + STEPS_PER_NODE * (left.size() + right.size()) as u64;
         let facts: Vec<Term> = left.conjuncts().into_iter().cloned().collect();
         let decide = |goal, effort, steps| match pure::decide(
             prover.theory,
@@ -122,32 +162,32 @@ impl<'a> Search<'a> {
         if proof.is_none() && effort == Effort::Full && right.conjuncts().len() > 1 {
             let open = right.conjuncts().into_iter().filter(|part| decide(part, effort, steps / 16).is_none());
             let open = Term::and(open.cloned());
-            prover.remainder.replace((!open.is_true()).then(|| (0, Sequent::new(left.clone(), open))));
+            let obstacle =
+                (!open.is_true()).then(|| Obstacle { goal: Sequent::new(left.clone(), open), is_pure: true });
+            prover.obstacle.replace(obstacle);
         }
         proof
     }
 
     /// The part that could not be proved.
     pub fn remainder(&self) -> Sequent {
-        let Some((_, rest)) = self.prover.remainder.take() else { return self.sequent.clone() };
+        let obstacle = match &*self.plan.borrow() {
+            Some(plan) => plan.first_open().and_then(|open| open.obstacle.clone()),
+            None => self.prover.obstacle.take(),
+        };
+        let Some(Obstacle { goal: rest, .. }) = obstacle else { return self.sequent.clone() };
         let mut spelling = Spelling::avoiding(self.sequent.free_vars());
         let (left, right) = (spelling.term(&rest.left), spelling.term(&rest.right));
         Sequent { assumptions: self.sequent.assumptions.clone(), left, right }
     }
 }
 
-fn in_rounds<T>(
-    prover: &Prover,
-    rounds: &[Round],
-    left: &Term,
-    right: &Term,
-    work: impl Fn(&Round) -> Option<T>,
-) -> Option<T> {
-    let extra = STEPS_PER_NODE * (left.size() + right.size()) as u64;
-    rounds
-        .iter()
-        .take_while(|_| !prover.is_spent())
-        .find_map(|round| prover.within(round.level, prover.slice(round.steps + extra), || work(round)))
+impl Round {
+    /// Does some work on `left |- right` at this round's level and within its steps.
+    fn run<T>(&self, prover: &Prover, left: &Term, right: &Term, work: impl FnOnce() -> T) -> T {
+        let extra = STEPS_PER_NODE * (left.size() + right.size()) as u64;
+        prover.within(self.level, prover.slice(self.steps + extra), work)
+    }
 }
 
 /// Proves `left |- exists vars. wanted[witnesses/holes] ** frame`, as a disjunction over the cases returned.
@@ -155,8 +195,9 @@ fn in_rounds<T>(
 pub fn infer_frame(theory: &Theory, left: &Term, holes: &[Var], wanted: &Term, budget: &Budget) -> Option<Vec<Framed>> {
     let prover = &Prover::new(theory, &[], FRAMING[0].level, budget);
     let goal = Goal { right: wanted, holes: Some(holes) };
-    let found = in_rounds(prover, FRAMING, left, wanted, |round| {
-        prover.search(Left::of(prover, &Heap::of(left, &prover.names)).rejoined(prover), goal, round.level.fuel)
+    let start = Left::of(prover, &Heap::of(left, &prover.names));
+    let found = FRAMING.iter().find_map(|round| {
+        round.run(prover, left, wanted, || prover.search(start.clone().rejoined(prover), goal, round.level.fuel))
     })?;
     let taken = [Term::free_vars_of([left, wanted]), holes.to_vec()].concat();
     Some(found.frames.into_iter().map(|case| case.tidied(taken.clone())).collect())

@@ -13,7 +13,7 @@ use super::names::Names;
 use crate::budget::Budget;
 use crate::entail::Proof;
 use crate::entail::pure::{self, Answer, Effort, Query};
-use crate::logic::{Lemma, Sequent, Term, Theory};
+use crate::logic::{Kind, Lemma, Op, Sequent, Term, Theory};
 
 /// The most that a quick pure question may cost.
 const QUICK_STEPS: u64 = 20_000;
@@ -33,6 +33,14 @@ pub struct Level {
     pub effort: Effort,
     pub pure_steps: u64,
     pub conjecture_steps: u64,
+}
+
+/// A goal at which a search was stuck.
+#[derive(Clone)]
+pub struct Obstacle {
+    pub goal: Sequent,
+    /// The heap was matched, and only a pure goal stood in the way.
+    pub is_pure: bool,
 }
 
 pub struct Descent<'a>(&'a Cell<usize>);
@@ -60,8 +68,8 @@ pub struct Prover<'a> {
     pub guessed: RefCell<Guesses>,
     /// How many conjectures are being proved, one inside another.
     pub pending: Cell<usize>,
-    /// The most telling goal at which the search was stuck, and how telling it is.
-    pub remainder: RefCell<Option<(u8, Sequent)>>,
+    /// The most telling goal at which the search was stuck.
+    pub obstacle: RefCell<Option<Obstacle>>,
     /// How many searches are under way, one inside another.
     pub nesting: Cell<usize>,
     budget: RefCell<Budget>,
@@ -80,7 +88,7 @@ impl<'a> Prover<'a> {
             conjectures: RefCell::default(),
             guessed: RefCell::default(),
             pending: Cell::default(),
-            remainder: RefCell::default(),
+            obstacle: RefCell::default(),
             nesting: Cell::default(),
             budget: RefCell::new(budget.clone()),
             answers: RefCell::default(),
@@ -125,8 +133,19 @@ impl<'a> Prover<'a> {
 
     /// Asks the pure prover, unless it has already tried as hard.
     pub fn ask(&self, facts: &[Term], goal: &Term, effort: Effort) -> Option<Proof> {
+        let steps = if effort == Effort::Quick { QUICK_STEPS } else { self.level.get().pure_steps };
+        // Facts about other functions lead an induction astray.
+        let is_plain =
+            |fact: &&Term| !fact.any(&|part| matches!(part.kind(), Kind::Quant(..) | Kind::App(Op::Fun(_), _)));
+        let plain: Vec<Term> = facts.iter().filter(|_| effort == Effort::Inductive).filter(is_plain).cloned().collect();
+        let alone = effort == Effort::Inductive && plain.len() < facts.len() && !goal.is_false();
+        let proof = alone.then(|| self.ask_within(&plain, goal, effort, steps / 3)).flatten();
+        proof.or_else(|| self.ask_within(facts, goal, effort, steps))
+    }
+
+    fn ask_within(&self, facts: &[Term], goal: &Term, effort: Effort, steps: u64) -> Option<Proof> {
         self.spend(2 + facts.len() / 4).then_some(())?;
-        let budget = self.slice(if effort == Effort::Quick { QUICK_STEPS } else { self.level.get().pure_steps });
+        let budget = self.slice(steps);
         let (key, allowed) = ((facts.to_vec(), goal.clone()), budget.left());
         match self.answers.borrow().get(&key) {
             Some(Recorded::Proved(proof)) => return Some(proof.clone()),

@@ -5,15 +5,19 @@ use super::form::{Heap, branches};
 use super::frame::Framed;
 use super::hint::{Hint, Notes};
 use super::left::Left;
-use super::prover::{Prover, in_order, step};
+use super::names::stem;
+use super::prover::{Obstacle, Prover, in_order, step};
 use super::unfold::Cases;
-use super::want::{Matcher, Stage};
+use super::want::{Matcher, Stage, Want};
 use crate::entail::Proof;
 use crate::entail::pure::Effort;
 use crate::logic::{Op, Sequent, Subst, Term, Var};
 
 /// At most this many suggestions are followed from one goal.
 const MOST_TRIED: usize = 6;
+/// A proof shows at most this many steps of one match, and this many witnesses.
+const MOST_SHOWN: usize = 60;
+const MOST_WITNESSES: usize = 8;
 
 /// The right side of a goal. With `holes`, cells may be left over, and are handed back.
 #[derive(Clone, Copy)]
@@ -55,7 +59,7 @@ impl Prover<'_> {
 
     pub fn search(&self, mut left: Left, goal: Goal, fuel: i32) -> Option<Found> {
         let _level = self.descend()?;
-        let (earlier, mut steps) = (self.remainder.borrow().clone(), Vec::new());
+        let (earlier, mut steps) = (self.obstacle.borrow().clone(), Vec::new());
         let found = loop {
             match self.advance(&left, goal, fuel) {
                 Next::Done(found) => break found?,
@@ -65,7 +69,7 @@ impl Prover<'_> {
                 }
             }
         };
-        self.remainder.replace(earlier);
+        self.obstacle.replace(earlier);
         Some(Found { proof: in_order(steps, found.proof), ..found })
     }
 
@@ -109,17 +113,23 @@ impl Prover<'_> {
                 _ => {}
             }
         }
-        if let Some((steps, next)) = self.settle(left, goal.holes.is_none()).filter(|_| !notes.delegated) {
-            return Next::Again(steps, next);
-        }
         let effort = self.level.get().effort;
+        let settled = || self.settle(left, goal.holes.is_none()).map(|(steps, next)| Next::Again(steps, next));
+        // Induction is easier on a variable than on the form that settling would give it.
+        let settles_last = effort == Effort::Inductive && notes.failed.is_some();
+        if let Some(next) = (!notes.delegated && !settles_last).then(settled).flatten() {
+            return next;
+        }
         if notes.failed.is_some() && effort != Effort::Quick {
             match self.attempt(left, goal, Stage::Thorough, fuel) {
                 Ok(found) => return Next::Done(Some(found)),
                 Err(thorough) => notes = thorough,
             }
         }
-        self.note_remainder(left, &notes);
+        if let Some(next) = (!notes.delegated && settles_last).then(settled).flatten() {
+            return next;
+        }
+        self.note_obstacle(left, &notes);
         Next::Done(self.explore(left, goal, fuel, notes))
     }
 
@@ -142,16 +152,16 @@ impl Prover<'_> {
             .or_else(|| may_induct.then(|| self.attempt(left, goal, Stage::Inductive, fuel).ok()).flatten())
             .or_else(|| try_each(others))
             .or_else(|| (!notes.delegated).then(|| self.split_overlap(left, goal, fuel)).flatten())
-            .or_else(|| left.contradiction(self, level.effort).map(Found::from))
+            // A pure goal that failed would have followed from a contradiction.
+            .or_else(|| notes.failed.is_none().then(|| left.contradiction(self, level.effort))?.map(Found::from))
     }
 
     pub fn each_case(&self, cases: Cases, goal: Goal, fuel: i32) -> Option<Found> {
-        let Cases { step: mut proof, lefts } = cases;
-        let (mut frames, several) = (Vec::new(), lefts.len() > 1);
-        for left in lefts {
-            let label = several.then(|| step("case {}", [left.shown()]));
+        let Cases { step: mut proof, mut opening, lefts } = cases;
+        let (mut frames, labels) = (Vec::new(), labels(&lefts));
+        for (left, label) in lefts.into_iter().zip(labels) {
             let found = self.search(left, goal, fuel)?;
-            proof.then.push(in_order(label.into_iter().collect(), found.proof));
+            proof.then.push(in_order(label.into_iter().chain(opening.take()).collect(), found.proof));
             frames.extend(found.frames);
         }
         Some(Found { proof, frames })
@@ -162,7 +172,10 @@ impl Prover<'_> {
         let mut want = matcher.start(goal.holes.is_some());
         let (holes, fresh) = (goal.holes.unwrap_or_default(), self.names.fresh_all(goal.holes.unwrap_or_default()));
         want.exported = fresh.iter().map(Var::term).collect();
-        let started = matcher.add_formula(&mut want, &Subst::renaming(holes, &fresh).apply(goal.right));
+        self.spend(goal.right.size());
+        let wanted = Heap::of(&Subst::renaming(holes, &fresh).apply(goal.right), &self.names);
+        want.steps.extend(choice_of(&wanted.vars));
+        let started = matcher.add(&mut want, wanted);
         let whole = (started.is_some() && matcher.may_induct(&want)).then(|| matcher.fork(&want));
         let done = started.and_then(|()| matcher.run(want)).or_else(|| matcher.by_induction(whole?, Term::emp()));
         let Some(want) = done else { return Err(matcher.notes.take()) };
@@ -170,29 +183,52 @@ impl Prover<'_> {
         Ok(Found { proof: matcher.proof(want), frames })
     }
 
-    fn note_remainder(&self, left: &Left, notes: &Notes) {
+    fn note_obstacle(&self, left: &Left, notes: &Notes) {
         let pure = notes.failed.as_ref().or(notes.unproved.as_ref());
-        let rank = if notes.failed.is_some() { 2 } else { 1 };
-        if !self.is_outermost() || notes.delegated || self.remainder.borrow().as_ref().is_some_and(|it| it.0 >= rank) {
+        let is_pure = notes.failed.is_some();
+        let is_news = self.obstacle.borrow().as_ref().is_none_or(|earlier| is_pure && !earlier.is_pure);
+        if !self.is_outermost() || notes.delegated || !is_news {
             return;
         }
-        let sequent = match (pure, &notes.stuck) {
+        let goal = match (pure, &notes.stuck) {
             (Some(goal), _) => Sequent::new(left.shown(), goal.clone()),
             (_, Some((gone, wanted))) => Sequent::new(left.without(self, gone).shown(), wanted.clone()),
             _ => return,
         };
-        self.remainder.replace(Some((rank, sequent)));
+        self.obstacle.replace(Some(Obstacle { goal, is_pure }));
     }
+}
+
+/// If there are several cases, the step that opens each, with the facts that set it apart.
+fn labels(lefts: &[Left]) -> Vec<Option<Proof>> {
+    let [first, _, ..] = lefts else { return vec![None] };
+    let shared = |left: &Left| left.stated.iter().zip(&first.stated).take_while(|(a, b)| a == b).count();
+    let common = lefts.iter().map(shared).min().unwrap_or(0);
+    let label = |left: &Left| match &left.stated[common..] {
+        [] => left.shown(),
+        facts => Term::and(facts.iter().cloned()),
+    };
+    lefts.iter().map(|left| Some(step("case {}", [label(left)]))).collect()
+}
+
+/// The step that names the witnesses of the right side, unless there are none or too many to read.
+fn choice_of(unknowns: &[Var]) -> Option<Proof> {
+    let named: Vec<&Var> = unknowns.iter().filter(|var| var.name.starts_with(char::is_alphabetic)).collect();
+    (1..=MOST_WITNESSES).contains(&named.len()).then_some(())?;
+    let parts: Vec<String> = named.iter().map(|var| format!("{{}} for {}", stem(&var.name))).collect();
+    Some(Proof::new(format!("take {}", parts.join(", ")), named.into_iter().map(Var::term).collect(), vec![]))
 }
 
 impl Matcher<'_> {
     /// The steps of a finished match, with the values that its unknowns got.
-    pub fn proof(&self, mut want: super::want::Want) -> Proof {
+    pub fn proof(&self, mut want: Want) -> Proof {
         let mut steps = std::mem::take(&mut want.steps);
-        for step in steps.iter_mut().filter(|step| step.then.is_empty()) {
-            for term in step.terms.iter_mut().filter(|term| term.as_var().is_none() && !self.is_known(term)) {
-                *term = self.resolve(&want, term);
-            }
+        if steps.len() > MOST_SHOWN {
+            let more = steps.split_off(MOST_SHOWN - 1).len();
+            steps.push(Proof::new(format!("and so on, for {more} more steps"), vec![], vec![]));
+        }
+        for term in steps.iter_mut().flat_map(|step| &mut step.terms).filter(|term| !self.is_known(term)) {
+            *term = self.resolve(&want, term);
         }
         let cells = self.left.atoms.iter().zip(&want.part.gone).filter(|(it, gone)| **gone && it.is_cell());
         let cells: Vec<Term> = cells.map(|(atom, _)| atom.shown.clone()).collect();

@@ -112,7 +112,7 @@ fn reduce(term: Term) -> Term {
 }
 
 /// The elements that a sequence visibly starts with, and what follows them unless that is `[]`.
-fn leading_elements(mut sequence: &Term) -> (Vec<Term>, Option<&Term>) {
+pub fn leading_elements(mut sequence: &Term) -> (Vec<Term>, Option<&Term>) {
     let mut elements = Vec::new();
     while let Some([head, tail]) = sequence.args_of(&Op::Cons) {
         elements.push(head.clone());

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::form::{Heap, as_array, as_call, as_cell, branches, same_head};
 use super::hint::Hint;
 use super::left::is_compound;
@@ -10,7 +12,7 @@ use super::overlap::{as_held, views};
 use super::prover::step;
 use super::simplify::split_offset;
 use super::want::{Matcher, Stage, Want};
-use crate::logic::{Op, Term};
+use crate::logic::{Op, Term, Var};
 
 /// With more atoms wanted than this, one that is on the left as it stands is matched with no second thought.
 const FEW_ATOMS: usize = 24;
@@ -69,12 +71,15 @@ impl Matcher<'_> {
 
     /// Resolves the wanted atoms, and matches those that leave no choice: the cells whose addresses are known.
     fn take_cells(&self, want: &mut Want) -> Option<()> {
-        let (mut backwards, is_large) = (false, want.part.atoms.len() > FEW_ATOMS);
+        let is_large = want.part.atoms.len() > FEW_ATOMS;
         loop {
             self.propagate(want)?;
             let (before, mut again) = (want.bound.len(), false);
-            let mut atoms = std::mem::take(&mut want.part.atoms).into_iter();
-            while let Some(atom) = atoms.next() {
+            let mut atoms = std::mem::take(&mut want.part.atoms);
+            atoms.reverse();
+            // The places of the cells that wait for each unknown, so that a chain in any order takes one pass.
+            let mut parked: FxHashMap<Var, Vec<usize>> = FxHashMap::default();
+            while let Some(atom) = atoms.pop() {
                 let atom = self.resolve(want, &atom);
                 if is_compound(&atom) {
                     self.add_formula(want, &atom)?;
@@ -85,7 +90,7 @@ impl Matcher<'_> {
                             want.part.atoms.push(atom);
                             continue;
                         }
-                        want.part.atoms.extend(atoms);
+                        want.part.atoms.extend(atoms.into_iter().rev());
                         self.suggest_cell(want, address);
                         self.note_dead_end(want, &atom);
                         return None;
@@ -93,19 +98,20 @@ impl Matcher<'_> {
                     want.part.gone[place] = true;
                     let (_, found) = as_cell(&self.left.atoms[place].term)?;
                     self.unify(want, std::slice::from_ref(value), std::slice::from_ref(found))?;
+                    for place in value.as_var().and_then(|var| parked.remove(var)).unwrap_or_default() {
+                        atoms.push(std::mem::replace(&mut want.part.atoms[place], Term::emp()));
+                        again = true;
+                    }
                 } else if let Some(place) = is_large.then(|| self.find(want, &atom)).flatten() {
                     self.choose(want, &atom, Choice::Same(place))?;
                 } else {
+                    if let Some(base) = as_cell(&atom).and_then(|(address, _)| split_offset(address).0?.as_var()) {
+                        parked.entry(base.clone()).or_default().push(want.part.atoms.len());
+                    }
                     want.part.atoms.push(atom);
                 }
             }
-            let is_done = !again && want.bound.len() == before;
-            // A chain of cells is followed in few passes, whichever way round it is written.
-            if backwards || !is_done {
-                want.part.atoms.reverse();
-                backwards = !backwards;
-            }
-            if is_done {
+            if !again && want.bound.len() == before {
                 return (!self.prover.is_spent()).then_some(());
             }
         }
@@ -116,7 +122,7 @@ impl Matcher<'_> {
         self.left.index(self.prover).places.get(key)?.iter().copied().find(|&place| !want.part.gone[place])
     }
 
-    fn find_cell(&self, want: &Want, address: &Term) -> Option<usize> {
+    pub fn find_cell(&self, want: &Want, address: &Term) -> Option<usize> {
         if self.left.index(self.prover).places.contains_key(address) {
             return self.find(want, address);
         }
@@ -141,11 +147,17 @@ impl Matcher<'_> {
             if let Some((definition, args)) = self.prover.called(atom) {
                 let is_root =
                     |&root: &usize| split_offset(&args[root]).0 == Some(base) || self.are_equal(&args[root], base);
+                let is_head = || {
+                    let head = definition
+                        .head()
+                        .map(|head| self.left.resolve(self.prover, &definition.binding(args).apply(head)));
+                    head.is_some_and(|head| split_offset(&head).0 == Some(base))
+                };
                 let is_anywhere = definition.roots.is_empty() || !definition.is_recursive();
                 if definition.rules.iter().flat_map(|rule| &rule.atoms).any(|atom| !views(atom).is_empty()) {
                     // Its cells overlap with the rest of it, so a lemma that sets one apart goes first.
                     last.extend(args.contains(base).then_some(Hint::Inspect(place)));
-                } else if definition.roots.iter().any(is_root) || (is_anywhere && args.contains(base)) {
+                } else if definition.roots.iter().any(is_root) || (is_anywhere && (args.contains(base) || is_head())) {
                     first.push(if want.folded { Hint::Unfold(place) } else { Hint::Expose(place) });
                 } else if args.contains(base) {
                     last.extend((!want.folded).then_some(Hint::ExposeLast(place)));
@@ -321,7 +333,7 @@ impl Matcher<'_> {
                     }
                     _ => self.match_formula(want, atom, &found.term)?,
                 }
-                want.steps.push(step("{} is on both sides", [found.shown.clone()]));
+                want.steps.extend((!found.is_cell()).then(|| step("{} is on both sides", [found.shown.clone()])));
             }
             Choice::Case(case) => {
                 if let Some((definition, _)) = self.prover.called(atom) {

@@ -223,6 +223,78 @@ fn lemmas_are_used_in_both_directions() {
 }
 
 #[test]
+fn pure_parts_are_proved_apart_from_the_heap() {
+    judge(
+        "pred zipper(t, h, L: seq<Tree>) := match L with
+           | [] => t = h && emp
+           | R :: S => exists p r. p |-> [0, h, r] ** tree(r, R) ** zipper(t, p, S)
+         end
+         fun closed(L: seq<Tree>, T) := match L with | [] => T | R :: S => closed(S, Node(T, 0, R)) end",
+        "
+        zipper(t, p, S) ** tree(p, T) && (p = 0 || n = size(T)) |- tree(t, closed(S, T)) && (n = size(T) || T = Leaf)
+        tree(p, T) && p != 0 && size(U) = size(T) + n |- tree(p, T) && size(T) >= 0
+        dlseg(p, 0, 0, q, L) |- p = 0 <==> q = 0
+        no zipper(t, p, S) ** tree(p, T) |- tree(t, closed(S, T)) && T = Leaf
+        no zipper(t, p, S) ** tree(p, T) && n = 1 |- tree(t, T) && n = 1
+        no dlseg(p, r, 0, q, L) |- p = 0 <==> q = 0
+        no lseg(p, q, L) |- p > 0 || L != []
+    ",
+    );
+}
+
+#[test]
+fn a_hypothesis_is_fitted_to_the_next_call() {
+    judge(
+        "pred links(s, e, L) := match L with
+           | [] => s = e && emp
+           | a :: A => exists n. s |-> n ** n |-> a ** links(n + 1, e, A)
+         end",
+        "
+        list(p, L) && 0 <= i < len(L) |- exists q. q ~> L[i]
+        list(p, L) && count(v, L) > 0 |- exists q. q ~> v
+        links(s, e, L) ** e |-> 0 && rev(M) = L |- exists p. s |-> p ** list(p, rev(M))
+        lseg(p, q, L ++ M ++ N) |- exists r s. lseg(p, r, L) ** lseg(r, s, M) ** lseg(s, q, N)
+        no list(p, L) && 0 <= i <= len(L) |- exists q. q ~> L[i]
+        no list(p, L) && count(v, L) >= 0 |- exists q. q ~> v
+        no links(s, e, L) ** e |-> 0 && rev(M) = L |- exists p. s |-> p ** list(p, M)
+    ",
+    );
+}
+
+#[test]
+fn ranges_of_cells_are_joined_and_split() {
+    judge(
+        "pred range(a, lo, hi) := (lo >= hi && emp) || (lo < hi && a + lo |-> _ ** range(a, lo + 1, hi))
+         pred heads(t, R: seq<seq<int>>) := match R with
+           | [] => emp
+           | A :: S => exists h. t |-> h ** list(h, A) ** heads(t + 1, S)
+         end",
+        "
+        range(a, 0, i) ** a + i |-> 0 && 0 <= i |- range(a, 0, i + 1)
+        range(a, 0, n) && 0 <= i < n |- a + i |-> _ ** (a + i |-> 0 -* range(a, 0, n))
+        heads(t, R) && 0 <= i < len(R) |- exists h. t + i |-> h ** list(h, R[i]) ** true
+        array(p, L) && 0 <= i <= j <= len(L) |- array(p, L[0..i]) ** array(p + i, L[i..j]) ** array(p + j, L[j..len(L)])
+        no range(a, 0, i) ** a + i |-> 0 |- range(a, 0, i + 1)
+        no range(a, 0, n) && 0 <= i <= n |- a + i ~> _
+        no range(a, i, j) ** range(a, j, k) |- range(a, i, k)
+        no array(p, L[i..j]) && i <= j && len(L[i..j]) > 1 |- array(p, L[i..i + 1]) ** array(p + 1, L[i + 1..j])
+    ",
+    );
+}
+
+#[test]
+fn a_frame_keeps_what_the_part_taken_implied() {
+    let fixture = Fixture::new(DEFINITIONS);
+    let frame = |left: &str, holes: &[Var], wanted: &str| {
+        let (left, wanted) = (fixture.term(left), fixture.term(wanted));
+        infer_frame(&fixture.theory, &left, holes, &wanted, &Budget::new(1_000_000)).unwrap().remove(0)
+    };
+    assert!(frame("run(p, q, n) ** r |-> 1", &[], "run(p, q, n)").frame.conjuncts().contains(&&fixture.term("0 <= n")));
+    let half = frame("array(p, L) && len(L) > 4", &[Var::new("M", Sort::seq(Sort::Int))], "array(p, M) && len(M) = 2");
+    assert_eq!(half.witnesses[0].to_string(), "L[0..2]");
+}
+
+#[test]
 fn a_frame_is_written_as_a_person_would() {
     let fixture = Fixture::new("");
     let left = fixture.term("exists A. list(i, A) ** list(j, B) && L = rev(A) ++ B && i != 0");
@@ -248,7 +320,18 @@ fn an_undecided_goal_names_the_part_that_failed() {
 #[test]
 fn the_cost_of_many_cells_is_about_linear() {
     let fixture = Fixture::new("");
-    let shapes: [fn(usize) -> String; 4] = [
+    let shapes: [fn(usize) -> String; 8] = [
+        |n| {
+            format!(
+                "{} |- exists {}. {}",
+                nodes(0..n),
+                each(1..n + 1, " ", |i| format!("p{i}")),
+                nodes((0..n).map(|i| i * 7 % n))
+            )
+        },
+        |n| format!("{} && p{n} = 0 |- exists L. list(p0, L)", nodes(0..n)),
+        |n| format!("p |-> [{}] |- exists L. array(p, L)", each(0..n, ", ", |i| format!("v{i}"))),
+        |n| format!("array(p, [{0}]) |- p |-> [{0}]", each(0..n, ", ", |i| format!("v{i}"))),
         |n| format!("{} |- {}", nodes(0..n), nodes((0..n).rev())),
         |n| format!("{} |- exists {}. {}", nodes(0..n), each(1..n + 1, " ", |i| format!("p{i}")), nodes((0..n).rev())),
         |n| format!("{} && p{n} = 0 |- list(p0, [{}])", nodes(0..n), each(0..n, ", ", |i| format!("v{i}"))),

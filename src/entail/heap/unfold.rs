@@ -16,6 +16,8 @@ const LONG_LITERAL: usize = 40;
 /// Left sides whose disjunction follows from the one they came from, without those that are plainly impossible.
 pub struct Cases {
     pub step: Proof,
+    /// A step that has been taken in the first case.
+    pub opening: Option<Proof>,
     pub lefts: Vec<Left>,
 }
 
@@ -90,13 +92,13 @@ impl Prover<'_> {
     /// from its own text or definition, and not from a lemma.
     pub fn replace(&self, left: &Left, place: usize, heaps: Vec<Heap>, descendants: bool, step: Proof) -> Cases {
         let lefts = heaps.iter().map(|heap| left.replacing(self, place, heap, descendants));
-        Cases { step, lefts: lefts.filter(|left| self.is_possible(left)).collect() }
+        Cases { step, opening: None, lefts: lefts.filter(|left| self.is_possible(left)).collect() }
     }
 
     /// The cases in which one of `facts` holds, which must cover all states.
     pub fn suppose(&self, left: &Left, facts: Vec<Term>, step: Proof) -> Cases {
         let lefts = facts.into_iter().map(|fact| left.copy(self).assuming(self, fact));
-        Cases { step, lefts: lefts.filter(|left| self.is_possible(left)).collect() }
+        Cases { step, opening: None, lefts: lefts.filter(|left| self.is_possible(left)).collect() }
     }
 
     fn is_possible(&self, left: &Left) -> bool {

@@ -225,8 +225,9 @@ impl<'a> Matcher<'a> {
     pub fn blame(&self, want: &Want, goal: &Term) {
         let vars = goal.free_vars();
         let mut notes = self.notes.borrow_mut();
-        if !goal.is_false() && !want.folded {
-            notes.unproved.get_or_insert_with(|| goal.clone());
+        if !goal.is_false() {
+            notes.refused.get_or_insert_with(|| goal.clone());
+            notes.unproved = notes.unproved.take().or_else(|| (!want.folded).then(|| goal.clone()));
         }
         for &place in self.left.index(self.prover).blocks.iter().take(MANY_ATOMS) {
             if self.left.atoms[place].term.mentions_any(&vars) {

@@ -140,7 +140,9 @@ impl Aliases {
 impl Setting<'_> {
     /// Cases whose disjunction is equivalent to `assertion` under the givens, each showing the cell at `address`.
     pub fn expose(&self, assertion: Symbolic, address: &Term) -> Option<Vec<Exposed>> {
-        self.seek(assertion, address, UNFOLDINGS)
+        // The fewest unfoldings first, or a segment that merely ends at the address would be unfolded in vain.
+        let near = self.seek(assertion.clone(), address, 1).filter(|cells| cells.iter().all(|it| it.owed.is_true()));
+        near.or_else(|| self.seek(assertion, address, UNFOLDINGS))
     }
 
     fn shows(&self, case: &Symbolic, fact: Term) -> bool {
