@@ -40,7 +40,7 @@ use self::plan::{Open, Plan};
 use self::prover::{Level, Obstacle, Prover, step};
 use self::search::Goal;
 use super::Proof;
-use super::pure::{self, Answer, Effort, Query};
+use super::pure::{self, Effort, Query};
 use crate::budget::Budget;
 use crate::logic::{Sequent, Term, Theory, Var};
 
@@ -149,24 +149,10 @@ impl<'a> Search<'a> {
         let steps =
             rounds().map(|round| round.steps).sum::<u64>() + STEPS_PER_NODE * (left.size() + right.size()) as u64;
         let facts: Vec<Term> = left.conjuncts().into_iter().cloned().collect();
-        let decide = |goal, effort, steps| match pure::decide(
-            prover.theory,
-            Query { assumptions, facts: &facts, goal },
-            effort,
-            &prover.slice(steps),
-        ) {
-            Answer::Proved(proof) => Some(proof),
-            Answer::Open(_) => None,
-        };
-        let proof = decide(right, effort, steps);
-        if proof.is_none() && effort == Effort::Full && right.conjuncts().len() > 1 {
-            let open = right.conjuncts().into_iter().filter(|part| decide(part, effort, steps / 16).is_none());
-            let open = Term::and(open.cloned());
-            let obstacle =
-                (!open.is_true()).then(|| Obstacle { goal: Sequent::new(left.clone(), open), is_pure: true });
-            prover.obstacle.replace(obstacle);
-        }
-        proof
+        let query = Query { assumptions, facts: &facts, goal: right };
+        let attempt = pure::attempt(prover.theory, query, effort, &prover.slice(steps));
+        let obstacle = |part| Obstacle { goal: Sequent::new(left.clone(), part), is_pure: true };
+        attempt.map_err(|stuck| prover.obstacle.replace(Some(obstacle(stuck.part)))).ok()
     }
 
     /// The part that could not be proved.

@@ -5,7 +5,7 @@ use std::cell::{Cell, RefCell};
 use rustc_hash::FxHashMap;
 
 use super::build::{empty, index, suffix};
-use crate::logic::{Constructor, Kind, Op, Sort, Symbol, Term, Theory, Var};
+use crate::logic::{Constructor, Kind, Op, Sort, Subst, Symbol, Term, Theory, Var};
 
 /// How a defined function or predicate is best unfolded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +19,8 @@ pub enum Definition {
 pub struct Context<'t> {
     pub theory: &'t Theory,
     names: Cell<u64>,
+    /// What some of the variables made here are called in a proof.
+    called: RefCell<Subst>,
     definitions: RefCell<FxHashMap<Op, Definition>>,
 }
 
@@ -27,7 +29,7 @@ const FIELDS: usize = 1 << 14;
 
 impl<'t> Context<'t> {
     pub fn new(theory: &'t Theory) -> Self {
-        Context { theory, names: Cell::new(0), definitions: RefCell::default() }
+        Context { theory, names: Cell::new(0), called: RefCell::default(), definitions: RefCell::default() }
     }
 
     /// A variable that no input can spell. Later ones sort after earlier ones.
@@ -36,9 +38,25 @@ impl<'t> Context<'t> {
         Var::new(format!("|{:08}", self.names.get()), sort.clone())
     }
 
-    /// Whether a term has none of the variables made here, so that it can be shown.
-    pub fn is_readable(term: &Term) -> bool {
-        !term.any(&|part| part.as_var().is_some_and(|var| var.name.starts_with('|')))
+    /// A new variable that a proof shows as `name`.
+    pub fn fresh_called(&self, name: &str, sort: &Sort) -> Var {
+        let var = self.fresh(sort);
+        self.called.borrow_mut().insert(var.name.clone(), Var::new(name, sort.clone()).term());
+        var
+    }
+
+    /// A term with its variables as they are called in a proof.
+    pub fn spoken(&self, term: &Term) -> Term {
+        self.called.borrow().apply(term)
+    }
+
+    /// The same, unless some variable or selector made here would show.
+    pub fn readable(&self, term: &Term) -> Option<Term> {
+        let is_private = |part: &Term| {
+            part.as_var().is_some_and(|var| var.name.starts_with('|'))
+                || part.as_app().is_some_and(|(op, _)| self.is_selector(op))
+        };
+        Some(self.spoken(term)).filter(|term| !term.any(&is_private))
     }
 
     pub fn fresh_like(&self, vars: &[Var]) -> Vec<Var> {

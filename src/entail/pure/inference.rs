@@ -28,7 +28,22 @@ pub enum Conclusion {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Source {
     Lemma(Name),
+    /// The lemma of this number among those guessed and proved for the query.
+    Guess(usize),
     Definition(Op),
+    /// A quantified fact, or the negated goal.
+    Instance,
+}
+
+impl Source {
+    /// A name that no input can spell.
+    pub fn name_of_guess(number: usize) -> Name {
+        format!("|{number}").into()
+    }
+
+    pub fn lemma(name: &Name) -> Source {
+        name.strip_prefix('|').and_then(|number| number.parse().ok()).map_or(Source::Lemma(name.clone()), Source::Guess)
+    }
 }
 
 /// An implication that is true in every state, whichever model suggested it.
@@ -40,7 +55,8 @@ pub struct Inference {
     pub equal: Vec<(Node, Node)>,
     pub condition: Option<Term>,
     pub conclusion: Conclusion,
-    pub source: Option<Source>,
+    /// With the terms that it is applied to.
+    pub source: Option<(Source, Vec<Term>)>,
 }
 
 impl Inference {
@@ -74,8 +90,8 @@ impl Inference {
         Inference { condition: Some(Term::and(self.condition.into_iter().chain([condition]))), ..self }
     }
 
-    pub fn by(self, source: Source) -> Inference {
-        Inference { source: Some(source), ..self }
+    pub fn by(self, source: Source, subjects: Vec<Term>) -> Inference {
+        Inference { source: Some((source, subjects)), ..self }
     }
 }
 

@@ -3,6 +3,7 @@
 mod axioms;
 mod build;
 mod candidate;
+mod cases;
 mod context;
 mod encoding;
 mod evidence;
@@ -21,12 +22,12 @@ mod strategy;
 mod tests;
 
 use self::context::Context;
-use self::evidence::Evidence;
 use self::induction::Prover;
-use self::problem::Problem;
+use self::problem::{Formulas, Problem};
+use self::strategy::Strategy;
 use super::Proof;
 use crate::budget::Budget;
-use crate::logic::{Kind, Lemma, Op, Quantifier, Term, Theory, Var};
+use crate::logic::{Kind, Lemma, Name, Op, Quantifier, Subst, Term, Theory, Var};
 
 /// The claim that the pure `facts` imply the pure `goal`.
 #[derive(Clone, Copy, Debug)]
@@ -41,7 +42,7 @@ pub struct Query<'a> {
 pub enum Effort {
     /// Ground reasoning and rewriting: cheap enough to ask thousands of times.
     Quick,
-    /// Also quantifier instantiation, lemmas and deeper unfolding.
+    /// Also quantifier instantiation, lemmas and deeper unfolding; with plenty of steps, guessed lemmas too.
     Full,
     /// Also induction.
     Inductive,
@@ -70,44 +71,95 @@ fn parts(goal: &Term) -> Vec<Term> {
     }
 }
 
+/// The `body` of a quantifier, at new variables that a proof calls by their old names if those are not `taken`.
+fn opened(context: &Context, vars: &[Var], body: &Term, taken: &mut Vec<Name>) -> Term {
+    let witness = |var: &Var| {
+        taken.push(var.name.fresh(|name| taken.contains(name)));
+        context.fresh_called(&taken[taken.len() - 1], &var.sort)
+    };
+    Subst::renaming(vars, &vars.iter().map(witness).collect::<Vec<_>>()).apply(body)
+}
+
+/// The facts, with the conjuncts of each `exists` among them as facts of their own.
+fn with_witnesses(context: &Context, facts: &[Term], taken: &mut Vec<Name>) -> Vec<Term> {
+    let (mut found, mut pending) = (Vec::new(), facts.iter().rev().cloned().collect::<Vec<_>>());
+    while let Some(fact) = pending.pop() {
+        match fact.kind() {
+            Kind::Quant(Quantifier::Exists, vars, body) => {
+                pending.extend(opened(context, vars, body, taken).conjuncts().into_iter().rev().cloned());
+            }
+            _ => found.push(fact),
+        }
+    }
+    found
+}
+
 /// Proves a query, or guesses why it fails.
 pub fn decide(theory: &Theory, query: Query<'_>, effort: Effort, budget: &Budget) -> Answer {
+    attempt(theory, query, effort, budget).map_or_else(|stuck| Answer::Open(stuck.guess), Answer::Proved)
+}
+
+/// Where an attempt failed.
+pub struct Stuck {
+    /// The first part of the goal that was not proved.
+    pub part: Term,
+    guess: Option<Vec<(Var, Term)>>,
+}
+
+/// Proves a query part by part.
+pub fn attempt(theory: &Theory, query: Query<'_>, effort: Effort, budget: &Budget) -> Result<Proof, Stuck> {
     let context = &Context::new(theory);
     let hypotheses = query.assumptions.iter().filter(|lemma| lemma.is_pure()).map(Lemma::formula);
     let facts = query.facts.iter().flat_map(Term::conjuncts).filter(|fact| fact.is_pure());
-    let facts: Vec<Term> = facts.cloned().chain(hypotheses).collect();
+    let given: Vec<Term> = facts.cloned().chain(hypotheses).collect();
     if query.goal.is_spatial() {
-        return Answer::Open(None);
+        return Err(Stuck { part: query.goal.clone(), guess: None });
     }
-    let parts =
-        Some(query.goal).filter(|_| effort != Effort::Quick).map(parts).filter(|parts| parts.len() <= MOST_PARTS);
-    let parts = parts.unwrap_or_else(|| vec![query.goal.clone()]);
-    let mut evidence = Evidence::default();
+    let vars = || Term::free_vars_of(given.iter().chain([query.goal]));
+    let stuck = |part: &Term, problem: &Problem, guess: Option<guess::Guess>| Stuck {
+        part: part.clone(),
+        guess: guess.and_then(|guess| guess.complete(context, problem, &vars(), budget)),
+    };
+    let prepare = |facts: &[Term], part: &Term, goal: &Term| {
+        Problem::new(context, against(facts, goal), budget).map_err(|_| Stuck { part: part.clone(), guess: None })
+    };
+    if effort == Effort::Quick && !given.contains(query.goal) {
+        let (problem, simplifier) = prepare(&given, query.goal, query.goal)?;
+        let mut found = strategy::quick(&problem, simplifier).map_err(|guess| stuck(query.goal, &problem, guess))?;
+        found.include_equations(&given, query.goal, &problem.solved);
+        return Ok(found.into_proof(context, &given, query.goal));
+    }
+    let parts = Some(parts(query.goal)).filter(|parts| parts.len() <= MOST_PARTS);
+    let mut parts = parts.unwrap_or_else(|| vec![query.goal.clone()]);
+    parts.retain(|part| !given.contains(query.goal) && !given.contains(part));
+    if parts.is_empty() {
+        return Ok(Proof::new("{} is given", vec![query.goal.clone()], vec![]));
+    }
+    let mut taken: Vec<Name> = vars().into_iter().map(|var| var.name).collect();
+    let facts = with_witnesses(context, &given, &mut taken);
+    let mut strategy = Strategy { prover: Prover::new(context), is_inductive: effort == Effort::Inductive };
+    strategy.prover.whole = (parts.len() > 1).then(|| against(&facts, query.goal));
+    let mut proofs = Vec::new();
     for part in &parts {
-        if let Some(place) = facts.iter().position(|fact| fact == part) {
-            evidence.facts |= evidence::fact(place);
-            continue;
-        }
-        let numbered = facts.iter().enumerate().map(|(place, fact)| (fact.clone(), evidence::fact(place)));
-        let against = |goal: &Term| numbered.clone().chain([(goal.negated(), evidence::GOAL)]).collect();
-        let (formulas, whole) = (against(part), (parts.len() > 1).then(|| against(query.goal)));
-        let Ok((problem, simplifier)) = Problem::new(context, formulas, budget) else { return Answer::Open(None) };
-        let attempt = match effort {
-            Effort::Quick => strategy::quick(&problem, simplifier),
-            _ => {
-                strategy::full(&problem, simplifier, (effort == Effort::Inductive).then(|| Prover::new(context, whole)))
-            }
+        let goal = match part.kind() {
+            Kind::Quant(Quantifier::Forall, vars, body) => opened(context, vars, body, &mut taken.clone()),
+            _ => part.clone(),
         };
-        match attempt {
-            Ok(mut found) => {
-                found.include_equations(&facts, part, &problem.solved);
-                evidence.merge(found);
-            }
-            Err(guess) => {
-                let vars = || Term::free_vars_of(facts.iter().chain([query.goal]));
-                return Answer::Open(guess.and_then(|guess| guess.complete(context, &problem, &vars(), budget)));
-            }
-        }
+        let (problem, simplifier) = prepare(&facts, part, &goal)?;
+        let mut found = strategy.refute(&problem, simplifier, 0).map_err(|guess| stuck(part, &problem, guess))?;
+        strategy.prover.justify(&mut found);
+        found.include_equations(&facts, &goal, &problem.solved);
+        proofs.push(found.into_proof(context, &facts, &goal));
     }
-    Answer::Proved(evidence.into_proof(&facts, query.goal))
+    Ok(if proofs.len() == 1 {
+        proofs.remove(0)
+    } else {
+        Proof::new("prove each part that is not given", vec![], proofs)
+    })
+}
+
+/// The formulas that contradict one another if `goal` follows from `facts`.
+fn against(facts: &[Term], goal: &Term) -> Formulas {
+    let numbered = facts.iter().enumerate().map(|(place, fact)| (fact.clone(), evidence::fact(place)));
+    numbered.chain([(goal.negated(), evidence::GOAL)]).collect()
 }

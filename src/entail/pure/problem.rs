@@ -12,6 +12,8 @@ use crate::logic::{Kind, Name, Op, Poly, Sort, Subst, Term, Var};
 /// Replacing variables can uncover more equations. What is left after this many passes stays for the solver.
 const PASSES: usize = 5;
 
+pub type Formulas = Vec<(Term, Support)>;
+
 /// A variable that one of the formulas determines.
 #[derive(Clone)]
 pub struct Solved {
@@ -23,7 +25,7 @@ pub struct Solved {
 #[derive(Clone, Default)]
 pub struct Problem {
     /// No conjunction, `true` or negated `forall` is among them.
-    pub formulas: Vec<(Term, Support)>,
+    pub formulas: Formulas,
     pub solved: Vec<Solved>,
 }
 
@@ -39,7 +41,7 @@ impl Problem {
     /// The problem of refuting all `formulas` together, and the simplifier that its terms are normal for.
     pub fn new<'c>(
         context: &'c Context<'c>,
-        formulas: Vec<(Term, Support)>,
+        formulas: Formulas,
         budget: &Budget,
     ) -> Result<(Problem, Simplifier<'c>), Exhausted> {
         let mut simplifier = Simplifier::new(context, budget);
@@ -83,6 +85,11 @@ impl Problem {
             }
         }
         Ok(())
+    }
+
+    /// The support of all the equations that were solved.
+    pub fn solved_support(&self) -> Support {
+        self.solved.iter().fold(0, |support, solved| support | solved.support)
     }
 
     /// The formulas that come from the goal.

@@ -88,8 +88,9 @@ impl<'c> Solver<'c> {
                 return Ok(Status::Open { finished: self.agenda.postponed.is_none() });
             }
             self.encoding.search.retract();
-            for (generation, inference) in std::mem::take(&mut self.agenda.admitted) {
-                let support = inference.source.as_ref().map_or(0, |source| self.evidence.number(source));
+            for (generation, mut inference) in std::mem::take(&mut self.agenda.admitted) {
+                let support =
+                    inference.source.take().map_or(0, |(source, subjects)| self.evidence.cite(source, subjects));
                 self.encoding.generation = generation;
                 self.encoding.infer(&inference, support)?;
                 self.recall_calls()?;
@@ -108,7 +109,9 @@ impl<'c> Solver<'c> {
 
     fn conclude(&self, support: Support) -> Evidence {
         let mut evidence = self.evidence.restricted_to(support);
-        self.encoding.simplifier.definitions_used().iter().for_each(|op| evidence.cite(Source::Definition(op.clone())));
+        for op in self.encoding.simplifier.definitions_used() {
+            evidence.cite(Source::Definition(op.clone()), vec![]);
+        }
         evidence
     }
 

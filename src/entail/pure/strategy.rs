@@ -2,25 +2,47 @@
 
 use std::sync::Arc;
 
+use super::cases;
 use super::context::Context;
 use super::evidence::Evidence;
 use super::guess::{Fit, Guess, search_small, try_samples};
 use super::induction::Prover;
 use super::inference::Generation;
-use super::problem::Problem;
+use super::problem::{Formulas, Problem};
 use super::simplify::Simplifier;
 use super::solver::{Solver, Status};
 use crate::budget::{Budget, Exhausted};
-use crate::logic::Lemma;
+use crate::logic::{Lemma, Term};
 
 /// The generations reached by a quick attempt, and in a case of an induction.
 const QUICK: Generation = 2;
 const MODERATE: Generation = 12;
 
-/// For each stage: the generation and the steps up to which the solver runs, and the steps then spent on looking for
-/// a small model and on induction.
-const STAGES: [(Generation, u64, u64, u64); 4] =
-    [(6, 60_000, 20_000, 0), (10, 60_000, 0, 400_000), (14, 1_000_000, 400_000, 7_000_000), (24, 5_000_000, 0, 0)];
+/// How many splits into paths may follow one another.
+const MOST_FORKS: usize = 5;
+/// With fewer steps than this left, lemmas are guessed only if induction was asked for.
+const PLENTY: u64 = 500_000;
+
+/// What is tried when the solver pauses.
+#[derive(Clone, Copy)]
+enum Method {
+    /// Taking the paths through a disjunction one by one.
+    Paths,
+    SmallModels(u64),
+    /// One induction, and guessing lemmas about what little is known of.
+    Induction(u64),
+    /// Guessing lemmas about everything, and inductions inside one another.
+    NestedInduction(u64),
+}
+
+/// For each stage: the generation and the steps up to which the solver runs, and what is tried then.
+const STAGES: [(Generation, u64, &[Method]); 5] = [
+    (6, 15_000, &[Method::Paths]),
+    (6, 45_000, &[Method::SmallModels(20_000)]),
+    (10, 60_000, &[Method::Induction(900_000)]),
+    (14, 1_000_000, &[Method::SmallModels(400_000), Method::NestedInduction(7_000_000)]),
+    (24, 5_000_000, &[]),
+];
 
 /// A refutation of a problem, or else the best guess at a model of it.
 pub type Attempt = Result<Evidence, Option<Guess>>;
@@ -42,40 +64,88 @@ pub fn proof_only(problem: &Problem, simplifier: Simplifier, lemmas: &[Arc<Lemma
     }
 }
 
-/// With quantifiers and lemmas, and with induction if there is a `prover`. Gives up as soon as it has a model.
-pub fn full(problem: &Problem, simplifier: Simplifier, mut prover: Option<Prover>) -> Attempt {
-    let (context, budget) = (simplifier.context, simplifier.budget.clone());
-    let mut solver = Some(Solver::new(problem, simplifier, Some(&context.theory.lemmas)).map_err(|Exhausted| None)?);
-    let mut best: Option<Guess> = None;
-    for (limit, steps, searching, inducting) in STAGES {
+/// All methods, for the problems of one query.
+pub struct Strategy<'c> {
+    pub prover: Prover<'c>,
+    /// Whether induction is worth its cost even when steps are scarce.
+    pub is_inductive: bool,
+}
+
+impl Strategy<'_> {
+    /// Gives up as soon as it has a model. The problem comes of so many `forks`.
+    pub fn refute(&mut self, problem: &Problem, simplifier: Simplifier, forks: usize) -> Attempt {
+        let (context, budget) = (simplifier.context, simplifier.budget.clone());
+        let mut solver = Some(Solver::new(problem, simplifier, Some(self.prover.lemmas())).map_err(|Exhausted| None)?);
+        let mut best: Option<Guess> = None;
         let share = |steps: u64| budget.slice(steps.min(budget.left() / 3 * 2));
-        if let Some(mut running) = solver.take() {
-            running.encoding.simplifier.budget = budget.slice(budget.left() / 8 * 7);
-            match running.run(limit, share(steps).left()) {
-                Ok(Status::Refuted(evidence)) => return Ok(evidence),
-                Ok(Status::Open { finished }) => {
-                    best = better(best, read(context, &running, problem, &budget));
-                    solver = (!finished).then_some(running);
+        for (limit, steps, methods) in STAGES {
+            if let Some(mut running) = solver.take() {
+                running.encoding.simplifier.budget = budget.slice(budget.left() / 8 * 7);
+                match running.run(limit, share(steps).left()) {
+                    Ok(Status::Refuted(evidence)) => return Ok(evidence),
+                    Ok(Status::Open { finished }) => {
+                        best = better(best, read(context, &running, problem, &budget));
+                        solver = (!finished).then_some(running);
+                    }
+                    Err(Exhausted) => {}
                 }
-                Err(Exhausted) => {}
+            }
+            for method in methods {
+                let evidence = match *method {
+                    _ if is_exact(&best) => None,
+                    Method::Paths => match cases::paths(problem).filter(|_| forks < MOST_FORKS) {
+                        Some(paths) => return self.each(context, problem, paths, forks, &budget),
+                        None => None,
+                    },
+                    Method::SmallModels(steps) => {
+                        best = better(best, try_samples(context, problem, &share(steps / 4)));
+                        if !is_exact(&best) {
+                            best = better(search_small(context, problem, &share(steps)), best);
+                        }
+                        None
+                    }
+                    Method::Induction(steps) if self.is_inductive || budget.left() >= PLENTY => {
+                        self.prover.refute(problem, self.is_inductive, &budget.slice(steps.min(budget.left() / 8 * 7)))
+                    }
+                    Method::NestedInduction(steps) if self.is_inductive => {
+                        self.prover.refute_in_earnest(problem, &share(steps))
+                    }
+                    _ => None,
+                };
+                if let Some(evidence) = evidence {
+                    return Ok(evidence);
+                }
+            }
+            if is_exact(&best) {
+                break;
             }
         }
-        if searching > 0 && !is_exact(&best) {
-            best = better(best, try_samples(context, problem, &share(searching / 4)));
-        }
-        if searching > 0 && !is_exact(&best) {
-            best = better(search_small(context, problem, &share(searching)), best);
-        }
-        if is_exact(&best) {
-            break;
-        }
-        if let Some(prover) = prover.as_mut().filter(|_| inducting > 0)
-            && let Some(evidence) = prover.refute(problem, &share(inducting))
-        {
-            return Ok(evidence);
-        }
+        Err(best)
     }
-    Err(best)
+
+    /// Refutes each of the paths of a problem.
+    fn each(
+        &mut self,
+        context: &Context,
+        problem: &Problem,
+        paths: Vec<Formulas>,
+        forks: usize,
+        budget: &Budget,
+    ) -> Attempt {
+        let mut evidence = Evidence::default();
+        for formulas in paths {
+            let shown = cases::distinction(context, problem, &formulas);
+            let (path, simplifier) = Problem::new(context, formulas, budget).map_err(|Exhausted| None)?;
+            let mut found = self.refute(&path, simplifier, forks + 1).map_err(|guess| {
+                let (guess, vars) = (guess?, Term::free_vars_of(problem.terms()));
+                Some(Guess { values: guess.complete(context, &path, &vars, budget)?, fit: guess.fit })
+            })?;
+            found.facts |= path.solved_support();
+            let words = if shown.is_some() { "in the case {}" } else { "in another case" };
+            evidence.merge(found.headed(context, words, shown.into_iter().collect()));
+        }
+        Ok(evidence)
+    }
 }
 
 fn read(context: &Context, solver: &Solver, problem: &Problem, budget: &Budget) -> Option<Guess> {

@@ -1,19 +1,17 @@
-//! Guesses at what is true of a recursive function: its range, and how it treats sums, concatenations and updates.
-//! They have only survived a few tests, and count for nothing until they are proved.
+//! Guesses at what is true of a recursive function: its range, and how it treats sums, concatenations, ranges of
+//! indices and updates. They have only survived a few tests, and count for nothing until they are proved.
 
+use super::tester::{Conjecture, Tester};
 use crate::budget::Budget;
-use crate::entail::pure::build::{append, choice, clipped, empty, least, plus, times, update};
+use crate::entail::pure::build::{
+    append, between, choice, clipped, in_range, index, least, minus, non_negative, plus, times, unit, update,
+};
 use crate::entail::pure::context::{Context, Definition};
 use crate::entail::pure::problem::Problem;
-use crate::entail::pure::samples::Samples;
-use crate::entail::pure::simplify::Simplifier;
-use crate::logic::{Function, Lemma, Op, Sort, Subst, Term, Var};
+use crate::logic::{Function, Op, Sort, Term, Var};
 
 const MOST_FUNCTIONS: usize = 8;
 const MOST_PARAMETERS: usize = 5;
-/// Tests that a conjecture must pass, and the steps that each may take.
-const TESTS: usize = 24;
-const TEST_STEPS: u64 = 20_000;
 
 /// The recursive functions that a problem rests on, each after those that it uses.
 pub fn subjects<'t>(context: &Context<'t>, problem: &Problem) -> Vec<&'t Function> {
@@ -38,146 +36,260 @@ pub fn subjects<'t>(context: &Context<'t>, problem: &Problem) -> Vec<&'t Functio
     found
 }
 
-pub fn about<'c>(context: &'c Context<'c>, function: &Function, budget: &Budget) -> Vec<Lemma> {
-    let mut tester = Tester { context, function, budget, lemmas: vec![] };
-    let call = tester.call(None);
+/// Conjectures about `function`, which may mention the `others`.
+pub fn about<'c>(
+    context: &'c Context<'c>,
+    function: &Function,
+    others: &[&Function],
+    budget: &Budget,
+) -> Vec<Conjecture> {
     let params: Vec<Term> = function.params.iter().map(Var::term).collect();
-    let lengths: Vec<Term> = params.iter().filter(|param| param.sort().element().is_some()).map(Term::length).collect();
-    match function.result {
-        Sort::Int => {
-            (0..2).for_each(|bound| tester.bound(Term::int(bound).at_most(&call)));
-            lengths.iter().for_each(|length| tester.first([call.equals(length), call.at_most(length)]));
+    let (tester, call) = (Tester::new(context, &function.params, budget), apply(function, params.clone()));
+    let mut guesser = Guesser { context, function, others, params, call, tester };
+    guesser.bounds();
+    guesser.algebra();
+    let ranges = guesser.ranges();
+    for (place, param) in function.params.iter().enumerate() {
+        guesser.accumulation(place);
+        match param.sort {
+            Sort::Int => guesser.arithmetic(place),
+            Sort::Seq(_) | Sort::Data(_) => guesser.joins(place),
+            _ => {}
         }
-        Sort::Seq(_) => {
-            let total = lengths.iter().fold(Term::int(0), |sum, length| plus(&sum, length));
-            let options = [total.clone(), total.offset(1)].map(|total| call.length().equals(&total));
-            let counts =
-                params.iter().filter(|param| *param.sort() == Sort::Int).map(|n| call.length().equals(&clipped(n)));
-            tester.first(options.into_iter().chain(counts).chain([call.length().at_most(&total)]));
-        }
-        _ => {}
+        guesser.elements(place, &ranges);
     }
-    for (place, param) in params.iter().enumerate() {
-        let other = tester.extra("y", param.sort());
-        if params.len() > 1 && *param.sort() == function.result {
-            tester.first(tester.accumulations(place, param));
+    guesser.tester.kept
+}
+
+fn apply(function: &Function, args: Vec<Term>) -> Term {
+    Term::apply(Op::Fun(function.symbol.clone()), args, function.result.clone())
+}
+
+struct Guesser<'a> {
+    context: &'a Context<'a>,
+    function: &'a Function,
+    others: &'a [&'a Function],
+    params: Vec<Term>,
+    /// The function at its own parameters.
+    call: Term,
+    tester: Tester<'a>,
+}
+
+impl Guesser<'_> {
+    /// The call with some of its arguments replaced.
+    fn at(&self, changes: &[(usize, &Term)]) -> Term {
+        let mut args = self.params.clone();
+        changes.iter().for_each(|(place, arg)| args[*place] = (*arg).clone());
+        apply(self.function, args)
+    }
+
+    fn extra(&self, name: &str, sort: &Sort) -> Var {
+        Var::new(name, sort.clone()).fresh(|name| self.function.params.iter().any(|param| param.name == *name))
+    }
+
+    fn places(&self, sort: &Sort) -> Vec<usize> {
+        (0..self.params.len()).filter(|place| self.params[*place].sort() == sort).collect()
+    }
+
+    fn body_has(&self, test: impl Fn(&Term) -> bool) -> bool {
+        self.function.body.iter().any(|body| body.any(&test))
+    }
+
+    /// The ways to join two structures of one sort: `++`, and the functions at hand.
+    fn joined(&self, x: &Term, y: &Term) -> Vec<Term> {
+        let sort = x.sort();
+        let is_operation = |other: &&&Function| {
+            other.result == *sort && matches!(&other.params[..], [a, b] if a.sort == *sort && b.sort == *sort)
+        };
+        let defined = self.others.iter().filter(is_operation).map(|other| apply(other, vec![x.clone(), y.clone()]));
+        sort.element().map(|_| append(x, y)).into_iter().chain(defined).collect()
+    }
+
+    /// The ways in which a result might be made of two others.
+    fn combined(&self, x: &Term, y: &Term) -> Vec<Term> {
+        match x.sort() {
+            Sort::Int => vec![plus(x, y), times(x, y), least(x, y), choice(&x.at_most(y), y, x)],
+            Sort::Bool => vec![Term::and([x.clone(), y.clone()]), Term::or([x.clone(), y.clone()])],
+            _ => [self.joined(x, y), self.joined(y, x)].concat(),
         }
-        match param.sort() {
-            Sort::Seq(element) => {
-                tester.first(tester.homomorphisms(place, &other, append(param, &other)));
-                let (at, value) = (tester.extra("k", &Sort::Int), tester.extra("e", element));
-                let same = tester.call(Some((place, update(param, &at, &value)))).equals(&call);
-                let is_indexed = function.body.iter().any(|body| body.any(&|term| term.args_of(&Op::Index).is_some()));
-                for end in params.iter().filter(|end| is_indexed && *end.sort() == Sort::Int) {
-                    tester.first([end.at_most(&at), end.less(&at)].map(|outside| outside.implies(&same)));
-                    tester.first([at.at_most(end), at.less(end)].map(|outside| outside.implies(&same)));
+    }
+
+    /// Keeps the first law by which, given `premise`, `whole` equals one of `results`.
+    fn law(&mut self, premise: &Term, whole: &Term, results: Vec<Term>) -> Option<&mut Conjecture> {
+        self.tester.first(premise, results.iter().map(|result| whole.equals(result)))
+    }
+
+    /// Of the result, or of its length.
+    fn bounds(&mut self) {
+        let (call, always) = (self.call.clone(), Term::bool(true));
+        let sequences = self.params.iter().filter(|param| param.sort().element().is_some());
+        let lengths: Vec<Term> = sequences.map(Term::length).collect();
+        match self.function.result {
+            Sort::Int => {
+                (0..2).for_each(|bound| self.tester.for_positive(Term::int(bound).at_most(&call)));
+                for length in &lengths {
+                    self.tester.first(&always, [call.equals(length), call.at_most(length)]);
                 }
             }
-            Sort::Int if function.result == Sort::Int => {
-                let natural = Term::and([param, &other].map(|term| Term::int(0).at_most(term)));
-                tester.first(
-                    tester.homomorphisms(place, &other, plus(param, &other)).iter().map(|law| natural.implies(law)),
-                );
-                tester.first(tester.homomorphisms(place, &other, times(param, &other)));
-                tester.bound(param.at_most(&other).implies(&call.at_most(&tester.call(Some((place, other.clone()))))));
+            Sort::Seq(_) => {
+                let total = lengths.iter().cloned().reduce(|a, b| plus(&a, &b)).unwrap_or_else(|| Term::int(0));
+                let counts = self.places(&Sort::Int).into_iter().map(|place| clipped(&self.params[place]));
+                let exact = [total.clone(), total.offset(1)].into_iter().chain(counts);
+                let options: Vec<Term> = exact.map(|length| call.length().equals(&length)).collect();
+                self.tester.first(&always, options.into_iter().chain([call.length().at_most(&total)]));
             }
             _ => {}
         }
     }
-    tester.lemmas
-}
 
-struct Tester<'a> {
-    context: &'a Context<'a>,
-    function: &'a Function,
-    budget: &'a Budget,
-    lemmas: Vec<Lemma>,
-}
-
-impl Tester<'_> {
-    /// The function at its own parameters, but for one that may be replaced.
-    fn call(&self, change: Option<(usize, Term)>) -> Term {
-        let mut args: Vec<Term> = self.function.params.iter().map(Var::term).collect();
-        change.into_iter().for_each(|(place, arg)| args[place] = arg);
-        Term::apply(Op::Fun(self.function.symbol.clone()), args, self.function.result.clone())
-    }
-
-    fn extra(&self, name: &str, sort: &Sort) -> Term {
-        Var::new(name, sort.clone()).fresh(|name| self.function.params.iter().any(|param| param.name == *name)).term()
-    }
-
-    /// The ways in which the result at `whole` might be made of those at a parameter and at `other`.
-    fn homomorphisms(&self, place: usize, other: &Term, whole: Term) -> Vec<Term> {
-        let (x, y) = (self.call(None), self.call(Some((place, other.clone()))));
-        let results = match x.sort() {
-            Sort::Int => vec![plus(&x, &y), times(&x, &y), least(&x, &y), choice(&x.at_most(&y), &y, &x)],
-            Sort::Bool => vec![Term::and([x.clone(), y.clone()]), Term::or([x, y])],
-            Sort::Seq(_) => vec![append(&x, &y), append(&y, &x)],
-            _ => vec![],
-        };
-        results.iter().map(|result| self.call(Some((place, whole.clone()))).equals(result)).collect()
-    }
-
-    /// The ways in which a parameter might only gather the result.
-    fn accumulations(&self, place: usize, param: &Term) -> Vec<Term> {
-        let from = |start: Term| self.call(Some((place, start)));
-        let results = match param.sort() {
-            Sort::Int => vec![plus(&from(Term::int(0)), param), times(&from(Term::int(1)), param)],
-            sort @ Sort::Seq(_) => vec![append(&from(empty(sort)), param), append(param, &from(empty(sort)))],
-            _ => vec![],
-        };
-        results.iter().map(|result| self.call(None).equals(result)).collect()
-    }
-
-    /// Keeps the first of the formulas that passes its tests.
-    fn first(&mut self, formulas: impl IntoIterator<Item = Term>) {
-        if let Some(formula) = formulas.into_iter().find(|formula| self.survives(formula, &[])) {
-            self.keep(Term::bool(true), formula);
-        }
-    }
-
-    /// Keeps a formula that holds of positive arguments, with as little of that premise as it seems to need.
-    fn bound(&mut self, formula: Term) {
-        let numbers = self.function.params.iter().filter(|param| param.sort == Sort::Int);
-        let mut floors: Vec<(&Var, i64)> = numbers.map(|param| (param, 1)).collect();
-        if !self.survives(&formula, &floors) {
+    /// An operation may have a unit on its right, and may commute.
+    fn algebra(&mut self) {
+        let [x, y] = &self.params.clone()[..] else { return };
+        let (call, always) = (self.call.clone(), Term::bool(true));
+        if x.sort() != y.sort() {
             return;
         }
-        for place in (0..floors.len()).rev() {
-            let (mut without, mut lower) = (floors.clone(), floors.clone());
-            without.remove(place);
-            lower[place].1 = 0;
-            floors = [without, lower].into_iter().find(|floors| self.survives(&formula, floors)).unwrap_or(floors);
+        if let Some(nothing) = self.context.default_value(y.sort()).filter(|_| x.sort() == call.sort()) {
+            self.law(&always, &self.at(&[(1, &nothing)]), vec![x.clone(), nothing]);
         }
-        self.keep(Term::and(floors.iter().map(|(var, floor)| Term::int(*floor).at_most(&var.term()))), formula);
+        self.law(&always, &call, vec![self.at(&[(0, y), (1, x)])]);
     }
 
-    fn keep(&mut self, premise: Term, conclusion: Term) {
-        let vars = Term::free_vars_of([&premise, &conclusion]);
-        self.lemmas.push(Lemma { name: self.function.symbol.name.clone(), vars, premise, conclusion });
+    /// A parameter may only gather the result.
+    fn accumulation(&mut self, place: usize) {
+        let param = self.params[place].clone();
+        let is_changed =
+            |term: &Term| term.args_of(&Op::Fun(self.function.symbol.clone())).is_some_and(|args| args[place] != param);
+        if self.params.len() == 1 || *param.sort() != self.function.result || !self.body_has(is_changed) {
+            return;
+        }
+        let from = |start: &Term| self.at(&[(place, start)]);
+        let results = match (param.sort(), self.context.default_value(param.sort())) {
+            (Sort::Int, _) => vec![plus(&from(&Term::int(0)), &param), times(&from(&Term::int(1)), &param)],
+            (_, Some(nothing)) => self.combined(&from(&nothing), &param),
+            _ => vec![],
+        };
+        self.law(&Term::bool(true), &self.call.clone(), results);
     }
 
-    /// Whether a formula is false of no small values that keep to `floors`, and true of some.
-    fn survives(&self, formula: &Term, floors: &[(&Var, i64)]) -> bool {
-        let (vars, mut samples, mut passed) = (formula.free_vars(), Samples::new(self.context), 0);
-        let mut evaluator = Simplifier::new(self.context, self.budget);
-        for _ in 0..TESTS {
-            let mut values = Subst::default();
-            for var in &vars {
-                let value = match floors.iter().find(|(bounded, _)| *bounded == var) {
-                    Some((_, floor)) => Some(Term::int(floor + samples.below(4) as i64)),
-                    None => samples.value(&var.sort, 3),
-                };
-                let Some(value) = value else { return false };
-                values.match_sort(&var.sort, value.sort());
-                values.insert(var.name.clone(), value);
-            }
-            evaluator.budget = self.budget.slice(TEST_STEPS);
-            match evaluator.instance(formula, &values) {
-                Ok(truth) if !truth.is_false() => passed += usize::from(truth.is_true()),
-                _ => return false,
+    /// How the result follows sums, products and the order of a number.
+    fn arithmetic(&mut self, place: usize) {
+        if self.function.result != Sort::Int {
+            return;
+        }
+        let (param, other) = (self.params[place].clone(), self.extra("y", &Sort::Int));
+        let (call, second) = (self.call.clone(), self.at(&[(place, &other.term())]));
+        let results = self.combined(&call, &second);
+        let natural = Term::and([non_negative(&param), non_negative(&other.term())]);
+        if let Some(law) = self.law(&natural, &self.at(&[(place, &plus(&param, &other.term()))]), results.clone()) {
+            law.special.push((other.clone(), param.clone()));
+        }
+        self.law(&Term::bool(true), &self.at(&[(place, &times(&param, &other.term()))]), results);
+        self.tester.for_positive(param.at_most(&other.term()).implies(&call.at_most(&second)));
+    }
+
+    /// How the result for two joined structures follows from those for each.
+    fn joins(&mut self, place: usize) {
+        let (param, call) = (self.params[place].clone(), self.call.clone());
+        let other = self.extra("Y", param.sort()).term();
+        let second = self.at(&[(place, &other)]);
+        let mut results = self.combined(&call, &second);
+        // A parameter may carry the result for one into the other.
+        for carrier in self.places(&self.function.result).into_iter().filter(|carrier| *carrier != place) {
+            results.extend([self.at(&[(place, &other), (carrier, &call)]), self.at(&[(carrier, &second)])]);
+        }
+        // Digits weigh according to their places.
+        if self.function.result == Sort::Int && param.sort().element().is_some() {
+            for (near, far, passed) in [(&call, &second, &param), (&second, &call, &other)] {
+                results.extend(self.weights(&passed.length()).iter().map(|weight| plus(near, &times(weight, far))));
             }
         }
-        passed > 0
+        for whole in self.joined(&param, &other) {
+            self.law(&Term::bool(true), &self.at(&[(place, &whole)]), results.clone());
+        }
+        // Two sequences may be read in step.
+        for partner in (place + 1..self.params.len()).filter(|_| param.sort().element().is_some()) {
+            let beside = self.params[partner].clone();
+            if beside.sort().element().is_some() {
+                let more = self.extra("Z", beside.sort()).term();
+                let whole = self.at(&[(place, &append(&param, &other)), (partner, &append(&beside, &more))]);
+                let results = self.combined(&call, &self.at(&[(place, &other), (partner, &more)]));
+                self.law(&param.length().equals(&beside.length()), &whole, results);
+            }
+        }
+    }
+
+    /// The functions of numbers at hand, applied to `count` and to a number that the definition mentions.
+    fn weights(&self, count: &Term) -> Vec<Term> {
+        let mut bases: Vec<Term> = self.places(&Sort::Int).iter().map(|place| self.params[*place].clone()).collect();
+        let is_base = |term: &&Term| term.as_int().is_some_and(|number| *number > 1.into());
+        self.function
+            .body
+            .iter()
+            .for_each(|body| body.visit(&mut |term| bases.extend(Some(term).filter(is_base).cloned())));
+        let is_numeric =
+            |other: &&&Function| other.result == Sort::Int && other.params.iter().all(|param| param.sort == Sort::Int);
+        let calls = self.others.iter().filter(is_numeric).flat_map(|other| {
+            let pairs = bases.iter().take(3).flat_map(|base| [[base, count], [count, base]].map(Vec::from));
+            let fitting = pairs.chain([vec![count]]).filter(|args| args.len() == other.params.len());
+            fitting.map(|args| apply(other, args.into_iter().cloned().collect()))
+        });
+        calls.collect()
+    }
+
+    /// Two numbers that the definition compares may be the ends of a range, which can be cut anywhere.
+    /// Gives the places of the ends, and 1 if the upper one is within the range.
+    fn ranges(&mut self) -> Vec<(usize, usize, i32)> {
+        let (places, call, mut found) = (self.places(&Sort::Int), self.call.clone(), Vec::new());
+        for (low, high) in places.iter().flat_map(|low| places.iter().map(move |high| (*low, *high))) {
+            let (from, to, cut) = (self.params[low].clone(), self.params[high].clone(), self.extra("m", &Sort::Int));
+            let compares = |term: &Term| matches!(term.as_app(), Some((Op::Lt | Op::Le | Op::Gt | Op::Ge, [a, b] | [b, a])) if *a == from && *b == to);
+            if !self.body_has(compares)
+                || self.tester.survives(&from.less(&to), &call.equals(&self.at(&[(high, &from)])))
+            {
+                continue;
+            }
+            for within in 0..2 {
+                let next = cut.term().offset(within);
+                let results = self.combined(&self.at(&[(high, &cut.term())]), &self.at(&[(low, &next)]));
+                if let Some(law) = self.law(&Term::and([from.at_most(&next), cut.term().at_most(&to)]), &call, results)
+                {
+                    law.special = vec![(cut.clone(), to.offset(-1)), (cut, from.offset(1 - within))];
+                    found.push((low, high, within));
+                    break;
+                }
+            }
+        }
+        found
+    }
+
+    /// How the result depends on single elements of a sequence.
+    fn elements(&mut self, place: usize, ranges: &[(usize, usize, i32)]) {
+        let (param, call) = (self.params[place].clone(), self.call.clone());
+        let Some(element) = param.sort().element() else { return };
+        let (at, value) = (self.extra("k", &Sort::Int).term(), self.extra("e", element).term());
+        if !self.body_has(|term| term.args_of(&Op::Index).is_some()) {
+            let (alone, zero) = (self.at(&[(place, &unit(&index(&param, &at)))]), Term::int(0));
+            if call.sort().element().is_some()
+                && self.tester.survives(&Term::bool(true), &call.length().equals(&param.length()))
+            {
+                self.law(&in_range(&param, &at), &index(&call, &at), vec![index(&alone, &zero)]);
+            }
+            return;
+        }
+        let new = update(&param, &at, &value);
+        let changed = self.at(&[(place, &new)]);
+        for end in self.places(&Sort::Int) {
+            let end = self.params[end].clone();
+            for outside in [[end.at_most(&at), end.less(&at)], [at.at_most(&end), at.less(&end)]] {
+                outside.iter().any(|outside| self.law(outside, &changed, vec![call.clone()]).is_some());
+            }
+        }
+        for &(low, high, within) in ranges.iter().filter(|_| *call.sort() == Sort::Int) {
+            let share = |sequence: &Term| self.at(&[(place, sequence), (low, &at), (high, &at.offset(1 - within))]);
+            let result = plus(&minus(&call, &share(&param)), &share(&new));
+            let inside = between(&self.params[low], &at, &self.params[high].offset(within));
+            self.law(&Term::and([inside, in_range(&param, &at)]), &changed, vec![result]);
+        }
     }
 }

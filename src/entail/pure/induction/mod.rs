@@ -1,63 +1,128 @@
 //! Automatic induction: a problem has no model if it has no least one.
 
+mod chains;
 mod conjectures;
 mod principles;
+mod tester;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use self::principles::{Principle, principles};
+use self::tester::Conjecture;
+use super::cases::{self, replace};
 use super::context::{Context, Definition};
 use super::evidence::{Evidence, GOAL};
-use super::ground::Support;
 use super::inference::Source;
-use super::problem::Problem;
+use super::problem::{Formulas, Problem};
 use super::strategy;
 use crate::budget::Budget;
-use crate::entail::Proof;
-use crate::logic::{Kind, Lemma, Op, Term};
+use crate::logic::{Function, Kind, Lemma, Op, Subst, Term};
 
 /// The most steps spent on one case without further induction: at first, and in earnest.
 const CASE: [u64; 2] = [40_000, 250_000];
 /// How many times a case is split before a second induction is tried on its parts.
 const SPLITS: usize = 5;
-
-type Formulas = Vec<(Term, Support)>;
+/// A function that so many lemmas speak of is explored only as a last resort.
+const WELL_KNOWN: usize = 4;
 
 pub struct Prover<'c> {
+    /// The problem for the whole goal, if a part of it is in hand. It gives a stronger hypothesis.
+    pub whole: Option<Formulas>,
     /// Whether an earlier attempt has failed.
     in_earnest: bool,
-    /// The problem for the whole goal, if this is for a part of it. It gives a stronger hypothesis.
-    whole: Option<Formulas>,
     context: &'c Context<'c>,
+    /// The theory's, and then those guessed and proved.
     lemmas: Vec<Arc<Lemma>>,
-    /// The conjectures that have been proved, which are also the last of the lemmas.
-    found: Vec<(Arc<Lemma>, Proof)>,
+    /// The proofs of the guessed lemmas, by number.
+    found: Vec<Evidence>,
+    /// The functions that lemmas have been guessed about, and the guesses that one induction did not prove.
+    explored: BTreeSet<usize>,
+    doubtful: Vec<Conjecture>,
 }
 
 impl<'c> Prover<'c> {
-    pub fn new(context: &'c Context<'c>, whole: Option<Formulas>) -> Self {
-        Prover { in_earnest: false, whole, context, lemmas: vec![], found: vec![] }
+    pub fn new(context: &'c Context<'c>) -> Self {
+        let (found, explored, doubtful) = Default::default();
+        let lemmas = context.theory.lemmas.clone();
+        Prover { whole: None, in_earnest: false, context, lemmas, found, explored, doubtful }
     }
 
-    /// Refutes a problem by induction. Asked again, it also guesses and proves lemmas, and nests inductions.
-    pub fn refute(&mut self, problem: &Problem, budget: &Budget) -> Option<Evidence> {
-        if !self.in_earnest {
-            self.lemmas.clone_from(&self.context.theory.lemmas);
-            let evidence = self.either(problem, 0, budget);
-            self.in_earnest = true;
-            return evidence;
-        }
-        self.in_earnest = false;
-        self.explore(problem, &budget.slice(budget.left() / 3));
-        self.in_earnest = true;
-        let direct = if self.found.is_empty() { None } else { self.direct(problem.formulas.clone(), budget) };
-        let mut evidence = direct.or_else(|| self.either(problem, 1, budget))?;
-        for (lemma, proof) in &self.found {
-            if evidence.uncite(&Source::Lemma(lemma.name.clone())) {
-                evidence.steps.push(proof.clone());
+    pub fn lemmas(&self) -> &[Arc<Lemma>] {
+        &self.lemmas
+    }
+
+    /// Puts the proofs of the guessed lemmas that `evidence` rests on before its other steps.
+    pub fn justify(&self, evidence: &mut Evidence) {
+        for (number, proof) in self.found.iter().enumerate().rev() {
+            if evidence.cites(&Source::Guess(number)) {
+                let later = std::mem::take(&mut evidence.steps);
+                evidence.merge(proof.clone());
+                evidence.steps.extend(later);
             }
         }
+    }
+
+    /// Refutes a problem by one induction, or by lemmas about the functions and facts that have too few.
+    /// Where there are none such, it tries only if it `must`.
+    pub fn refute(&mut self, problem: &Problem, must: bool, budget: &Budget) -> Option<Evidence> {
+        self.in_earnest = false;
+        if let Some(evidence) = self.by_chains(problem, &budget.slice(budget.left() / 2)) {
+            return Some(evidence);
+        }
+        let mut subjects = conjectures::subjects(self.context, problem);
+        subjects.retain(|function| !self.is_well_known(function));
+        if subjects.is_empty() {
+            return if must { self.either(problem, 0, &budget.slice(10 * CASE[0])) } else { None };
+        }
+        if let Some(evidence) = self.induct(problem, 0, &budget.slice(2 * CASE[0])) {
+            return Some(evidence);
+        }
+        let known = self.found.len();
+        self.explore(problem, &subjects, &budget.slice(budget.left() / 3 * 2));
+        let steps = if self.found.len() > known { budget.left() / 2 } else { 0 };
+        self.solve(problem.formulas.clone(), &budget.slice(steps)).or_else(|| self.either(problem, 0, budget))
+    }
+
+    /// Also guesses lemmas about all functions, and nests inductions.
+    pub fn refute_in_earnest(&mut self, problem: &Problem, budget: &Budget) -> Option<Evidence> {
+        self.in_earnest = false;
+        self.explore(problem, &conjectures::subjects(self.context, problem), &budget.slice(budget.left() / 4));
+        self.in_earnest = true;
+        let direct = |this: &Self| {
+            let steps = if this.found.is_empty() { 0 } else { budget.left() / 6 };
+            this.solve(problem.formulas.clone(), &budget.slice(steps))
+        };
+        if let Some(evidence) = direct(self).or_else(|| self.either(problem, 1, &budget.slice(budget.left() / 3 * 2))) {
+            return Some(evidence);
+        }
+        let (known, allowance) = (self.found.len(), budget.slice(budget.left() / 2));
+        for conjecture in std::mem::take(&mut self.doubtful) {
+            self.establish(&conjecture, 1, &allowance.slice(2 * CASE[1]));
+        }
+        (self.found.len() > known).then(|| direct(self).or_else(|| self.either(problem, 1, budget)))?
+    }
+
+    fn is_well_known(&self, function: &Function) -> bool {
+        let op = Op::Fun(function.symbol.clone());
+        let speaks = |lemma: &&Arc<Lemma>| lemma.conclusion.any(&|term| term.args_of(&op).is_some());
+        self.context.theory.lemmas.iter().filter(speaks).count() >= WELL_KNOWN
+    }
+
+    /// Extends facts about neighbours to distant elements, and tries again with those.
+    fn by_chains(&self, problem: &Problem, budget: &Budget) -> Option<Evidence> {
+        let (mut formulas, mut evidence) = (problem.formulas.clone(), Evidence::default());
+        for (fact, support) in &problem.formulas {
+            let Some(closure) = chains::closure(self.context, fact) else { continue };
+            let claim = vec![(fact.clone(), support & !GOAL), (closure.negated(), GOAL)];
+            let (claim, _) = Problem::new(self.context, claim, budget).ok()?;
+            if let Some(proof) = self.induct(&claim, 0, &budget.slice(2 * CASE[0])) {
+                let words = "first, what holds of neighbouring elements holds of distant ones";
+                evidence.merge(proof.headed(self.context, words, vec![]));
+                formulas.push((closure, support & !GOAL));
+            }
+        }
+        evidence.merge((formulas.len() > problem.formulas.len()).then(|| self.solve(formulas, budget))??);
         Some(evidence)
     }
 
@@ -69,10 +134,13 @@ impl<'c> Prover<'c> {
     }
 
     fn direct(&self, formulas: Formulas, budget: &Budget) -> Option<Evidence> {
-        let budget = budget.slice(CASE[usize::from(self.in_earnest)]);
-        let (problem, simplifier) = Problem::new(self.context, formulas, &budget).ok()?;
+        self.solve(formulas, &budget.slice(CASE[usize::from(self.in_earnest)]))
+    }
+
+    fn solve(&self, formulas: Formulas, budget: &Budget) -> Option<Evidence> {
+        let (problem, simplifier) = Problem::new(self.context, formulas, budget).ok()?;
         let mut evidence = strategy::proof_only(&problem, simplifier, &self.lemmas)?;
-        evidence.facts |= problem.solved.iter().fold(0, |support, solved| support | solved.support);
+        evidence.facts |= problem.solved_support();
         Some(evidence)
     }
 
@@ -96,15 +164,13 @@ impl<'c> Prover<'c> {
         for case in principle.cases {
             let direct = self.direct([&case.formulas[..], &case.hypotheses].concat(), budget);
             let deeper = || self.split(case.formulas, &case.hypotheses, nested.checked_sub(1)?, SPLITS, budget);
-            evidence.merge(direct.or_else(deeper)?);
+            let (words, terms) = case.title;
+            evidence.merge(direct.or_else(deeper)?.headed(self.context, words, terms));
         }
-        let inner = std::mem::take(&mut evidence.steps);
-        evidence.steps.push(match principle.subjects.len() {
-            _ if !principle.subjects.iter().all(Context::is_readable) => Proof::new("by induction", vec![], inner),
-            1 => Proof::new("by induction on {}", principle.subjects, inner),
-            _ => Proof::new("by induction on {} and {}", principle.subjects, inner),
-        });
-        Some(evidence)
+        let subjects: Option<Vec<Term>> = principle.subjects.iter().map(|term| self.context.readable(term)).collect();
+        let subjects = subjects.unwrap_or_default();
+        let words = ["by induction", "by induction on {}", "by induction on {} and {}"][subjects.len().min(2)];
+        Some(evidence.headed(self.context, words, subjects))
     }
 
     /// Takes a case apart, and tries induction on the parts that the hypotheses do not settle.
@@ -120,7 +186,7 @@ impl<'c> Prover<'c> {
         // The hypotheses may speak of solved variables, so their equations stay.
         let equations = problem.solved.iter().map(|solved| (solved.var.term().equals(&solved.value), solved.support));
         let equations: Formulas = equations.collect();
-        let Some(parts) = alternatives(&problem).filter(|_| depth > 0) else {
+        let Some(parts) = cases::of_goal(&problem).filter(|_| depth > 0) else {
             let general = || abstracted(self.context, [&formulas[..], hypotheses].concat(), budget);
             let first = general().and_then(|general| self.induct(&general, nested, &budget.slice(budget.left() / 2)));
             return first.or_else(|| self.induct(&problem, nested, budget));
@@ -134,32 +200,52 @@ impl<'c> Prover<'c> {
         Some(evidence)
     }
 
-    /// Guesses facts about the recursive functions of a problem, and keeps those that induction proves.
-    fn explore(&mut self, problem: &Problem, budget: &Budget) {
-        for function in conjectures::subjects(self.context, problem) {
-            for mut lemma in conjectures::about(self.context, function, &budget.slice(budget.left() / 4)) {
-                let (formulas, budget) =
-                    (vec![(lemma.premise.clone(), 0), (lemma.conclusion.negated(), GOAL)], &budget.slice(4 * CASE[0]));
-                let Ok((claim, _)) = Problem::new(self.context, formulas.clone(), budget) else { continue };
-                if self.direct(formulas, &budget.slice(CASE[0] / 8)).is_some() {
-                    continue;
-                }
-                if let Some(evidence) = self.induct(&claim, 0, budget) {
-                    lemma.name = format!("|{}", self.found.len()).into();
-                    let statement = lemma.premise.implies(&lemma.conclusion);
-                    let lemma = Arc::new(lemma);
-                    self.lemmas.push(lemma.clone());
-                    self.found.push((lemma, Proof::new("using that always {}", vec![statement], evidence.steps)));
+    /// Guesses facts about some of the recursive functions of a problem, and keeps those that induction proves.
+    fn explore(&mut self, problem: &Problem, functions: &[&Function], budget: &Budget) {
+        let others = conjectures::subjects(self.context, problem);
+        for function in functions {
+            if self.explored.contains(&function.symbol.id) {
+                continue;
+            }
+            let testing = budget.slice(budget.left() / 2);
+            let guesses = conjectures::about(self.context, function, &others, &testing);
+            let (is_whole, mut doubtful) = (!testing.is_spent(), Vec::new());
+            for conjecture in guesses {
+                if !self.establish(&conjecture, 0, &budget.slice(3 * CASE[0])) {
+                    doubtful.push(conjecture);
                 }
             }
+            if is_whole && !budget.is_spent() {
+                self.explored.insert(function.symbol.id);
+                self.doubtful.extend(doubtful);
+            }
         }
+    }
+
+    /// Whether a conjecture is shown to hold. It becomes a lemma unless it is an easy consequence of the others.
+    fn establish(&mut self, conjecture: &Conjecture, nested: usize, budget: &Budget) -> bool {
+        let Conjecture { premise, conclusion, special } = conjecture;
+        let formulas = vec![(premise.clone(), 0), (conclusion.negated(), GOAL)];
+        let Ok((claim, _)) = Problem::new(self.context, formulas.clone(), budget) else { return false };
+        if self.solve(formulas, &budget.slice(CASE[0] / 8)).is_some() {
+            return true;
+        }
+        let Some(evidence) = self.induct(&claim, nested, budget) else { return false };
+        let instances = special.iter().map(|(var, value)| Subst::from_iter([(var.name.clone(), value.clone())]));
+        for subst in [Subst::default()].into_iter().chain(instances) {
+            let (premise, conclusion) = (subst.apply(premise), subst.apply(conclusion));
+            let (name, vars) = (Source::name_of_guess(self.found.len()), Term::free_vars_of([&premise, &conclusion]));
+            self.lemmas.push(Arc::new(Lemma { name, vars, premise, conclusion }));
+        }
+        self.found.push(evidence.headed(self.context, "first prove {}", vec![premise.implies(conclusion)]));
+        true
     }
 }
 
 /// A problem whose goal is a quantified definition of variables, with that written out: its variables may be the ones
 /// to do induction on.
 fn opened(context: &Context, problem: &Problem, budget: &Budget) -> Option<Problem> {
-    let body = |(formula, _): &(Term, Support)| {
+    let body = |formula: &Term| {
         let call = &formula.args_of(&Op::Not)?[0];
         let (op, args) = call.as_app()?;
         let is_bare =
@@ -167,7 +253,7 @@ fn opened(context: &Context, problem: &Problem, budget: &Budget) -> Option<Probl
         context.theory.unfold(call).filter(|_| is_bare)
     };
     let mut formulas = problem.formulas.clone();
-    let (place, body) = formulas.iter().enumerate().find_map(|(place, formula)| Some((place, body(formula)?)))?;
+    let (place, body) = formulas.iter().enumerate().find_map(|(place, (formula, _))| Some((place, body(formula)?)))?;
     formulas[place].0 = body.negated();
     Some(Problem::new(context, formulas, budget).ok()?.0)
 }
@@ -207,39 +293,4 @@ fn abstracted(context: &Context, formulas: Formulas, budget: &Budget) -> Option<
         problem.formulas.iter_mut().for_each(|(formula, _)| *formula = replace(formula, call, &name));
     }
     Some(Problem::new(context, problem.formulas, budget).ok()?.0).filter(|_| !shared.is_empty())
-}
-
-/// Problems of which one has a model if this one has: by a disjunction in its goal, or by a condition there.
-fn alternatives(problem: &Problem) -> Option<Vec<Formulas>> {
-    let replaced = |old: &Term, new: &Term| -> Formulas {
-        problem.formulas.iter().map(|(formula, support)| (replace(formula, old, new), *support)).collect()
-    };
-    if let Some(condition) = problem.goals().find_map(first_condition) {
-        let case = |truth, fact| [replaced(condition, &Term::bool(truth)), vec![(fact, 0)]].concat();
-        return Some(vec![case(true, condition.clone()), case(false, condition.negated())]);
-    }
-    let place = problem
-        .formulas
-        .iter()
-        .position(|(formula, support)| support & GOAL != 0 && formula.args_of(&Op::Or).is_some())?;
-    let case = |part: &Term| {
-        let mut formulas = problem.formulas.clone();
-        formulas[place].0 = part.clone();
-        formulas
-    };
-    Some(problem.formulas[place].0.children().map(case).collect())
-}
-
-fn first_condition(term: &Term) -> Option<&Term> {
-    let (op, args) = term.as_app()?;
-    if *op == Op::Ite { args.first() } else { args.iter().find_map(first_condition) }
-}
-
-/// `term` with `new` for each `old` that is under no binder.
-fn replace(term: &Term, old: &Term, new: &Term) -> Term {
-    match term.as_app() {
-        _ if term == old => new.clone(),
-        Some(_) if term.size() > old.size() => term.map_children(|child| replace(child, old, new)),
-        _ => term.clone(),
-    }
 }

@@ -3,13 +3,12 @@
 
 use num_traits::Signed;
 
-use super::Formulas;
 use crate::budget::{Budget, Exhausted};
 use crate::entail::pure::build::{absolute, append, empty, minus, unit};
 use crate::entail::pure::context::{Context, Definition};
 use crate::entail::pure::evidence::{GOAL, RESERVE};
 use crate::entail::pure::ground::Support;
-use crate::entail::pure::problem::Problem;
+use crate::entail::pure::problem::{Formulas, Problem};
 use crate::logic::{Kind, Op, Poly, Sort, Subst, Term, Var};
 
 /// The most principles tried on one problem, and the largest problem that they are tried on.
@@ -23,6 +22,8 @@ pub struct Principle {
 }
 
 pub struct Case {
+    /// How a proof introduces it.
+    pub title: (&'static str, Vec<Term>),
     pub formulas: Formulas,
     pub hypotheses: Formulas,
 }
@@ -216,7 +217,14 @@ impl Claim<'_> {
         let both = |instance: Term| {
             [(instance.clone(), self.support), (Term::forall(others.clone(), instance), self.support | RESERVE)]
         };
-        Case { formulas: formulas.collect(), hypotheses: instances.flat_map(both).collect() }
+        let words = match (values.len(), smaller.is_empty()) {
+            (1, true) => "for {}",
+            (1, false) => "for {}, assuming it of the parts",
+            (_, true) => "for {} and {}",
+            (_, false) => "for {} and {}, assuming it of the parts",
+        };
+        let title = (words, values.iter().map(outline).collect());
+        Case { title, formulas: formulas.collect(), hypotheses: instances.flat_map(both).collect() }
     }
 
     /// A tuple is smaller if each value is the same or a field of the old one, and not all are the same.
@@ -263,7 +271,8 @@ impl Claim<'_> {
             .map(hypothesis)
             .map(|formula| (formula, self.support))
             .chain([(general, self.support | RESERVE)]);
-        let cases = vec![Case { formulas: self.problem.formulas.clone(), hypotheses: hypotheses.collect() }];
+        let title = ("assuming it of smaller values", vec![]);
+        let cases = vec![Case { title, formulas: self.problem.formulas.clone(), hypotheses: hypotheses.collect() }];
         Principle { subjects: vec![measure], cases }
     }
 
@@ -286,7 +295,17 @@ impl Claim<'_> {
         let body = strengthened(&self.context.theory.unfold(&call)?, &call, &hypothesis);
         let hypotheses = vec![(body, self.support)];
         formulas.push((call.clone(), support));
-        Some(Principle { subjects: vec![call], cases: vec![Case { formulas, hypotheses }] })
+        let title = ("assuming it of shorter derivations", vec![]);
+        Some(Principle { subjects: vec![call], cases: vec![Case { title, formulas, hypotheses }] })
+    }
+}
+
+/// A pattern with `_` for each variable.
+fn outline(pattern: &Term) -> Term {
+    if pattern.as_var().is_some() {
+        Var::new("_", pattern.sort().clone()).term()
+    } else {
+        pattern.map_children(outline)
     }
 }
 

@@ -100,8 +100,14 @@ fn offer(matcher: &Matcher, mut matches: Vec<Match>, origin: Origin, agenda: &mu
             let instance =
                 Inference { about: found.about, ..Inference::always(Conclusion::Holds(found.instance(scheme))) };
             match origin {
-                Origin::Fact(lit) => Inference { premise: Some(lit), ..instance },
-                Origin::Lemma(name, _) => instance.by(Source::Lemma(name.clone())),
+                Origin::Fact(lit) => {
+                    let values = found.terms().into_iter().flatten().cloned().collect();
+                    Inference { premise: Some(lit), ..instance }.by(Source::Instance, values)
+                }
+                Origin::Lemma(name, _) => {
+                    let subject = found.about.map(|node| candidate.term(node).clone());
+                    instance.by(Source::lemma(name), subject.into_iter().collect())
+                }
             }
         });
     }

@@ -49,7 +49,7 @@ pub fn check(
                 Some(false) => Inference::holds(call, body.implies(term)),
                 None => Inference::equals(call, body),
             };
-            inference.by(Source::Definition(op.clone()))
+            inference.by(Source::Definition(op.clone()), vec![term.clone()])
         });
     }
     Ok(())

@@ -1,0 +1,88 @@
+//! Testing conjectures on small values, so that induction is spent only on likely ones.
+
+use crate::budget::Budget;
+use crate::entail::pure::context::Context;
+use crate::entail::pure::samples::Samples;
+use crate::entail::pure::simplify::Simplifier;
+use crate::logic::{Sort, Subst, Term, Var};
+
+/// Tests that a conjecture must pass, the most values drawn to meet its premise, and the steps that a test may take.
+const TESTS: usize = 20;
+const DRAWS: usize = 150;
+const TEST_STEPS: u64 = 20_000;
+
+#[derive(Clone)]
+pub struct Conjecture {
+    pub premise: Term,
+    pub conclusion: Term,
+    /// Values of one variable that give instances worth having by themselves.
+    pub special: Vec<(Var, Term)>,
+}
+
+pub struct Tester<'a> {
+    context: &'a Context<'a>,
+    params: &'a [Var],
+    budget: &'a Budget,
+    pub kept: Vec<Conjecture>,
+}
+
+impl<'a> Tester<'a> {
+    /// A tester of conjectures about a function with these parameters.
+    pub fn new(context: &'a Context<'a>, params: &'a [Var], budget: &'a Budget) -> Self {
+        Tester { context, params, budget, kept: vec![] }
+    }
+
+    /// Keeps the first of the conclusions that passes its tests.
+    pub fn first(&mut self, premise: &Term, conclusions: impl IntoIterator<Item = Term>) -> Option<&mut Conjecture> {
+        let conclusion = conclusions.into_iter().find(|conclusion| self.survives(premise, conclusion))?;
+        self.kept.push(Conjecture { premise: premise.clone(), conclusion, special: vec![] });
+        self.kept.last_mut()
+    }
+
+    /// Keeps a formula that holds of positive arguments, with as little of that premise as it seems to need.
+    pub fn for_positive(&mut self, conclusion: Term) {
+        let premise = |floors: &[(&Var, i64)]| {
+            Term::and(floors.iter().map(|(var, floor)| Term::int(*floor).at_most(&var.term())))
+        };
+        let numbers = self.params.iter().filter(|param| param.sort == Sort::Int);
+        let mut floors: Vec<(&Var, i64)> = numbers.map(|param| (param, 1)).collect();
+        if !self.survives(&premise(&floors), &conclusion) {
+            return;
+        }
+        for place in (0..floors.len()).rev() {
+            let (mut without, mut lower) = (floors.clone(), floors.clone());
+            without.remove(place);
+            lower[place].1 = 0;
+            let weaker = [without, lower].into_iter().find(|floors| self.survives(&premise(floors), &conclusion));
+            floors = weaker.unwrap_or(floors);
+        }
+        self.kept.push(Conjecture { premise: premise(&floors), conclusion, special: vec![] });
+    }
+
+    /// Whether the conclusion is true of most small values that meet the premise, and false of none.
+    pub fn survives(&self, premise: &Term, conclusion: &Term) -> bool {
+        let (vars, mut samples) = (Term::free_vars_of([premise, conclusion]), Samples::new(self.context));
+        let (mut evaluator, mut passed, mut unsettled) = (Simplifier::new(self.context, self.budget), 0, 0);
+        for _ in 0..DRAWS {
+            let mut values = Subst::default();
+            for var in &vars {
+                let Some(value) = samples.value(&var.sort, 3) else { return false };
+                values.match_sort(&var.sort, value.sort());
+                values.insert(var.name.clone(), value);
+            }
+            evaluator.budget = self.budget.slice(TEST_STEPS);
+            if evaluator.instance(premise, &values).is_ok_and(|truth| !truth.is_true()) {
+                continue;
+            }
+            match evaluator.instance(conclusion, &values) {
+                Ok(truth) if truth.is_true() => passed += 1,
+                Ok(truth) if !truth.is_false() => unsettled += 1,
+                _ => return false,
+            }
+            if passed + unsettled == TESTS {
+                break;
+            }
+        }
+        passed > unsettled / 2
+    }
+}
