@@ -84,8 +84,8 @@ impl Look {
             }
             End::Undefined(term) => format!("`{}` faults: it has no value", text(term)),
             End::NoGuard(guards) => format!("no guard is true: {}", listed(guards)),
-            End::Open(Some(number), _) => format!("stopped at the open goal ?{number}"),
-            End::Open(None, _) => "stopped at an admitted goal".to_owned(),
+            End::Open(Some(number)) => format!("stopped at the open goal ?{number}"),
+            End::Open(None) => "stopped at an admitted goal".to_owned(),
             End::StepLimit => "stopped at the step limit; the program may never end".to_owned(),
             End::TooBig => "stopped: a number, the heap or the stack of calls grew too large".to_owned(),
             End::Interrupted => "interrupted".to_owned(),

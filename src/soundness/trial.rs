@@ -32,7 +32,7 @@ pub fn try_out(session: &Session, work: &Work, runs: usize, rng: &mut Rng, tally
         let outcome = match &run.end {
             end if end.is_wrong() => return wrong(format!("`{}` comes to {end:?}", run.within)),
             End::Finished(_) => "right at the end",
-            End::Open(Some(number), _) if run.within == contract.symbol.name => {
+            End::Open(Some(number)) if run.within == contract.symbol.name => {
                 let goal = work.stack.goals().nth(number - 1).unwrap();
                 match meets(theory, work, goal, &run) {
                     Some(true) => "right at an open goal",

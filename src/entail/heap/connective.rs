@@ -64,7 +64,10 @@ impl Matcher<'_> {
                 want.part = Part { atoms: vec![], ..region };
                 self.add_formula(want, first)
             }
-            _ => Some(want.deferred.push(part(formula))),
+            _ => {
+                want.deferred.push(part(formula));
+                Some(())
+            }
         }
     }
 

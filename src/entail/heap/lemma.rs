@@ -298,7 +298,7 @@ impl Matcher<'_> {
             // With no atom to start from, a recursive lemma would only lead back to itself.
             let is_circular = rule.premise.atoms.iter().any(|it| same_head(it, atom));
             let is_needless = rule.first_call().is_some_and(|first| prover.is_recursive(first) && !rule.is_local());
-            if rule.source != Source::Hypothesis && !is_circular && !(is_needless && !prover.level.get().guesses) {
+            if rule.source != Source::Hypothesis && !is_circular && (!is_needless || prover.level.get().guesses) {
                 uses.push((rule.clone(), None));
             }
         }

@@ -101,7 +101,7 @@ impl<'a> Candidate<'a> {
         let generations = nodes.iter().map(|node| self.encoding.nodes[*node].generation);
         let (latest, second) =
             generations.fold((0, 0), |(latest, second), own| (own.max(latest), own.min(latest).max(second)));
-        latest + second * 1 / 4
+        latest + second / 4
     }
 
     /// An integer's value, or a sequence's length.

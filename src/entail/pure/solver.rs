@@ -14,7 +14,7 @@ use super::quantifiers::Instantiator;
 use super::rules::words::Spellings;
 use super::rules::{datatypes, integers, products, reads, remainders, slices, unfolding, words};
 use super::simplify::Simplifier;
-use crate::budget::{Budget, Exhausted};
+use crate::budget::Exhausted;
 use crate::logic::Lemma;
 
 /// After this many rounds spent on the candidate's own consistency, the other rules get a turn anyway.

@@ -1,7 +1,5 @@
 //! Making a counterexample small enough to read.
 
-use std::collections::BTreeSet;
-
 use super::{Confirmed, Hunt};
 use crate::budget::Budget;
 use crate::logic::Int;
@@ -75,7 +73,9 @@ fn simpler(state: &State) -> impl Iterator<Item = State> {
         fewer.heap.remove(address);
         fewer
     });
-    let data: BTreeSet<Number> = numbers(state).into_iter().filter(|n| !state.heap.contains_key(&n.to_int())).collect();
+    let mut data: Vec<Number> = numbers(state).into_iter().filter(|n| !state.heap.contains_key(&n.to_int())).collect();
+    data.sort();
+    data.dedup();
     let renumbered = data.into_iter().flat_map(move |old| {
         plainer(&old).map(move |new| {
             let change =

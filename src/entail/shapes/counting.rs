@@ -5,6 +5,8 @@
 //! that make up an unfolding are a linear condition (Parikh). So one linear formula covers unfoldings of every size.
 //! It is implied by the assertion, and equivalent to it if the rules say nothing but such bounds.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 
 use super::Problem;
@@ -45,8 +47,8 @@ pub fn is_satisfiable(problem: &Problem, system: &System) -> Option<bool> {
         let mut facts = clause.facts.clone();
         for (place, &kind) in choice.calls.iter().enumerate() {
             let key = (choice.clause, place, kind);
-            if !unfoldings.contains_key(&key) {
-                unfoldings.insert(key, counter.unfoldings(clause, place, kind)?);
+            if let Entry::Vacant(entry) = unfoldings.entry(key) {
+                entry.insert(counter.unfoldings(clause, place, kind)?);
             }
             facts.extend(unfoldings[&key].conjuncts().into_iter().cloned());
         }

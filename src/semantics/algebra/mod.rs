@@ -14,8 +14,8 @@ mod theorems;
 mod transformer;
 
 pub use laws::{LAWS, Law};
-pub use misprints::{MISPRINTS, Misprint};
-pub use theorems::{THEOREMS, Theorem};
+pub use misprints::MISPRINTS;
+pub use theorems::THEOREMS;
 
 /// What came of trying every case of a claim.
 #[derive(Clone, Debug, Default)]

@@ -143,7 +143,7 @@ impl<'a> Interpreter<'a> {
                 }
                 self.tasks.push(Task::Run(body));
             }
-            Program::Hole(number, specification) => return Err(End::Open(*number, specification.clone())),
+            Program::Hole(number, _) => return Err(End::Open(*number)),
         }
         Ok(())
     }

@@ -12,7 +12,7 @@ pub use self::start::start;
 use super::{Failure, State};
 use crate::budget::Interrupt;
 use crate::logic::{Int, Name, Symbol, Term, Theory};
-use crate::program::{Command, Procedure, Specification};
+use crate::program::{Command, Procedure};
 
 /// The commands and tests that a run may take, unless the user says otherwise.
 pub const STEP_LIMIT: u64 = 5_000_000;
@@ -91,7 +91,7 @@ pub enum End {
     /// No guard of an alternation is true.
     NoGuard(Vec<Term>),
     /// A part that is not derived yet, with its number unless it was admitted.
-    Open(Option<usize>, Specification),
+    Open(Option<usize>),
     StepLimit,
     /// A number, the heap or the stack of calls outgrew what the interpreter holds.
     TooBig,

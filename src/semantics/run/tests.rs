@@ -126,7 +126,7 @@ fn a_loop_that_stands_still_breaks_its_variant_or_meets_the_step_limit() {
 #[test]
 fn a_run_stops_at_an_open_goal() {
     let run = Derived::new("spec half x : [true, x = 2]\nleading x := 1").run("true", &Options::default());
-    assert!(matches!(run, Run { end: End::Open(Some(1), _), steps: 1, .. }), "{run:?}");
+    assert!(matches!(run, Run { end: End::Open(Some(1)), steps: 1, .. }), "{run:?}");
 }
 
 #[test]

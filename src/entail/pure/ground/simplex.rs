@@ -61,13 +61,16 @@ struct Entry {
     dormant: bool,
 }
 
+/// The bound that one side of an unknown had before it was tightened.
+type Replaced = (Unknown, Side, Option<(Rational, Cause)>);
+
 #[derive(Default)]
 pub struct Simplex {
     entries: Vec<Entry>,
     slacks: FxHashMap<Linear, Unknown>,
     /// Holds every basic unknown that is out of bounds. Short rows go first, which keeps the tableau sparse.
     suspects: BinaryHeap<Reverse<(usize, Unknown)>>,
-    trail: Vec<(Unknown, Side, Option<(Rational, Cause)>)>,
+    trail: Vec<Replaced>,
     /// The size of the last nudge, which varies so that two values seldom meet again.
     nudges: i64,
     work: u64,

@@ -79,9 +79,8 @@ fn keys(context: &Context, lemmas: &[Arc<Lemma>], budget: &Budget) -> Result<Vec
                     pending.extend(context.theory.unfold(term));
                 }
                 Some((op, _)) if is_call(term) || is_built_in_key(term) => {
-                    if !found.iter().any(|key| key.args_of(op).is_some() && sorts(key).eq(sorts(term))) {
-                        found.push(term.clone());
-                    }
+                    let is_known = found.iter().any(|key| key.args_of(op).is_some() && sorts(key).eq(sorts(term)));
+                    found.extend((!is_known).then(|| term.clone()));
                 }
                 _ => {}
             });

@@ -190,7 +190,7 @@ impl<'a> Monomials<'a> {
                     candidate.budget.spend(6 * product.len() as u64)?;
                     let degree = product.iter().map(|(atoms, _)| atoms.len()).max().unwrap_or(0);
                     if new > 0 || !value.is_zero() {
-                        let cost = if new == 0 { 0 } else { 1 as usize + 2 * new + degree.saturating_sub(atoms.len()) };
+                        let cost = if new == 0 { 0 } else { 1 + 2 * new + degree.saturating_sub(atoms.len()) };
                         let generation = candidate.generation(&[a, b, *node]) + cost as Generation;
                         let vanishes =
                             || Inference::holds(*node, self.term(&product).equals(&Term::int(0))).given([(a, b)]);
