@@ -10,6 +10,8 @@ use super::{Int, Kind, Op, Term, Var};
 const MOST_MONOMIALS: usize = 400;
 const MOST_DEGREE: usize = 32;
 const MOST_BITS: u64 = 1 << 17;
+/// The same, for the number of parts of its smaller factor.
+const MOST_FACTOR: usize = 300;
 
 /// A sum of monomials with non-zero coefficients. A monomial is a sorted product of atoms: the terms that are
 /// not built by `+`, `-` or `*`. The empty monomial carries the constant.
@@ -40,7 +42,10 @@ impl Poly {
                 self.add_term(right, &-factor);
             }
             (_, Some((Op::Neg, [inner]))) => self.add_term(inner, &-factor),
-            (_, Some((Op::Mul, [left, right]))) if let Some(product) = Poly::of(left).times(&Poly::of(right)) => {
+            (_, Some((Op::Mul, [left, right])))
+                if left.size().min(right.size()) <= MOST_FACTOR
+                    && let Some(product) = Poly::of(left).times(&Poly::of(right)) =>
+            {
                 product.0.into_iter().for_each(|(atoms, coefficient)| self.add_monomial(atoms, coefficient * factor));
             }
             _ => self.add_monomial(vec![term.clone()], factor.clone()),

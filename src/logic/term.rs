@@ -374,7 +374,7 @@ impl PartialOrd for Term {
 /// Smaller terms first, then by structure: the same order on every machine.
 impl Ord for Term {
     fn cmp(&self, other: &Self) -> Ordering {
-        if Arc::ptr_eq(&self.0, &other.0) {
+        if self == other {
             return Ordering::Equal;
         }
         (self.0.size, &self.0.kind, &self.0.sort).cmp(&(other.0.size, &other.0.kind, &other.0.sort))

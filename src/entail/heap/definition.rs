@@ -67,6 +67,19 @@ impl Definition {
         bounds.filter_map(as_bound).map(|(low, high)| self.binding(args).apply(&high.at_most(low))).collect()
     }
 
+    /// What a call says of its addresses and of which sequences are empty: `p = 0 && L = [] || 0 < p && L != []`.
+    pub fn emptiness(&self, args: &[Term]) -> Option<Term> {
+        let summary = |rule: &Heap| {
+            let cells = rule.atoms.iter().filter_map(as_cell).take(1).map(|(address, _)| Term::int(0).less(address));
+            let facts = rule.pure.iter().map(|fact| match fact.args_of(&Op::Eq) {
+                Some([whole, built]) if built.args_of(&Op::Cons).is_some() => Term::int(0).less(&whole.length()),
+                _ => fact.clone(),
+            });
+            Term::and(cells.chain(facts).filter(|fact| !fact.mentions_any(&rule.vars)))
+        };
+        (self.rules.len() == 2).then(|| self.binding(args).apply(&Term::or(self.rules.iter().map(summary))))
+    }
+
     /// The rule's calls that lead back to this predicate.
     pub fn recursive_calls<'h>(&self, rule: &'h Heap) -> impl Iterator<Item = (usize, &'h [Term])> {
         rule.atoms.iter().filter_map(as_call).filter(|(id, _)| self.cycle.contains(id))

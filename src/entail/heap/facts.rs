@@ -270,6 +270,12 @@ impl Left {
                 let held = Term::and([Term::int(0).less(&address)].into_iter().chain(apart));
                 facts.extend((address != other).then(|| Term::or([address.equals(&other), held])));
             }
+            if let Some((definition, args)) = prover.called(&self.atoms[place].term).filter(|_| all)
+                && definition.roots.iter().any(|&root| is_named(&args[root]))
+                && args.iter().any(|arg| arg.sort().element().is_some() && is_named(arg))
+            {
+                facts.extend(definition.emptiness(args));
+            }
         }
         if index.has_arrays {
             self.array_facts(prover, &is_near, &mut facts);

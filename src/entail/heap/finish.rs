@@ -1,5 +1,6 @@
 //! The end of a match: values for the last unknowns, the pure goals, and the deferred parts.
 
+use super::prover::is_plain;
 use super::simplify::{joined, length, minus, pieces, plus};
 use super::want::{Matcher, Stage, Want};
 use crate::entail::Proof;
@@ -38,7 +39,9 @@ impl Matcher<'_> {
 
     /// Proves the pure goals that have no unknowns.
     pub fn pay(&self, want: &mut Want) -> Option<()> {
-        let owed = std::mem::take(&mut want.owed);
+        let mut owed = std::mem::take(&mut want.owed);
+        // A wrong choice of witnesses is found out soonest by a goal with no quantifier or function.
+        owed.sort_by_key(|goal| !is_plain(goal));
         let all = (owed.len() > 8).then(|| Term::and(owed.iter().cloned()));
         if let Some(proof) = all.and_then(|all| self.left.establish(self.prover, &all, Effort::Quick)) {
             want.steps.push(proof);
@@ -99,7 +102,7 @@ impl Matcher<'_> {
                 cases.iter().flat_map(Term::conjuncts).flat_map(|it| self.guesses(it, var, freely)).collect()
             }
             Some((Op::Eq, [a, b])) if a.sort().element().is_some() => {
-                [(a, b), (b, a)].into_iter().filter_map(|(a, b)| self.missing_piece(a, b, var, freely)).collect()
+                [(a, b), (b, a)].into_iter().flat_map(|(a, b)| self.missing_piece(a, b, var, freely)).collect()
             }
             Some((op @ (Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge), [a, b]))
                 if *a.sort() == Sort::Int && var.sort == Sort::Int =>
@@ -138,22 +141,23 @@ impl Matcher<'_> {
         [size.clone()].into_iter().chain(solved).find(|size| self.is_known(size))
     }
 
-    /// What `var` must be if `pattern` joins it with known sequences to make `whole`.
-    fn missing_piece(&self, pattern: &Term, whole: &Term, var: &Var, freely: bool) -> Option<Term> {
+    /// What `var` may be if `pattern` joins it with other sequences to make `whole`, the likeliest first.
+    fn missing_piece(&self, pattern: &Term, whole: &Term, var: &Var, freely: bool) -> Vec<Term> {
         let (parts, all) = (pieces(pattern), pieces(whole));
-        let place = parts.iter().position(|part| part.as_var() == Some(var))?;
+        let Some(place) = parts.iter().position(|part| part.as_var() == Some(var)) else { return vec![] };
         let (before, after) = (&parts[..place], &parts[place + 1..]);
-        if let Some(middle) = all.strip_prefix(before).and_then(|rest| rest.strip_suffix(after)) {
-            return Some(joined(middle, &var.sort));
+        let rest = all.strip_prefix(before);
+        if let Some(middle) = rest.and_then(|rest| rest.strip_suffix(after)) {
+            return vec![joined(middle, &var.sort)];
         }
         if !after.iter().all(|part| self.is_known(part)) {
-            // The first of several unknown pieces: the piece at its place.
-            return all
-                .strip_prefix(before)
-                .filter(|_| freely)
-                .map(|rest| joined(&rest[..rest.len().min(1)], &var.sort));
+            // The first of several unknown pieces: all up to the piece that follows it, or else one piece.
+            let Some(rest) = rest.filter(|_| freely) else { return vec![] };
+            let mut ends: Vec<usize> = (0..rest.len()).filter(|end| rest[*end] == after[0]).collect();
+            ends.extend(Some(rest.len().min(1)).filter(|end| !ends.contains(end)));
+            return ends.into_iter().map(|end| joined(&rest[..end], &var.sort)).collect();
         }
         let total = |parts: &[Term]| parts.iter().fold(Term::int(0), |sum, part| plus(&sum, &length(part)));
-        Some(Term::op(Op::Slice, vec![whole.clone(), total(before), minus(&length(whole), &total(after))]))
+        vec![Term::op(Op::Slice, vec![whole.clone(), total(before), minus(&length(whole), &total(after))])]
     }
 }

@@ -135,9 +135,8 @@ impl<'a> Prover<'a> {
     pub fn ask(&self, facts: &[Term], goal: &Term, effort: Effort) -> Option<Proof> {
         let steps = if effort == Effort::Quick { QUICK_STEPS } else { self.level.get().pure_steps };
         // Facts about other functions lead an induction astray.
-        let is_plain =
-            |fact: &&Term| !fact.any(&|part| matches!(part.kind(), Kind::Quant(..) | Kind::App(Op::Fun(_), _)));
-        let plain: Vec<Term> = facts.iter().filter(|_| effort == Effort::Inductive).filter(is_plain).cloned().collect();
+        let plain: Vec<Term> =
+            facts.iter().filter(|fact| effort == Effort::Inductive && is_plain(fact)).cloned().collect();
         let alone = effort == Effort::Inductive && plain.len() < facts.len() && !goal.is_false();
         let proof = alone.then(|| self.ask_within(&plain, goal, effort, steps / 3)).flatten();
         proof.or_else(|| self.ask_within(facts, goal, effort, steps))
@@ -162,6 +161,11 @@ impl<'a> Prover<'a> {
         self.answers.borrow_mut().insert(key, record);
         proof
     }
+}
+
+/// Whether a formula has no quantifier and calls no function.
+pub fn is_plain(formula: &Term) -> bool {
+    !formula.any(&|part| matches!(part.kind(), Kind::Quant(..) | Kind::App(Op::Fun(_), _)))
 }
 
 /// A step with nothing after it yet.

@@ -360,3 +360,13 @@ fn each(numbers: impl Iterator<Item = usize>, separator: &str, text: impl Fn(usi
 fn nodes(numbers: impl Iterator<Item = usize>) -> String {
     each(numbers, " ** ", |i| format!("p{i} |-> [v{i}, p{}]", i + 1))
 }
+
+#[test]
+fn witnesses_are_read_off_a_split_sequence() {
+    judge(
+        "",
+        "lseg(h, p, A) ** p |-> [u, q] ** q |-> [v, r] ** list(r, B) && sorted(A ++ u :: B) && u < v && (r = 0 || v <= B[0]) |- exists C D. list(h, C ++ v :: D) && A ++ u :: B = C ++ D && sorted(C ++ v :: D)
+        list(p, A) && (p = 0 || A[0] > 0) && (p != 0 ==> len(A) = 1) |- sum(A) >= 0
+        no lseg(p, q, A) && (p = q || A[0] > 0) && (p != q ==> len(A) = 1) |- sum(A) >= 0",
+    );
+}

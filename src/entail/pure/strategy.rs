@@ -22,12 +22,17 @@ const MODERATE: Generation = 12;
 const MOST_FORKS: usize = 5;
 /// With fewer steps than this left, lemmas are guessed only if induction was asked for.
 const PLENTY: u64 = 500_000;
+/// A stage may overrun by this many steps, or by its own if those are more, and by some for each node of the problem.
+const SHORT_STAGE: u64 = 60_000;
+const STEPS_PER_NODE: u64 = 400;
 
 /// What is tried when the solver pauses.
 #[derive(Clone, Copy)]
 enum Method {
     /// Taking the paths through a disjunction one by one.
     Paths,
+    /// Trying values blindly.
+    Samples(u64),
     SmallModels(u64),
     /// One induction, and guessing lemmas about what little is known of.
     Induction(u64),
@@ -36,11 +41,12 @@ enum Method {
 }
 
 /// For each stage: the generation and the steps up to which the solver runs, and what is tried then.
-const STAGES: [(Generation, u64, &[Method]); 5] = [
+const STAGES: [(Generation, u64, &[Method]); 6] = [
+    (4, 2_000, &[Method::Samples(1_500)]),
     (6, 15_000, &[Method::Paths]),
-    (6, 45_000, &[Method::SmallModels(20_000)]),
+    (6, 45_000, &[Method::Samples(5_000), Method::SmallModels(20_000)]),
     (10, 60_000, &[Method::Induction(900_000)]),
-    (14, 1_000_000, &[Method::SmallModels(400_000), Method::NestedInduction(7_000_000)]),
+    (14, 1_000_000, &[Method::Samples(100_000), Method::SmallModels(400_000), Method::NestedInduction(7_000_000)]),
     (24, 5_000_000, &[]),
 ];
 
@@ -78,16 +84,23 @@ impl Strategy<'_> {
         let mut solver = Some(Solver::new(problem, simplifier, Some(self.prover.lemmas())).map_err(|Exhausted| None)?);
         let mut best: Option<Guess> = None;
         let share = |steps: u64| budget.slice(steps.min(budget.left() / 3 * 2));
+        let setting_up = STEPS_PER_NODE * problem.terms().map(Term::size).sum::<usize>() as u64;
+        let mut was_cut_short = false;
         for (limit, steps, methods) in STAGES {
+            if steps >= PLENTY && std::mem::take(&mut was_cut_short) {
+                solver = Solver::new(problem, Simplifier::new(context, &budget), Some(self.prover.lemmas())).ok();
+            }
             if let Some(mut running) = solver.take() {
-                running.encoding.simplifier.budget = budget.slice(budget.left() / 8 * 7);
+                // One round of the solver can blow up, and must not keep the other methods from their turn.
+                let most = setting_up + steps + steps.max(SHORT_STAGE);
+                running.encoding.simplifier.budget = budget.slice(most.min(budget.left() / 8 * 7));
                 match running.run(limit, share(steps).left()) {
                     Ok(Status::Refuted(evidence)) => return Ok(evidence),
                     Ok(Status::Open { finished }) => {
                         best = better(best, read(context, &running, problem, &budget));
                         solver = (!finished).then_some(running);
                     }
-                    Err(Exhausted) => {}
+                    Err(Exhausted) => was_cut_short = true,
                 }
             }
             for method in methods {
@@ -97,11 +110,12 @@ impl Strategy<'_> {
                         Some(paths) => return self.each(context, problem, paths, forks, &budget),
                         None => None,
                     },
+                    Method::Samples(steps) => {
+                        best = better(best, try_samples(context, problem, &share(steps)));
+                        None
+                    }
                     Method::SmallModels(steps) => {
-                        best = better(best, try_samples(context, problem, &share(steps / 4)));
-                        if !is_exact(&best) {
-                            best = better(search_small(context, problem, &share(steps)), best);
-                        }
+                        best = better(search_small(context, problem, &share(steps)), best);
                         None
                     }
                     Method::Induction(steps) if self.is_inductive || budget.left() >= PLENTY => {

@@ -19,7 +19,7 @@ const DEFINITIONS: &str = "
     fun twos(n) := if n <= 0 then 1 else 2 * twos(n - 1)";
 
 fn counterexample(fixture: &Fixture, text: &str) -> Option<Counterexample> {
-    refute(&fixture.theory, &fixture.sequent(text), &Budget::new(300_000))
+    refute(&fixture.theory, &fixture.sequent(text), &Budget::new(1_000_000))
 }
 
 #[test]
@@ -101,7 +101,9 @@ fn the_cause_is_named() {
     assert!(matches!(cause("x |-> a |- exists v. x + 1 ~> v && v = a"), Failure::Missing { .. }));
     assert!(matches!(cause("x |-> a |- x |-> _ ** x |-> _"), Failure::Missing { .. }));
     let unturned = "i |-> [a, k] ** list(k, [b]) |- exists A B. list(k, A) ** list(i, B)";
-    let Failure::Shared { first, second, cells } = cause(unturned) else { panic!() };
+    let Failure::Shared { first, second, cells } = cause(unturned) else {
+        panic!("{:?}", counterexample(&fixture, unturned))
+    };
     assert_eq!(
         (first.free_vars()[0].name.to_string(), second.free_vars()[0].name.to_string()),
         ("k".into(), "i".into())

@@ -59,7 +59,7 @@ fn what_is_printed_parses_back() {
     for term in assertions(&fixture) {
         for (unicode, width) in [(false, 1_000), (true, 30)] {
             let text = Printer { unicode, ..Printer::default() }.term(&term).pretty(width).to_string();
-            let read = fixture.term(&text);
+            let read = fixture.term(&crate::syntax::text::clean(&text));
             assert!(read.alpha_eq(&term), "{text}\nwas read as\n{read}\n{term:?}\n{read:?}");
         }
     }

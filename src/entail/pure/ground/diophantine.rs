@@ -7,7 +7,12 @@ use crate::budget::{Budget, Exhausted};
 
 /// If the `equations` have rational solutions but no integer one: a form that is zero in all of them, though its
 /// coefficients are integers and its constant is not. A case split on its sign excludes them all at once.
-pub fn obstruction(mut equations: Vec<Linear>, budget: &Budget) -> Result<Option<Linear>, Exhausted> {
+/// Failing that, the same for the equations together with any one of the `probes`.
+pub fn obstruction(
+    mut equations: Vec<Linear>,
+    mut probes: Vec<Linear>,
+    budget: &Budget,
+) -> Result<Option<Linear>, Exhausted> {
     // A change of variable keeps the unknown's number. This is what the number then means.
     let mut meanings: FxHashMap<Unknown, Linear> = FxHashMap::default();
     let original = |form: &Linear, meanings: &FxHashMap<Unknown, Linear>| {
@@ -17,7 +22,7 @@ pub fn obstruction(mut equations: Vec<Linear>, budget: &Budget) -> Result<Option
     };
     equations.sort_by_key(|equation| std::cmp::Reverse(equation.terms.len()));
     while let Some(mut equation) = equations.pop() {
-        budget.spend(4 * equation.weight() + equations.len() as u64 / 4)?;
+        budget.spend(4 * equation.weight() + (equations.len() + probes.len()) as u64 / 4)?;
         if equation.terms.is_empty() {
             continue;
         }
@@ -39,12 +44,15 @@ pub fn obstruction(mut equations: Vec<Linear>, budget: &Budget) -> Result<Option
             step.remove(unknown);
             equations.push(equation);
         }
-        for other in &mut equations {
+        for other in equations.iter_mut().chain(&mut probes) {
             if let Some(factor) = other.coefficient(unknown) {
                 *other = other.plus(&-factor, &step);
                 budget.spend(other.weight())?;
             }
         }
     }
-    Ok(None)
+    probes.retain(|probe| !probe.terms.is_empty());
+    probes.iter_mut().for_each(|probe| probe.divide(&probe.content()));
+    let fractional = probes.iter().filter(|probe| !probe.constant.is_integer());
+    Ok(fractional.min_by_key(|probe| probe.weight()).map(|probe| original(probe, &meanings)))
 }

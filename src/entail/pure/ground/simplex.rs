@@ -136,13 +136,20 @@ impl Simplex {
 
     /// Forms that are zero because an unknown stands at `sides` of its bounds, or more.
     pub fn tight_forms(&self, sides: usize) -> Vec<Linear> {
-        let is_tight = |entry: &Entry| entry.bounds.iter().flatten().filter(|b| b.0 == entry.value).count() >= sides;
-        let tight = self.entries.iter().enumerate().filter(|(_, entry)| is_tight(entry));
+        self.forms(|entry| entry.bounds.iter().flatten().filter(|b| b.0 == entry.value).count() >= sides)
+    }
+
+    /// Forms that are zero because an unknown with a bound has the whole value that it has.
+    pub fn bounded_forms(&self) -> Vec<Linear> {
+        self.forms(|entry| entry.value.is_integer() && entry.bounds.iter().any(Option::is_some))
+    }
+
+    fn forms(&self, is_wanted: impl Fn(&Entry) -> bool) -> Vec<Linear> {
         let form = |(unknown, entry): (Unknown, &Entry)| Linear {
             constant: -&entry.value,
             ..entry.definition.clone().unwrap_or_else(|| Linear::unknown(unknown))
         };
-        tight.map(form).collect()
+        self.entries.iter().enumerate().filter(|(_, entry)| is_wanted(entry)).map(form).collect()
     }
 
     pub fn mark(&self) -> usize {

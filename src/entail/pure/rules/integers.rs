@@ -22,11 +22,11 @@ pub fn branch(candidate: &Candidate, turn: usize) -> Result<Option<Inference>, E
     fractions.sort_unstable();
     fractions.dedup();
     // Splitting one unknown after another need not end where there are no bounds, so the equations come first,
-    // and now and then all the constraints that are tight.
-    let mut form = obstruction(simplex.tight_forms(2), candidate.budget)?;
+    // then each bounded form that they confine to a remainder, and now and then all the constraints that are tight.
+    let mut form = obstruction(simplex.tight_forms(2), simplex.bounded_forms(), candidate.budget)?;
     if form.is_none() && turn % 3 == 2 {
         let is_modest = |form: &Linear| form.terms.iter().all(|(_, factor)| factor.abs() < Rational::from(1000));
-        form = obstruction(simplex.tight_forms(1), candidate.budget)?.filter(is_modest);
+        form = obstruction(simplex.tight_forms(1), vec![], candidate.budget)?.filter(is_modest);
     }
     let mut form = form.unwrap_or_else(|| Linear::unknown(fractions[turn / 3 % fractions.len()]));
     form.constant = Rational::ZERO;

@@ -65,7 +65,10 @@ impl Simplifier<'_> {
                     let monomials = poly.monomials().map(|(atoms, factor)| atoms.len() as u64 + factor.bits() / 512);
                     1 + poly.constant().bits() / 512 + monomials.sum::<u64>()
                 };
-                self.budget.spend(2 * words(&left) * words(&right))?;
+                // Sorting compares atoms, and two that are equal are compared to the end.
+                let atoms = left.monomials().chain(right.monomials()).flat_map(|(atoms, _)| atoms);
+                let sorting: u64 = atoms.map(|atom| atom.size() as u64 / 16).sum();
+                self.budget.spend(2 * words(&left) * words(&right) + 8 * sorting)?;
                 match left.times(&right) {
                     Some(product) => {
                         poly.add_monomial(vec![], product.constant() * factor);

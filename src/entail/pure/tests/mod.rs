@@ -1,4 +1,5 @@
 mod differential;
+mod techniques;
 
 use super::{Answer, Effort, Query, decide};
 use crate::budget::Budget;
