@@ -170,3 +170,12 @@ fn a_closed_pipe_ends_the_run_quietly() {
     let output = child.wait_with_output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
 }
+
+#[test]
+fn a_model_is_drawn_on_request() {
+    let output =
+        run(&format!("{LISTS}(assert (pto x (node y))) (assert (= y (as nil Ref))) (check-sat)"), &["--model"]);
+    assert_eq!(String::from_utf8_lossy(&output.stdout), "sat\n");
+    let picture = String::from_utf8_lossy(&output.stderr);
+    assert!(picture.contains("y = 0") && picture.contains("node(0)"), "{picture}");
+}

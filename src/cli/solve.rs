@@ -32,11 +32,14 @@ pub struct Options {
     /// Hold each unsat against a search for small models, and exit with 1 if there is one
     #[arg(long)]
     cross_check: bool,
+    /// After each sat, draw the model on standard error
+    #[arg(long)]
+    model: bool,
 }
 
-#[derive(Clone, Copy, PartialEq)]
 enum Answer {
-    Sat,
+    /// With the model that the evaluator has confirmed, unless a complete procedure needed none.
+    Sat(Option<State>),
     Unsat,
 }
 
@@ -80,7 +83,7 @@ fn answer_all(source: &Arc<Source>, options: &Options, interrupt: &Interrupt, lo
                 let tries = 0..if options.timeout.is_some() { TIMED_TRIES } else { TRIES };
                 let budgets = tries.map(|done| Budget::interruptible(STEPS << (2 * done), interrupt));
                 let answer = budgets.take_while(|budget| !budget.is_spent()).find_map(|it| answer(&question, &it));
-                if options.cross_check && answer == Some(Answer::Unsat) {
+                if options.cross_check && matches!(answer, Some(Answer::Unsat)) {
                     cross_check(&question)?;
                 }
                 answer
@@ -93,10 +96,15 @@ fn answer_all(source: &Arc<Source>, options: &Options, interrupt: &Interrupt, lo
             }
         };
         output::write(match answer {
-            Some(Answer::Sat) => "sat\n",
+            Some(Answer::Sat(_)) => "sat\n",
             Some(Answer::Unsat) => "unsat\n",
             None => "unknown\n",
         });
+        match answer.filter(|_| options.model) {
+            Some(Answer::Sat(Some(model))) => output::warn(&look.state(&model, &[], true)),
+            Some(Answer::Sat(None)) => note("a complete procedure found this without building a model".into(), None),
+            _ => {}
+        }
     }
     if !is_asked {
         note(format!("{} has no `(check-sat)`, so there is nothing to answer", source.name), None);
@@ -112,16 +120,16 @@ fn is_model(question: &Question, state: &State) -> bool {
 fn answer(question: &Question, budget: &Budget) -> Option<Answer> {
     let Question { theory, sequent, .. } = question;
     if sequent.left.is_true() && sequent.right.is_false() {
-        return Some(Answer::Sat);
+        return Some(Answer::Sat(Some(State::default())));
     }
     // Asking the decision procedures first spares making their countermodels small and explaining them.
     match entail::settle(theory, sequent, budget) {
         Some(Outcome::Valid(_)) => Some(Answer::Unsat),
-        Some(Outcome::Invalid) => Some(Answer::Sat),
-        Some(Outcome::Refuted(state)) if is_model(question, &state) => Some(Answer::Sat),
+        Some(Outcome::Invalid) => Some(Answer::Sat(None)),
+        Some(Outcome::Refuted(state)) if is_model(question, &state) => Some(Answer::Sat(Some(state))),
         _ => match entail::check(theory, sequent, budget) {
             Verdict::Proved(_) => Some(Answer::Unsat),
-            Verdict::Refuted(found) => is_model(question, &found.state).then_some(Answer::Sat),
+            Verdict::Refuted(found) => is_model(question, &found.state).then_some(Answer::Sat(Some(found.state))),
             Verdict::Undecided(_) => None,
         },
     }

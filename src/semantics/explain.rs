@@ -150,8 +150,8 @@ impl Evaluator<'_> {
 
     /// The cells that `atom` needs and one of the `earlier` parts has taken, if that is all that stands in its way.
     fn overlap(&self, earlier: &[Term], atom: &Term, state: &State) -> Option<Failure> {
-        // A single cell that is needed twice is named by its address.
-        atom.args_of(&Op::PointsTo).is_none().then_some(())?;
+        // A single cell that is needed twice is named by its address, and a wand may hold of a cell only vacuously.
+        matches!(atom.as_app(), Some((Op::Pred { .. } | Op::Array, _))).then_some(())?;
         let both = Term::and([partly(Term::sep(earlier.to_vec())), partly(atom.clone())]);
         let store = self.witness(&unknown_in(&both, &state.store), &both, state).one()?.store;
         let solved = State { store, heap: state.heap.clone() };

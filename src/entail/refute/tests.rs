@@ -101,9 +101,7 @@ fn the_cause_is_named() {
     assert!(matches!(cause("x |-> a |- exists v. x + 1 ~> v && v = a"), Failure::Missing { .. }));
     assert!(matches!(cause("x |-> a |- x |-> _ ** x |-> _"), Failure::Missing { .. }));
     let unturned = "i |-> [a, k] ** list(k, [b]) |- exists A B. list(k, A) ** list(i, B)";
-    let Failure::Shared { first, second, cells } = cause(unturned) else {
-        panic!("{:?}", counterexample(&fixture, unturned))
-    };
+    let Failure::Shared { first, second, cells } = cause(unturned) else { panic!() };
     assert_eq!(
         (first.free_vars()[0].name.to_string(), second.free_vars()[0].name.to_string()),
         ("k".into(), "i".into())

@@ -27,16 +27,24 @@ fn bracketed(doc: Doc, needed: bool) -> Doc {
 fn is_evident(var: &Var, body: &Term) -> bool {
     let is_var = |term: &Term| term.as_var() == Some(var);
     let of_ints = var.sort == Sort::seq(Sort::Int);
+    let is_hidden = |vars: &[Var]| vars.iter().any(|other| other.name == var.name);
+    let is_direct = |op: &Op| match op {
+        Op::Pred { .. } | Op::Ctor(_) | Op::Array => true,
+        Op::Fun(_) => of_ints || matches!(var.sort, Sort::Data(_)),
+        Op::Append | Op::Len | Op::Index | Op::Slice | Op::Update | Op::Cons => of_ints,
+        _ => false,
+    };
     var.sort == Sort::Int
-        || body.any(&|term| match term.kind() {
-            Kind::Match(subject, _) => is_var(subject) && (of_ints || var.sort.element().is_none()),
-            Kind::App(Op::Pred { .. } | Op::Ctor(_) | Op::Array, args) => args.iter().any(is_var),
-            Kind::App(Op::Fun(_), args) => args.iter().any(is_var) && (of_ints || matches!(var.sort, Sort::Data(_))),
-            Kind::App(Op::Append | Op::Len | Op::Index | Op::Slice | Op::Update | Op::Cons, args) => {
-                of_ints && args.iter().any(is_var)
+        || match body.kind() {
+            Kind::App(op, args) => args.iter().any(|arg| (is_var(arg) && is_direct(op)) || is_evident(var, arg)),
+            Kind::Quant(_, vars, inner) => !is_hidden(vars) && is_evident(var, inner),
+            Kind::Match(subject, arms) => {
+                (is_var(subject) && (of_ints || var.sort.element().is_none()))
+                    || is_evident(var, subject)
+                    || arms.iter().any(|arm| !is_hidden(&arm.fields) && is_evident(var, &arm.body))
             }
             _ => false,
-        })
+        }
 }
 
 /// The points-to below binders that `_` can stand for.
