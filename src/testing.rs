@@ -2,7 +2,7 @@
 
 use crate::logic::{Sequent, Term, Theory};
 use crate::syntax::ast::Line;
-use crate::syntax::{Context, Vocabulary, parse};
+use crate::syntax::{Context, Problem, Vocabulary, parse};
 
 /// The prelude and some more definitions. Their lemmas, termination and positivity are taken on trust.
 pub struct Fixture {
@@ -17,10 +17,13 @@ impl Fixture {
         Fixture { theory: words.theory.clone(), vocabulary: words }
     }
 
+    pub fn read(&self, text: &str) -> Result<Term, Problem> {
+        let expr = parse::term(text)?;
+        Ok(self.vocabulary.elaborate(Context::default(), |reader| reader.term(&expr))?.value)
+    }
+
     pub fn term(&self, text: &str) -> Term {
-        let expr = parse::term(text).unwrap_or_else(|problem| panic!("{text}: {problem:?}"));
-        let read = self.vocabulary.elaborate(Context::default(), |reader| reader.term(&expr));
-        read.unwrap_or_else(|problem| panic!("{text}: {problem:?}")).value
+        self.read(text).unwrap_or_else(|problem| panic!("{text}: {problem:?}"))
     }
 
     /// `P |- Q`

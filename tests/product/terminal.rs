@@ -81,11 +81,7 @@ fn control_c_stops_the_command_and_not_the_repl() {
     let folder = Folder::new().with("slow.ref", format!("check true |- {HARD}\n").repeat(10_000));
     let mut terminal = Terminal::open(&folder, &[]);
     terminal.enter("spec s x : [true, x = 1]").enter("load slow.ref").sees("\x1b[?2004l");
-    // The flag is cleared as a command starts, so one press might come too early.
-    for _ in 0..5 {
-        std::thread::sleep(std::time::Duration::from_millis(200));
-        terminal.press("\x03");
-    }
+    terminal.press("\x03");
     terminal.sees("interrupted; nothing has changed").enter("assign x := 1").sees("No goal is left").quit();
 }
 

@@ -129,6 +129,8 @@ fn typed(editor: &mut Editor<Assistant, DefaultHistory>, desk: &mut Desk) -> Opt
         Some(_) => "proof> ",
         None => "refine> ",
     };
+    // Cleared before the line is read, so that a Ctrl-C straight after Enter counts.
+    desk.session.interrupt().clear();
     let line = match editor.readline(prompt) {
         Ok(line) => clean(&line),
         Err(ReadlineError::Interrupted | ReadlineError::Signal(_)) => {

@@ -125,7 +125,6 @@ impl Desk {
             history: self.session.history().len(),
             runner: self.runner.clone(),
         };
-        self.session.interrupt().clear();
         let outcome = self.runner.feed(&mut self.session, instruction).unwrap_or_else(|| Ok(Event::PassedOver.into()));
         let answered = outcome.and_then(|reply| match &reply.event {
             Event::Asked(query) => self.answer(query).inspect_err(|failure| self.count_question(query, failure)),
@@ -137,6 +136,7 @@ impl Desk {
             }
             _ => Ok((self.look.reply(&self.session, &reply), Flow::Continue)),
         });
+        self.session.interrupt().clear();
         self.last =
             Some(last).filter(|_| !matches!(instruction.word(), "undo" | "redo") && instruction.group().is_some());
         let placed = |failure: Failure| failure.at(instruction.span()).within(&instruction.source);

@@ -111,7 +111,7 @@ fn at_dash(input: Input<'_>) -> bool {
     let next = rest.peek();
     let starts_term = match next.class {
         Class::Word => !rest.at_boundary() && (!CLOSING.contains(&next.text) || next.span.start == rest.end),
-        Class::Symbol => ["(", "-"].contains(&next.text),
+        Class::Symbol => ["(", "[", "-"].contains(&next.text),
         _ => next.class == Class::Number,
     };
     input.at("-") && !starts_term

@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::Printer;
 use crate::logic::{Sort, Term, Var};
+use crate::syntax::text::clean;
 use crate::testing::Fixture;
 
 /// The forms of each sort. In a form, `I`, `B`, `S`, `T` and `H` stand for terms of those sorts, and `v` for a name.
@@ -56,13 +57,22 @@ fn fixture() -> Fixture {
 #[test]
 fn what_is_printed_parses_back() {
     let fixture = fixture();
+    let mut misread = Vec::new();
     for term in assertions(&fixture) {
         for (unicode, width) in [(false, 1_000), (true, 30)] {
             let text = Printer { unicode, ..Printer::default() }.term(&term).pretty(width).to_string();
-            let read = fixture.term(&crate::syntax::text::clean(&text));
-            assert!(read.alpha_eq(&term), "{text}\nwas read as\n{read}\n{term:?}\n{read:?}");
+            if !fixture.read(&clean(&text)).is_ok_and(|read| read.alpha_eq(&term)) {
+                misread.push(text);
+            }
         }
     }
+    misread.sort_by_key(String::len);
+    assert!(
+        misread.is_empty(),
+        "{} were misread, such as\n{}",
+        misread.len(),
+        misread[..misread.len().min(9)].join("\n")
+    );
 }
 
 #[test]
