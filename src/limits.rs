@@ -12,6 +12,12 @@ pub const TERM_DEPTH: usize = 12_000;
 pub const TERM_SIZE: usize = 500_000;
 /// Digits in a number.
 pub const DIGITS: usize = 10_000;
+/// Functions, predicates and datatypes together.
+pub const DEFINITIONS: usize = 2_000;
+/// Constructors of one datatype.
+pub const CONSTRUCTORS: usize = 256;
+/// Errors that are reported of one file, and as many notes. A later error is reported only if it is graver.
+pub const REPORTED: usize = 200;
 /// Files that import one another in a chain.
 pub const IMPORT_DEPTH: usize = 32;
 /// Commands in an export to HTML or LaTeX, which shows each in turn.

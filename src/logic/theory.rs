@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::{Constructor, Kind, Lemma, Op, Sort, Subst, Symbol, Term, Var};
+use crate::limits::{CONSTRUCTORS, DEFINITIONS};
 
 /// An inductive datatype. It has a finite value.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -100,7 +103,7 @@ impl Theory {
     /// The functions and predicates that `terms` apply, directly or through definitions, in the order met.
     pub fn reachable<'t>(&'t self, terms: impl IntoIterator<Item = &'t Term>) -> Vec<&'t Op> {
         let mut found: Vec<&Op> = Vec::new();
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::default();
         let mut pending: std::collections::VecDeque<&Term> = terms.into_iter().collect();
         while let Some(term) = pending.pop_front() {
             term.visit(&mut |inner| {
@@ -118,6 +121,37 @@ impl Theory {
     /// Whether a function or predicate is defined, perhaps through others, in terms of itself.
     pub fn is_recursive(&self, op: &Op) -> bool {
         self.definition(op).is_some_and(|(_, body)| self.reachable([body]).contains(&op))
+    }
+
+    /// The definitions that `op` reaches and that reach it, in the order met.
+    pub fn cycle(&self, op: &Op) -> Vec<&Op> {
+        let mut reached = self.reachable(self.definition(op).map(|(_, body)| body));
+        let mut callers: FxHashMap<&Op, Vec<&Op>> = FxHashMap::default();
+        for (caller, (_, body)) in reached.iter().filter_map(|it| Some((*it, self.definition(it)?))) {
+            body.visit(&mut |term| {
+                if let Some((called @ (Op::Fun(_) | Op::Pred { .. }), _)) = term.as_app() {
+                    callers.entry(called).or_default().push(caller);
+                }
+            });
+        }
+        let (mut reaching, mut pending) = (FxHashSet::default(), vec![op]);
+        while let Some(called) = pending.pop() {
+            pending.extend(callers.remove(called).into_iter().flatten().filter(|caller| reaching.insert(*caller)));
+        }
+        reached.retain(|other| reaching.contains(other));
+        reached
+    }
+
+    /// Refuses `more` definitions, or a datatype of so many `constructors`, if that would pass a limit.
+    pub fn has_room(&self, more: usize, constructors: usize) -> Result<(), String> {
+        let functions = self.functions.iter().filter(|function| function.body.is_some()).count();
+        if functions + self.predicates.len() + self.datatypes.len() + more > DEFINITIONS {
+            return Err(format!("there may be at most {DEFINITIONS} definitions"));
+        }
+        if constructors > CONSTRUCTORS {
+            return Err(format!("a datatype may have at most {CONSTRUCTORS} constructors"));
+        }
+        Ok(())
     }
 }
 

@@ -17,17 +17,23 @@ impl Session {
         Reply::from(Event::Defined(kind, names)).noting(notes)
     }
 
+    fn make_room(&self, word: &Word, more: usize, constructors: usize) -> Result<(), Failure> {
+        self.vocabulary().theory.has_room(more, constructors).map_err(|limit| Failure::unreadable(limit).at(word.span))
+    }
+
     pub(super) fn define_datatype(
         &mut self,
         word: &Word,
         variants: &[(Word, Vec<SortExpr>)],
     ) -> Result<Reply, Failure> {
+        self.make_room(word, 1, variants.len())?;
         let datatype = self.vocabulary().read_datatype(word, variants)?;
         self.known.vocabulary.add_datatype(datatype);
         Ok(Event::Defined("datatype", vec![word.name.clone()]).into())
     }
 
     pub(super) fn define_function(&mut self, equation: &Equation, variant: &[Expr]) -> Result<Reply, Failure> {
+        self.make_room(&equation.word, 1, 0)?;
         let (function, variant) = self.vocabulary().read_function(equation, variant)?;
         check_termination(&function, &variant, &self.checker()).map_err(|endless| {
             let Endless { call, variant } = *endless;
@@ -45,6 +51,7 @@ impl Session {
     }
 
     pub(super) fn define_predicates(&mut self, equations: &[Equation]) -> Result<Reply, Failure> {
+        equations.iter().take(1).try_for_each(|first| self.make_room(&first.word, equations.len(), 0))?;
         let reply = self.defining("predicate", equations.iter().map(|equation| equation.word.name.clone()).collect());
         match self.vocabulary().read_predicates(equations)? {
             Defined::Function(function) => self.known.vocabulary.add_function(function),

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::{Event, Failure, Instruction, Note, Reply, Session, Source, Status, Subject, files};
 use crate::entail::external::Solver;
+use crate::limits::REPORTED;
 use crate::syntax::Group;
 use crate::syntax::ast::Query;
 use crate::syntax::token::{Class, tokens};
@@ -109,14 +110,18 @@ impl Checked {
         let (mut checked, mut runner) = (Checked { session, failures: vec![], notes: vec![] }, Runner::default());
         for instruction in instructions {
             match runner.feed(&mut checked.session, instruction) {
-                Some(Ok(reply)) => {
+                Some(Ok(reply)) if checked.notes.len() < REPORTED => {
                     checked.notes.extend(reply.notes.into_iter().map(|note| (instruction.clone(), note)))
                 }
-                Some(Err(failure)) => checked.failures.push(failure),
-                None => {}
+                Some(Err(failure)) if checked.is_news(&failure) => checked.failures.push(failure),
+                _ => {}
             }
         }
         checked
+    }
+
+    fn is_news(&self, failure: &Failure) -> bool {
+        self.failures.len() < REPORTED || self.failures.iter().all(|earlier| earlier.status < failure.status)
     }
 
     /// Runs a script or a saved session that is given as text.

@@ -31,6 +31,11 @@ fn input_past_a_limit_is_refused() {
         (format!("let a0 := x\n{doubling}check a60 = 0 |- true"), "500000 parts"),
         (format!("spec s : [true, true]\nhoare {}skip{}", "if true then ".repeat(many), " fi".repeat(many)), "nested"),
         (format!("check exists A: {}int |- true", "seq<".repeat(many)), "nested"),
+        (format!("datatype T := C{}", (0..300).map(|n| format!(" | C{n}")).collect::<String>()), "256 constructors"),
+        (
+            format!("pred p(x) := emp{}", (0..2_000).map(|n| format!(" and p{n}(x) := emp")).collect::<String>()),
+            "2000 definitions",
+        ),
     ];
     for (script, cause) in cases {
         let ran = capped(&script).exits(2).says(cause);
@@ -43,6 +48,12 @@ fn input_within_the_limits_is_checked() {
     proved(&format!("check true |- {}x{} = x", "(".repeat(400), ")".repeat(400)));
     proved(&format!("check x = 1 |- x{} = 9000", " + x".repeat(8_999)));
     proved(&format!("check x = {0} |- x + 1 > {0}", "9".repeat(10_000)));
+}
+
+#[test]
+fn a_flood_of_errors_is_cut_short_but_its_gravest_is_reported() {
+    let ran = capped(&format!("{}check ? |- true", "check x > 0 |- x > 1\n".repeat(300))).exits(2);
+    assert_eq!(ran.text.matches("error:").count(), 201);
 }
 
 #[test]

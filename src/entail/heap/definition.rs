@@ -164,12 +164,8 @@ impl Prover<'_> {
                 _ => rules.push(rule.without_aliases()),
             }
         }
-        let calls_back = |other: &&Op| {
-            self.theory.definition(other).is_some_and(|(_, body)| self.theory.reachable([body]).contains(&op))
-        };
         let id_of = |op: &Op| if let Op::Pred { symbol, .. } = op { Some(symbol.id) } else { None };
-        let cycle: Vec<usize> =
-            self.theory.reachable([&body]).into_iter().filter(calls_back).filter_map(id_of).collect();
+        let cycle: Vec<usize> = self.theory.cycle(op).into_iter().filter_map(id_of).collect();
         let calls =
             || rules.iter().flat_map(|rule| &rule.atoms).filter_map(as_call).filter(|(id, _)| cycle.contains(id));
         let is_fixed = |(place, param): (usize, &Var)| {

@@ -50,6 +50,7 @@ impl<'a> Candidate<'a> {
         }
         nodes.sort_unstable();
         budget.spend(10 + encoding.search.relevant().len() as u64 / 2 + 5 * nodes.len() as u64)?;
+        budget.spend(nodes.iter().map(|node| theories.form(*node).terms.len() as u64 / 8 * 4).sum())?;
         let (members, applications) = Default::default();
         let mut candidate = Candidate {
             encoding,

@@ -386,6 +386,7 @@ impl<'c> Encoding<'c> {
             *self.heads.entry((op.clone(), term.sort().clone(), args.len())).or_insert(new)
         });
         let form = self.new_measure(term, &args);
+        self.simplifier.budget.spend(form.terms.len() as u64 / 8 * 8)?;
         let node = self.add_node(term, head, args, form);
         if *term.sort() == Sort::Bool {
             self.truth(term, node);

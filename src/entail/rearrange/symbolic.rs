@@ -57,18 +57,26 @@ impl Symbolic {
 
     /// A new existential variable, named after `like`.
     pub fn fresh(&mut self, like: &Var) -> Var {
-        let var = like.fresh(|name| self.outer.contains(name) || self.vars.iter().any(|var| var.name == *name));
-        if var.name != like.name {
-            self.written.push((var.name.clone(), like.name.clone()));
+        self.fresh_all(std::slice::from_ref(like)).remove(0)
+    }
+
+    fn fresh_all(&mut self, likes: &[Var]) -> Vec<Var> {
+        let mut taken: FxHashSet<Name> = self.vars.iter().map(|var| var.name.clone()).collect();
+        let first = self.vars.len();
+        for like in likes {
+            let var = like.fresh(|name| self.outer.contains(name) || taken.contains(name));
+            if var.name != like.name {
+                self.written.push((var.name.clone(), like.name.clone()));
+            }
+            taken.insert(var.name.clone());
+            self.vars.push(var);
         }
-        self.vars.push(var.clone());
-        var
+        self.vars[first..].to_vec()
     }
 
     /// Takes over the variables of a binder, and gives its body.
     pub(super) fn bind(&mut self, vars: &[Var], body: &Term) -> Term {
-        let fresh: Vec<Var> = vars.iter().map(|var| self.fresh(var)).collect();
-        Subst::renaming(vars, &fresh).apply(body)
+        Subst::renaming(vars, &self.fresh_all(vars)).apply(body)
     }
 
     fn absorb(&mut self, term: &Term, heap: &mut Vec<Term>) {

@@ -2,12 +2,17 @@
 
 use std::cell::OnceCell;
 
+use rustc_hash::FxHashSet;
+
 use super::env::Env;
 use super::unknowns::{Binding, Content, Unknowns};
 use super::{Evaluator, Stuck};
 use crate::budget::Budget;
-use crate::logic::{Kind, Op, Sort, Term, Theory, Var};
+use crate::logic::{Kind, Name, Op, Sort, Term, Theory, Var};
 use crate::semantics::{Store, Value};
+
+/// A frame with more variables than this is dear to search.
+const WIDE: usize = 32;
 
 /// Pending tasks: a few hundred megabytes.
 const MOST_TASKS: usize = 6_000_000;
@@ -96,13 +101,17 @@ impl<'t> Machine<'t> {
 
     /// What the free variables of `term` stand for, where that is not yet a value.
     pub fn unknowns_in(&mut self, term: &Term, env: &Env<'t>) -> Result<Vec<Binding>, Stuck> {
-        self.budget.spend(1 + (term.size() + env.width()) as u64 / 8)?;
+        self.budget.spend(1 + (term.size() + env.width()) as u64 / if env.width() > WIDE { 1 } else { 8 })?;
+        // Among many variables, one walk over the term replaces a walk and a lookup for each.
+        let free: Option<FxHashSet<Name>> =
+            (env.width() > WIDE).then(|| term.free_vars().into_iter().map(|var| var.name).collect());
         let unsettled = env.unknowns().filter(|(var, binding)| {
             matches!(self.unknowns.resolve(binding), Binding::Unknown(_))
-                && term.mentions(&var.name)
+                && free.as_ref().map_or_else(|| term.mentions(&var.name), |free| free.contains(&var.name))
                 && env.sees(var, binding)
         });
         let mut unsettled: Vec<Binding> = unsettled.map(|(_, binding)| binding.clone()).collect();
+        self.budget.spend((unsettled.len() * (env.width() / WIDE)) as u64)?;
         unsettled.retain(|binding| self.value_of(binding).is_err());
         Ok(unsettled)
     }

@@ -117,7 +117,14 @@ impl<'t> Reader<'t> {
     fn take_in(&mut self, name: &str, command: &Sexp) -> Result<(), Refusal> {
         let signature = &mut self.level.signature;
         if name != "assert" {
-            return signature.declare(name, command, &mut self.nodes);
+            let before = (signature.theory.datatypes.len(), signature.theory.predicates.len());
+            signature.declare(name, command, &mut self.nodes)?;
+            let theory = &signature.theory;
+            if before == (theory.datatypes.len(), theory.predicates.len()) {
+                return Ok(());
+            }
+            let widest = theory.datatypes[before.0..].iter().map(|datatype| datatype.variants.len()).max();
+            return theory.has_room(0, widest.unwrap_or(0)).map_err(|limit| command.problem(limit).into());
         }
         let [_, assertion] = command.items("(assert FORMULA)")?;
         self.level.assertions.push(terms::Scope::new(signature, &mut self.nodes).formula(assertion)?);
