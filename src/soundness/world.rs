@@ -60,7 +60,10 @@ impl World {
                 }
                 parts => parts.map(|(head, body)| format!("{head}:={body}\n")).unwrap(),
             });
-            text += &candidates.find(|definition| accepts(&mut session, definition)).expect(pattern);
+            // The other rules use `good` as a value, so a slip must not make it speak of the heap.
+            let is_fit = |definition: &str| pattern != "{good}" || !definition.contains('*');
+            text +=
+                &candidates.find(|definition| is_fit(definition) && accepts(&mut session, definition)).expect(pattern);
         }
         let data = |name| Sort::data(session.vocabulary().datatype(name).unwrap().symbol.clone());
         let sorts = [("xyzabn", Sort::Int), ("AB", Sort::seq(Sort::Int)), ("TU", data("Tree")), ("cd", data("Bit"))]

@@ -174,12 +174,13 @@ impl Symbolic {
         eliminate(&mut self.vars, &mut self.facts, &mut self.heap);
         self.restore_wildcards();
         let mut renamed = self.vars.clone();
-        for place in 0..renamed.len() {
-            let var = &self.vars[place];
+        let mut taken: FxHashSet<Name> = renamed.iter().map(|var| var.name.clone()).collect();
+        for var in &mut renamed {
             let written = self.written.iter().rfind(|(now, _)| *now == var.name).map(|(_, written)| written.clone());
             if let Some(wanted) = if is_wildcard(var) { Some("v".into()) } else { written } {
-                let others = |name: &Name| *name != var.name && renamed.iter().any(|other| other.name == *name);
-                renamed[place].name = wanted.fresh(|name| self.outer.contains(name) || others(name));
+                taken.remove(&var.name);
+                var.name = wanted.fresh(|name| self.outer.contains(name) || taken.contains(name));
+                taken.insert(var.name.clone());
             }
         }
         let body = Subst::renaming(&self.vars, &renamed).apply(&self.body());
