@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::form::{as_array, as_cell};
 use super::left::{Left, Owners};
+use super::overlap::{as_held, views};
 use super::prover::{Prover, step};
 use super::simplify::{is_plain, length, plus, split_offset};
 use crate::entail::Proof;
@@ -52,6 +53,8 @@ impl Index {
             if let Some((definition, args)) = prover.called(&atom.term) {
                 index.owners.extend(definition.owns.iter().map(|&owned| (args[owned].clone(), place)));
             }
+            let held = views(&atom.term).iter().filter_map(as_held).filter_map(as_cell);
+            index.owners.extend(held.map(|(address, _)| (address.clone(), place)));
             for (address, _) in &index.owners[first..] {
                 index.unequal.extend(atom.avoids.iter().map(|other| (address.clone(), other.clone())));
             }
