@@ -54,6 +54,18 @@ impl Look {
         markup
     }
 
+    /// The `rest` of `whole` that the checker could not prove, without repeating what is as it was.
+    pub(super) fn stuck(&self, whole: &Sequent, rest: &Sequent) -> Markup {
+        if rest.left != whole.left {
+            return self.sequent("stuck at: ", rest);
+        }
+        let mut markup = Markup::default();
+        if rest.right != whole.right {
+            markup.push(Style::Faint, "stuck at: ").doc(&self.printer().term(&rest.right), self.width).end_line();
+        }
+        markup
+    }
+
     /// An entailment that is not proved: its counterexample, or the part that the checker could not prove.
     pub fn evidence(&self, Evidence { sequent, verdict, is_after }: &Evidence) -> Markup {
         let inner = Look { width: self.width.saturating_sub(4), ..*self };
@@ -70,9 +82,7 @@ impl Look {
             }
             Verdict::Undecided(rest) => {
                 markup.append(&inner.sequent("to prove: ", sequent));
-                if (&rest.left, &rest.right) != (&sequent.left, &sequent.right) {
-                    markup.append(&inner.sequent("stuck at: ", rest));
-                }
+                markup.append(&inner.stuck(sequent, rest));
             }
             Verdict::Proved(_) => {}
         }

@@ -113,10 +113,8 @@ impl Look {
             None => markup.doc(&self.printer().sequent(&claim.sequent), self.width),
         };
         markup.line(Style::Plain, rests);
-        if let (None, crate::entail::Verdict::Undecided(rest)) = (&claim.lemma, &claim.outcome.verdict)
-            && *rest != claim.sequent
-        {
-            markup.indented(2, &self.narrower(2).sequent("stuck at: ", rest));
+        if let (None, crate::entail::Verdict::Undecided(rest)) = (&claim.lemma, &claim.outcome.verdict) {
+            markup.indented(2, &self.narrower(2).stuck(&claim.sequent, rest));
         }
         markup
     }

@@ -35,6 +35,13 @@ fn an_undecided_condition_blocks_only_qed() {
 }
 
 #[test]
+fn the_part_that_is_stuck_repeats_nothing() {
+    let (known, hard) = ("a > 0 && b > 0 && c > 0", "a * a * a + b * b * b != c * c * c");
+    typed(&format!("check {known} |- a >= 0 && {hard}")).exits(3).says(&format!("stuck at: {hard}"));
+    typed(&format!("check {known} |- {hard}")).exits(3).omits("stuck at");
+}
+
+#[test]
 fn a_proof_that_is_not_needed_is_passed_over() {
     let folder = Folder::new().with("s.ref", "spec s x : [x > 1, x > 0]\nskip\nprove c1\ninduct gone\ndone\nqed");
     folder.run(&["check", "s.ref"]).exits(0).says("c1 is proved already");
