@@ -60,3 +60,12 @@ fn what_rests_on_an_admitted_lemma_says_so() {
 fn why_shows_the_steps_of_a_proof() {
     typed("spec s(p) : [p |-> [1, 0], list(p, [1])]\nskip\nwhy c1").exits(0).says("fold `list(p, [1])`");
 }
+
+#[test]
+fn a_predicate_that_unfolds_to_itself_gets_a_verdict() {
+    let guarded = "pred p(n: int) := n > 5 || (p(n) && p(0))";
+    typed(&format!("{guarded}\ncheck p(2) |- p(0)")).exits(0).says("proved");
+    typed(&format!("{guarded}\ncheck p(7) |- p(0)")).exits(1).says("this entailment is false");
+    typed("pred p(n: int) := q(n) && p(0) and q(n: int) := p(n) && q(1)\ncheck p(2) |- q(2)").exits(0);
+    typed("pred p(n: int) := n >= 0 && forall k. 0 <= k <= n ==> p(k)\ncheck p(2) |- false").exits(0);
+}

@@ -65,16 +65,25 @@ impl Problem {
     }
 
     fn normalise(&mut self, simplifier: &mut Simplifier) -> Result<(), Exhausted> {
-        let mut pending = std::mem::take(&mut self.formulas);
-        pending.reverse();
-        let mut seen = FxHashSet::default();
-        while let Some((formula, support)) = pending.pop() {
-            let formula = simplifier.simplify(&formula)?;
+        // Each formula to come, and whether it is a part of a normal one.
+        let mut pending: Vec<_> = self.formulas.drain(..).rev().map(|(it, support)| (it, support, false)).collect();
+        let (mut seen, mut seen_parts) = (FxHashSet::default(), FxHashSet::default());
+        while let Some((formula, support, is_part)) = pending.pop() {
+            simplifier.budget.spend(1)?;
+            // A predicate may be among the parts of its own unfolding, so a part is rewritten only once.
+            let is_repeated = is_part && !seen_parts.insert(formula.clone());
+            let formula = if is_repeated { formula } else { simplifier.simplify(&formula)? };
             match (formula.as_app(), formula.args_of(&Op::Not).map(|inner| inner[0].kind())) {
-                (Some((Op::And, parts)), _) => pending.extend(parts.iter().rev().map(|part| (part.clone(), support))),
+                (Some((Op::And, parts)), _) => {
+                    pending.extend(parts.iter().rev().map(|part| (part.clone(), support, true)))
+                }
                 (_, Some(Kind::Quant(_, vars, body))) => {
                     let witnesses = simplifier.context.fresh_like(vars);
-                    pending.push((simplifier.instance(body, &Subst::renaming(vars, &witnesses))?.negated(), support));
+                    pending.push((
+                        simplifier.instance(body, &Subst::renaming(vars, &witnesses))?.negated(),
+                        support,
+                        false,
+                    ));
                 }
                 _ if formula.is_false() => {
                     self.formulas = vec![(formula, support)];
