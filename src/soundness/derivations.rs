@@ -2,14 +2,14 @@
 
 use fastrand::Rng;
 
-use super::campaign::{Tally, campaign};
+use super::campaign::{Finding, Tally, campaign};
 use super::grammar::expand;
 use super::mutate::mutate;
 use super::trial::try_out;
 use super::world::accepts;
 use crate::calculus::Goal;
 use crate::logic::Term;
-use crate::session::{Session, Source, Status};
+use crate::session::{Failure, Session, Source, Status};
 
 /// The checker's steps for each side condition.
 const STEPS: u64 = 30_000;
@@ -27,7 +27,7 @@ fn accepted_steps_run_correctly() {
         let mut session = library.clone();
         while session.current().is_none() {
             session = library.clone();
-            take(&mut session, &expand("{opening}", &[], rng), rng, tally);
+            take(&mut session, &expand("{opening}", &[], rng), rng, tally)?;
         }
         for attempt in 0..ATTEMPTS + CLOSINGS {
             let Ok((work, goal)) = session.goal() else { break };
@@ -37,7 +37,7 @@ fn accepted_steps_run_correctly() {
                 format!("{{ending}}⏎goal {}", work.stack.goals().len())
             };
             let steps = expand(&pattern, &phrases(goal, rng), rng);
-            take(&mut session, &steps, rng, tally);
+            take(&mut session, &steps, rng, tally)?;
         }
         let Some(work) = session.current() else { return Ok(()) };
         tally.note("derivations", if work.stack.first().is_some() { "left open" } else { "finished" });
@@ -65,12 +65,14 @@ fn phrases(goal: &Goal, rng: &mut Rng) -> [(&'static str, String); 4] {
 }
 
 /// Runs the commands of `text`, now and then with a slip, for as long as all their side conditions are proved.
-fn take(session: &mut Session, text: &str, rng: &mut Rng, tally: &mut Tally) {
+fn take(session: &mut Session, text: &str, rng: &mut Rng, tally: &mut Tally) -> Finding {
     let text = if rng.u8(..4) == 0 { mutate(text, rng) } else { text.to_owned() };
     for instruction in Source::typed(text).instructions() {
         let length = session.history().len();
-        let outcome = match session.execute(&instruction) {
-            Err(failure) if failure.status == Status::Unreadable => return,
+        let executed = session.execute(&instruction);
+        well_sorted(session, executed.as_ref().err()).map_err(|what| format!("{}\n{what}", instruction.source.text))?;
+        let outcome = match executed {
+            Err(failure) if failure.status == Status::Unreadable => break,
             Err(failure) if failure.evidence.is_some() => "refuted",
             Err(_) => "refused by the law",
             Ok(_) if session.current().is_some_and(|work| session.standing(work).undecided > 0) => "undecided",
@@ -78,7 +80,18 @@ fn take(session: &mut Session, text: &str, rng: &mut Rng, tally: &mut Tally) {
         };
         tally.note("steps", outcome);
         if outcome != "accepted" {
-            return session.truncate(length);
+            session.truncate(length);
+            break;
         }
     }
+    Ok(())
+}
+
+/// Checks that the laws have made only well-sorted conditions, the one that `failure` refutes among them.
+fn well_sorted(session: &Session, failure: Option<&Failure>) -> Finding {
+    let settled = session.current().into_iter().flat_map(|work| work.stack.derivation().conditions());
+    let refuted = failure.and_then(|failure| failure.evidence.as_ref()).map(|evidence| &evidence.sequent);
+    settled.map(|settled| &settled.condition.sequent).chain(refuted).try_for_each(|sequent| {
+        session.vocabulary().theory.check_sequent(sequent).map_err(|why| format!("{sequent}\nhas {why:?}"))
+    })
 }

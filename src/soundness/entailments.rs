@@ -43,10 +43,19 @@ const FAIR: [(&str, u8); 2] = [("false", 20), ("proved, and true in all small st
 
 #[test]
 fn a_proved_entailment_has_no_counterexample() {
+    entailments("{entailment}", 150);
+}
+
+#[test]
+fn a_proved_entailment_holds_at_every_sort_and_size() {
+    entailments("{generic}", 150);
+}
+
+fn entailments(pattern: &str, rounds: u64) {
     let mut latest = None;
-    let tally = campaign(150, |seed, rng, tally| {
+    let tally = campaign(rounds, |seed, rng, tally| {
         let world = World::of(seed, &mut latest);
-        let claim = world.sequent("{entailment}", rng);
+        let claim = world.sequent(pattern, rng);
         // Unlike `check`, this does not stop at a counterexample, so every method gets to try each false claim.
         let proved = entail::prove(world.theory(), &claim, &world.checker().budget(u64::MAX)).is_ok();
         judge(world, "entailments", &claim, proved, rng, tally)

@@ -11,7 +11,7 @@ use fastrand::Rng;
 static SOURCE: LazyLock<String> = LazyLock::new(|| {
     let read =
         |name| std::fs::read_to_string(format!("{}/src/soundness/grammar/{name}.txt", env!("CARGO_MANIFEST_DIR")));
-    ["terms", "theories", "entailments", "derivations"].map(|name| read(name).unwrap()).concat()
+    ["terms", "theories", "entailments", "derivations", "sorts", "refutations"].map(|name| read(name).unwrap()).concat()
 });
 /// Below this many rules the first alternative is taken, which never leads back to its rule.
 const DEPTH: usize = 9;

@@ -9,6 +9,8 @@ mod grammar;
 mod mutants;
 mod mutate;
 mod oracle;
+mod refutations;
+mod renaming;
 mod rewrites;
 mod trial;
 mod world;

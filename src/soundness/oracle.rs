@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use crate::budget::Budget;
 use crate::entail::refute;
-use crate::logic::{Sequent, Sort, Theory};
+use crate::logic::{Sequent, Sort, Subst, Theory};
 use crate::semantics::{Evaluator, State, Value};
 
 /// Small numbers are from 0 up to this one, and small addresses from 1.
@@ -12,6 +12,9 @@ const GREATEST: u64 = 2;
 /// The steps for the search that the left side guides, and for evaluating one side in one small state.
 const SEARCH_STEPS: u64 = 8_000;
 const STATE_STEPS: u64 = 2_000;
+/// The search gets more steps for each part of an entailment beyond this many.
+const SMALL: usize = 200;
+const STEPS_PER_PART: u64 = 200;
 
 /// The small values of a sort: those with at most `depth` constructors inside one another, besides constants.
 pub fn small_values(theory: &Theory, sort: &Sort, depth: usize) -> Vec<Value> {
@@ -53,8 +56,27 @@ pub enum Search {
 }
 
 /// Tries a guided search, and then every small state, or `most` of them if there are more.
+/// The sort parameter `'a` stands for the integers, and then for each datatype whose values are all constants.
 pub fn search(theory: &Theory, sequent: &Sequent, most: u64, rng: &mut Rng) -> Search {
-    if let Some(found) = refute(theory, sequent, &Budget::new(SEARCH_STEPS)) {
+    let finite = theory.datatypes.iter().filter(|it| it.variants.iter().all(|variant| variant.fields.is_empty()));
+    let instances = finite.map(|datatype| {
+        let mut subst = Subst::default();
+        subst.match_sort(&Sort::Param("a".into()), &Sort::data(datatype.symbol.clone()));
+        Sequent::new(subst.apply(&sequent.left), subst.apply(&sequent.right))
+    });
+    let others = instances.filter(|it| (&it.left, &it.right) != (&sequent.left, &sequent.right));
+    match search_instance(theory, sequent, most, rng) {
+        found @ Search::Found(_) => found,
+        none => {
+            let searches = others.map(|instance| search_instance(theory, &instance, most, rng));
+            searches.into_iter().find(|it| matches!(it, Search::Found(_))).unwrap_or(none)
+        }
+    }
+}
+
+fn search_instance(theory: &Theory, sequent: &Sequent, most: u64, rng: &mut Rng) -> Search {
+    let for_size = STEPS_PER_PART * (sequent.left.size() + sequent.right.size()).saturating_sub(SMALL) as u64;
+    if let Some(found) = refute(theory, sequent, &Budget::new(SEARCH_STEPS + for_size)) {
         return Search::Found(found.state);
     }
     let vars = sequent.free_vars();

@@ -14,7 +14,7 @@ use crate::syntax::ast::Line;
 const ROUNDS: u64 = 25;
 /// The checker's steps for each question: enough for every method to have its turn.
 const STEPS: u64 = 60_000;
-const DEFINITIONS: [&str; 11] = [
+const DEFINITIONS: [&str; 16] = [
     "datatype Tree := Leaf | Node(Tree, int, Tree)",
     "datatype Bit := Off | On",
     "{f}",
@@ -26,6 +26,11 @@ const DEFINITIONS: [&str; 11] = [
     "{q}",
     "{s}",
     "{t}",
+    "datatype Unit := One",
+    "{tag}",
+    "{lone}",
+    "{some}",
+    "{two}",
 ];
 
 /// A session with one definition from each rule of `grammar/theories.txt`.
@@ -33,7 +38,7 @@ pub struct World {
     pub session: Session,
     /// The definitions, for reports.
     pub text: String,
-    /// The variables of `grammar/terms.txt`.
+    /// The variables of `grammar/terms.txt` and `grammar/sorts.txt`.
     pub vars: Vec<Var>,
     number: u64,
 }
@@ -60,14 +65,15 @@ impl World {
                 }
                 parts => parts.map(|(head, body)| format!("{head}:={body}\n")).unwrap(),
             });
-            // The other rules use `good` as a value, so a slip must not make it speak of the heap.
-            let is_fit = |definition: &str| pattern != "{good}" || !definition.contains('*');
+            // The other rules use these as values, so a slip must not make them speak of the heap.
+            let is_fit = |definition: &str| !["{good}", "{two}"].contains(&pattern) || !definition.contains('*');
             text +=
                 &candidates.find(|definition| is_fit(definition) && accepts(&mut session, definition)).expect(pattern);
         }
         let data = |name| Sort::data(session.vocabulary().datatype(name).unwrap().symbol.clone());
-        let sorts = [("xyzabn", Sort::Int), ("AB", Sort::seq(Sort::Int)), ("TU", data("Tree")), ("cd", data("Bit"))]
-            .into_iter();
+        let any = Sort::Param("a".into());
+        let plain = [("xyzabn", Sort::Int), ("AB", Sort::seq(Sort::Int)), ("TU", data("Tree")), ("cd", data("Bit"))];
+        let sorts = plain.into_iter().chain([("lm", data("Unit")), ("ij", any.clone()), ("I", Sort::seq(any))]);
         let vars = sorts.flat_map(|(names, sort)| names.chars().map(move |it| Var::new(it.to_string(), sort.clone())));
         World { vars: vars.collect(), session, text, number }
     }
