@@ -1,6 +1,7 @@
 //! Whole-process time and memory of the release binary. `docs/performance.md` explains the rows.
 //!
 //! `cargo bench --bench speed [-- WORD]` measures the groups whose name has the word.
+//! `REFINE_CASES=FOLDER` adds the scripts in and below a folder to the group "single conditions".
 
 use std::fs;
 use std::io::{BufRead, BufReader};
@@ -95,6 +96,32 @@ fn steps() {
     }
 }
 
+fn scripts_below(folder: &Path) -> Vec<PathBuf> {
+    let paths = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    let all = paths.flat_map(|path| if path.is_dir() { scripts_below(&path) } else { vec![path] });
+    all.filter(|path| path.extension().is_some_and(|it| it == "ref")).collect()
+}
+
+/// The slowest side conditions, and the script that takes the most memory.
+fn conditions() {
+    let more = std::env::var_os("REFINE_CASES").map(|folder| scripts_below(Path::new(&folder)));
+    let (mut times, mut sizes) = (Vec::new(), Vec::new());
+    for path in library().into_iter().chain(more.unwrap_or_default()) {
+        let mut command = refine("check", std::slice::from_ref(&path));
+        let mut child = command.env("REFINE_TIMINGS", "1").stderr(Stdio::piped()).spawn().expect("the binary runs");
+        let lines = BufReader::new(child.stderr.take().expect("it is piped")).lines().map_while(Result::ok);
+        let micros = lines.filter_map(|line| line.strip_prefix("took ")?.strip_suffix(" us")?.parse().ok());
+        times.extend(micros.map(|micros| (Duration::from_micros(micros), stem(&path))));
+        sizes.push((child.wait4().expect("the binary ends").rusage.maxrss, stem(&path)));
+    }
+    times.sort();
+    println!("  {} conditions in {} scripts", times.len(), sizes.len());
+    times.iter().rev().take(5).for_each(|(time, name)| println!("  {time:.2?} in {name}"));
+    if let Some((bytes, name)) = sizes.iter().max() {
+        println!("  at most {:.0} MiB, for {name}", *bytes as f64 / f64::from(1 << 20));
+    }
+}
+
 fn giving_up() {
     let collatz = "pred ends(n) := n = 1 || (n mod 2 = 0 && ends(n div 2)) || (n mod 2 = 1 && ends(3 * n + 1))";
     let chain = "pred chain(p, n) := (n = 1 && emp) || (exists q. p |-> q ** chain(q, if n mod 2 = 0 then n div 2 else 3 * n + 1))";
@@ -144,10 +171,11 @@ fn marking() {
 }
 
 fn main() {
-    let groups: [(&str, fn()); 7] = [
+    let groups: [(&str, fn()); 8] = [
         ("start-up", start_up),
         ("reversals", reversals),
         ("steps of the library", steps),
+        ("single conditions", conditions),
         ("giving up", giving_up),
         ("1,000 and 10,000 steps", long_derivations),
         ("100 and 1,000 cells", large_entailments),

@@ -5,6 +5,8 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use crate::logic::Supply;
+
 /// A flag that another thread raises to stop the work in hand: Ctrl-C, or `solve --timeout`.
 #[derive(Clone, Debug, Default)]
 pub struct Interrupt(Arc<AtomicBool>);
@@ -29,12 +31,14 @@ pub struct Exhausted;
 
 /// An allowance of steps. A step stands for about 100 ns of a release build.
 ///
-/// Clones and slices share one meter, so whatever a part spends, the whole has spent too.
+/// Clones and slices share one meter, so whatever a part spends, the whole has spent too. One budget goes with
+/// one question, so it carries that question's supply of names as well.
 #[derive(Clone, Debug)]
 pub struct Budget {
     used: Rc<Cell<u64>>,
     limit: u64,
     interrupt: Interrupt,
+    names: Supply,
 }
 
 impl Budget {
@@ -44,12 +48,16 @@ impl Budget {
     }
 
     pub fn interruptible(steps: u64, interrupt: &Interrupt) -> Self {
-        Budget { used: Rc::default(), limit: steps, interrupt: interrupt.clone() }
+        Budget { used: Rc::default(), limit: steps, interrupt: interrupt.clone(), names: Supply::default() }
     }
 
     /// At most `steps` of what is left.
     pub fn slice(&self, steps: u64) -> Self {
         Budget { limit: self.limit.min(self.used.get().saturating_add(steps)), ..self.clone() }
+    }
+
+    pub fn names(&self) -> &Supply {
+        &self.names
     }
 
     pub fn spend(&self, steps: u64) -> Result<(), Exhausted> {

@@ -24,6 +24,7 @@ mod semantics;
 mod session;
 #[cfg(test)]
 mod soundness;
+mod stopwatch;
 mod syntax;
 mod tactic;
 #[cfg(test)]

@@ -16,6 +16,8 @@ pub const DIGITS: usize = 10_000;
 pub const DEFINITIONS: usize = 2_000;
 /// Constructors of one datatype.
 pub const CONSTRUCTORS: usize = 256;
+/// Cases of one proof.
+pub const PROOF_CASES: usize = 10_000;
 /// Errors that are reported of one file, and as many notes. A later error is reported only if it is graver.
 pub const REPORTED: usize = 200;
 /// Files that import one another in a chain.

@@ -1,11 +1,13 @@
 //! The law of procedure calls, with the frame law built in.
 
-use super::commands::{Effect, moved_on, remainder};
+use std::collections::BTreeSet;
+
+use super::commands::{Effect, Precision, apart, compares_variables, moved_on, remainder};
 use super::condition::all_of;
 use super::measure::descends;
-use super::{Checker, Condition, Goal, Misfit, Purpose};
+use super::{Checker, Condition, Goal, Misfit, Purpose, Reliance};
 use crate::entail::rearrange::{Symbolic, eliminate, substituted};
-use crate::entail::{Framed, Proof, infer_frame};
+use crate::entail::{Framed, Proof};
 use crate::logic::{Name, Op, Subst, Term, Var};
 use crate::program::Command;
 
@@ -139,10 +141,11 @@ impl<'a> Call<'a> {
         };
         let (pure, spatial): (Vec<Term>, Vec<Term>) =
             self.pre.conjuncts().into_iter().cloned().partition(Term::is_pure);
-        let splits = if self.pre.is_pure() && self.constants.is_empty() {
+        let (needs_nothing, mut rests_on) = (self.pre.is_pure() && self.constants.is_empty(), BTreeSet::new());
+        let splits = if needs_nothing {
             let framed = Framed { vars: vec![], witnesses: vec![], frame: goal.pre().clone() };
             Some(vec![Split { framed, whole: goal.pre().clone() }])
-        } else if let Some(splits) = self.splits(&self.pre, checker) {
+        } else if let Some(splits) = self.splits(&self.pre, checker, &mut rests_on) {
             callable.evidence =
                 Some(Proof::new("the precondition holds {} beside a frame", vec![self.pre.clone()], vec![]));
             Some(splits)
@@ -150,17 +153,16 @@ impl<'a> Call<'a> {
             let heap_only = Some(Term::and(spatial))
                 .filter(|heap| !pure.is_empty() && self.constants.iter().all(|var| heap.mentions(&var.name)));
             heap_only
-                .and_then(|heap| self.splits(&heap, checker))
-                .inspect(|splits| callable.sequent = owed(splits, &Term::and(pure)))
+                .and_then(|heap| self.splits(&heap, checker, &mut rests_on))
+                .filter(|splits| callable.guess(owed(splits, &Term::and(pure)), checker))
         };
+        callable.rests_on = rests_on;
+        let descends = |splits: &Vec<Split>| {
+            descent.iter_mut().zip(&self.descent).all(|(condition, fact)| condition.guess(owed(splits, fact), checker))
+        };
+        let splits = splits.filter(descends);
         let post = match &splits {
-            Some(splits) => {
-                descent
-                    .iter_mut()
-                    .zip(&self.descent)
-                    .for_each(|(condition, fact)| condition.sequent = owed(splits, fact));
-                Term::or(splits.iter().map(|split| self.after(&split.framed)))
-            }
+            Some(splits) => Term::or(splits.iter().map(|split| self.after(&split.framed))),
             None => {
                 let frame = match self.pre.is_pure() {
                     true => Term::and([goal.pre().clone(), self.required()]),
@@ -173,16 +175,20 @@ impl<'a> Call<'a> {
                 })
             }
         };
-        Effect { conditions: [callable].into_iter().chain(descent).collect(), post, is_exact: splits.is_some() }
+        let precision = match splits {
+            Some(_) if needs_nothing && self.keeps_heap => Precision::Exact,
+            Some(_) => Precision::Plain,
+            None => Precision::Rough,
+        };
+        Effect { conditions: [callable].into_iter().chain(descent).collect(), post, precision }
     }
 
     /// The cases of the precondition, each with `wanted` taken out. Their variables are new to the goal and the call.
-    fn splits(&self, wanted: &Term, checker: &Checker<'_>) -> Option<Vec<Split>> {
+    fn splits(&self, wanted: &Term, checker: &Checker<'_>, rests_on: &mut BTreeSet<Reliance>) -> Option<Vec<Split>> {
         let goal = self.goal;
         let known = goal.givens().iter().chain(goal.entry_facts([goal.pre()])).cloned();
         let left = Term::and([goal.pre().clone()].into_iter().chain(known));
-        let cases = checker
-            .within(goal, |setting| infer_frame(setting.theory, &left, &self.constants, wanted, setting.budget))?;
+        let cases = checker.frames(&left, &self.constants, wanted, rests_on)?;
         let split = |case: Framed| {
             let mut vars: Vec<Var> = Vec::new();
             for var in &case.vars {
@@ -201,8 +207,22 @@ impl<'a> Call<'a> {
         Some(cases.into_iter().map(split).collect())
     }
 
+    /// What the cells that the callee takes, and does not give back, said of their addresses.
+    fn consumed(&self, vars: &[Var], witnesses: &[Term], frame: &Term, post: &Term) -> Vec<Term> {
+        if !compares_variables(self.goal) {
+            return vec![];
+        }
+        let scope = [self.goal.scope(), vars, &self.results].concat();
+        let taken = Subst::of(&self.constants, witnesses).apply(&self.pre);
+        let [taken, rest, given] = [&taken, frame, post].map(|part| Symbolic::of(part, &scope));
+        let gone = taken.records().filter(|address| given.records().all(|other| other != *address));
+        let facts = gone.flat_map(|address| apart(address, &rest));
+        facts.filter(|fact| !fact.mentions_any(&taken.vars) && !fact.mentions_any(&rest.vars)).collect()
+    }
+
     fn after(&self, Framed { vars, witnesses, frame }: &Framed) -> Term {
         let post = Subst::of(&self.constants, witnesses).apply(&self.post);
+        let frame = &Term::and([frame.clone()].into_iter().chain(self.consumed(vars, witnesses, frame, &post)));
         let both = if self.keeps_heap { Term::and([frame.clone(), post]) } else { Term::sep([post, frame.clone()]) };
         let mut case = Symbolic::of(&Term::exists(vars.clone(), both), &[self.goal.scope(), &self.results].concat());
         moved_on(self.goal, &mut case, &self.changed);

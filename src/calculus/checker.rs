@@ -3,13 +3,14 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{Callee, Goal, Reliance};
+use super::{Callee, Goal, Loan, Reliance};
 use crate::budget::{Budget, Interrupt};
 use crate::entail::external::{self, Solver};
 use crate::entail::rearrange::{Setting, is_immediate};
-use crate::entail::{self, Proof, Verdict};
-use crate::logic::{Lemma, Sequent, Term, Theory};
+use crate::entail::{self, Framed, Proof, Verdict};
+use crate::logic::{Lemma, Sequent, Term, Theory, Var};
 use crate::program::Contract;
+use crate::semantics::State;
 
 /// The steps for one side condition.
 const CONDITION_STEPS: u64 = 15_000_000;
@@ -24,6 +25,8 @@ pub struct Checker<'a> {
     pub theory: &'a Theory,
     /// Lemmas that are not proved. They are tried only when all else fails, and whatever uses them is labelled.
     pub admitted: &'a [Arc<Lemma>],
+    /// The lemmas and functions of the theory that rest on a solver.
+    pub loans: &'a [Loan],
     /// The contracts of `callees`, and then that of the derivation in hand.
     pub contracts: &'a [Arc<Contract>],
     pub callees: &'a [Callee],
@@ -68,17 +71,48 @@ impl Checker<'_> {
         Budget::interruptible(self.steps.map_or(steps, |most| most.min(steps)), self.interrupt)
     }
 
-    /// Runs `work` with what is known around `goal`.
+    /// Runs `work` with what is known around `goal`, less the lemmas that would need a label.
     pub fn within<T>(&self, goal: &Goal, work: impl FnOnce(&Setting<'_>) -> T) -> T {
         let (givens, budget) = (Term::and(goal.givens().to_vec()), self.budget(SEARCH_STEPS));
-        work(&Setting { theory: self.theory, givens: &givens, scope: goal.scope(), budget: &budget })
+        work(&Setting { theory: &self.theory_without(|_| true), givens: &givens, scope: goal.scope(), budget: &budget })
+    }
+
+    /// The cases of `left`, each with `wanted` taken out for some values of `holes`. Adds what that `rests_on`.
+    pub(super) fn frames(
+        &self,
+        left: &Term,
+        holes: &[Var],
+        wanted: &Term,
+        rests_on: &mut BTreeSet<Reliance>,
+    ) -> Option<Vec<Framed>> {
+        let infer = |theory: &Theory| entail::infer_frame(theory, left, holes, wanted, &self.budget(SEARCH_STEPS));
+        let (cases, solvers) = self.with_fewest_loans(infer(self.theory)?, infer);
+        rests_on.extend(solvers);
+        Some(cases)
+    }
+
+    pub(super) fn is_refuted_by(&self, sequent: &Sequent, state: State) -> bool {
+        entail::is_counterexample(self.theory, sequent, state, &self.budget(SEARCH_STEPS))
+    }
+
+    /// The verdict of the built-in checker, without a solver or an admitted lemma.
+    pub(super) fn by_itself(&self, sequent: &Sequent) -> Outcome {
+        let outcome = match is_immediate(sequent) {
+            true => Verdict::Proved(Proof::new("the right side only repeats the left", vec![], vec![])).into(),
+            false => match entail::check(self.theory, sequent, &self.budget(CONDITION_STEPS)) {
+                Verdict::Proved(proof) => {
+                    let again = |theory: &Theory| entail::prove(theory, sequent, &self.budget(SEARCH_STEPS)).ok();
+                    let (proof, rests_on) = self.with_fewest_loans(proof, again);
+                    Outcome { rests_on, ..Verdict::Proved(proof).into() }
+                }
+                verdict => verdict.into(),
+            },
+        };
+        self.labelled(sequent, outcome)
     }
 
     pub fn settle(&self, sequent: &Sequent) -> Outcome {
-        if is_immediate(sequent) {
-            return Verdict::Proved(Proof::new("the right side only repeats the left", vec![], vec![])).into();
-        }
-        let outcome = Outcome::from(entail::check(self.theory, sequent, &self.budget(CONDITION_STEPS)));
+        let outcome = self.by_itself(sequent);
         if !outcome.is_undecided() {
             return outcome;
         }
@@ -93,7 +127,10 @@ impl Checker<'_> {
     /// Hands `sequent` to an external solver.
     pub(super) fn ask(&self, solver: Solver, sequent: &Sequent) -> Outcome {
         match external::prove(solver, self.theory, sequent, self.interrupt) {
-            Ok(proof) => Outcome { rests_on: [Reliance::Solver(solver)].into(), ..Verdict::Proved(proof).into() },
+            Ok(proof) => {
+                let rests_on = self.lenders().chain([Reliance::Solver(solver)]).collect();
+                self.labelled(sequent, Outcome { rests_on, ..Verdict::Proved(proof).into() })
+            }
             Err(trouble) => {
                 Outcome { trouble: Some(trouble.to_string()), ..Verdict::Undecided(sequent.clone()).into() }
             }
@@ -101,10 +138,8 @@ impl Checker<'_> {
     }
 
     fn with_admitted(&self, sequent: &Sequent) -> Option<Outcome> {
-        let prove = |lemmas: &[Arc<Lemma>]| {
-            let theory = Theory { lemmas: [&self.theory.lemmas, lemmas].concat(), ..self.theory.clone() };
-            entail::prove(&theory, sequent, &self.budget(SEARCH_STEPS)).ok()
-        };
+        let with = |theory: &Theory, more: &[_]| Theory { lemmas: [&theory.lemmas, more].concat(), ..theory.clone() };
+        let prove = |more: &[_]| entail::prove(&with(self.theory, more), sequent, &self.budget(SEARCH_STEPS)).ok();
         let mut used = Some(self.admitted).filter(|lemmas| !lemmas.is_empty())?;
         let mut proof = prove(used)?;
         if (2..=FEW_LEMMAS).contains(&used.len())
@@ -112,9 +147,9 @@ impl Checker<'_> {
         {
             (used, proof) = fewer;
         }
-        Some(Outcome {
-            rests_on: used.iter().map(|lemma| Reliance::Lemma(lemma.name.clone())).collect(),
-            ..Verdict::Proved(proof).into()
-        })
+        let again = |theory: &Theory| entail::prove(&with(theory, used), sequent, &self.budget(SEARCH_STEPS)).ok();
+        let (proof, mut rests_on) = self.with_fewest_loans(proof, again);
+        rests_on.extend(used.iter().map(|lemma| Reliance::Lemma(lemma.name.clone())));
+        Some(self.labelled(sequent, Outcome { rests_on, ..Verdict::Proved(proof).into() }))
     }
 }

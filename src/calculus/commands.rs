@@ -1,11 +1,13 @@
 //! What each command does to an assertion: backwards as a weakest precondition, forwards as a strongest postcondition.
 
+use std::collections::BTreeSet;
+
 use super::calls::Call;
 use super::condition::all_of;
 use super::laws::defined;
-use super::{Checker, Condition, Goal, Misfit, Purpose};
+use super::{Checker, Condition, Goal, Misfit, Purpose, Reliance};
 use crate::entail::rearrange::{Exposed, Symbolic, is_immediate, simplify, substituted};
-use crate::entail::{Proof, infer_frame};
+use crate::entail::{Framed, Proof};
 use crate::logic::{Name, Op, Sort, Subst, Term, Var};
 use crate::program::{Command, Target};
 
@@ -13,23 +15,39 @@ use crate::program::{Command, Target};
 pub(super) struct Effect {
     pub conditions: Vec<Condition>,
     pub post: Term,
-    /// Whether `post` forgets nothing and is plain enough to ask the checker about.
-    pub is_exact: bool,
+    pub precision: Precision,
+}
+
+/// How close a postcondition is to the strongest one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Precision {
+    /// It forgets nothing, and is plain enough to ask the checker about.
+    Exact,
+    /// It is as plain, but may forget something.
+    Plain,
+    /// The checker is better asked about the weakest precondition.
+    Rough,
+}
+
+impl Precision {
+    pub fn forgets(self) -> bool {
+        self != Precision::Exact
+    }
 }
 
 /// The conditions for `w : [P, Q] ⊑ C`.
 pub(super) fn closing(goal: &Goal, command: &Command, checker: &Checker<'_>) -> Result<Vec<Condition>, Misfit> {
     let (mut conditions, after) = match command {
         Command::Skip | Command::Assign(_) => (permitted(goal, command)?, None),
-        _ => strongest(goal, command, checker)
-            .map(|effect| (effect.conditions, effect.is_exact.then_some(effect.post)))?,
+        _ => strongest(goal, command, checker).map(|it| (it.conditions, Some((it.post, it.precision))))?,
     };
     let needed = weakest(goal, command, checker)?;
     let backwards = goal.reading([&needed])?.entails(&needed);
     conditions.push(match after {
-        Some(after) if !is_immediate(&backwards) => {
+        Some((after, precision)) if precision != Precision::Rough && !is_immediate(&backwards) => {
             let forwards = goal.reading([&after])?.starting(&after, &command.assigned()).entails(goal.post());
-            Condition::new(Purpose::After(command.clone()), forwards)
+            let condition = Condition::new(Purpose::After(command.clone()), forwards);
+            Condition { real: Some(backwards), is_guess: precision.forgets(), ..condition }
         }
         _ => Condition::new(Purpose::Before(command.clone()), backwards),
     });
@@ -118,7 +136,7 @@ pub(super) fn remainder(whole: &Term, part: &Term) -> Term {
 pub(super) fn strongest(goal: &Goal, command: &Command, checker: &Checker<'_>) -> Result<Effect, Misfit> {
     let mut conditions = permitted(goal, command)?;
     let whole = || Symbolic::of(goal.pre(), goal.scope());
-    let exact = |post| Effect { conditions: vec![], post, is_exact: true };
+    let exact = |post| Effect { conditions: vec![], post, precision: Precision::Exact };
     let mut effect = match command {
         Command::Skip => exact(goal.pre().clone()),
         Command::Assign(pairs) => exact(assigned(goal, &command.assigned(), &new_values(pairs))),
@@ -161,7 +179,7 @@ pub(super) fn strongest(goal: &Goal, command: &Command, checker: &Checker<'_>) -
             let effect =
                 access(goal, command, address, checker, free, || remainder(goal.pre(), &Term::allocated(address)));
             // What is left no longer says that the address differed from all the others.
-            Effect { is_exact: false, ..effect }
+            Effect { precision: Precision::Rough, ..effect }
         }
         Command::Call { .. } => Call::new(goal, command, checker)?.strongest(checker),
     };
@@ -170,7 +188,7 @@ pub(super) fn strongest(goal: &Goal, command: &Command, checker: &Checker<'_>) -
 }
 
 /// Whether the postcondition orders program variables or tells them apart. Otherwise [`apart`] would only be clutter.
-fn compares_variables(goal: &Goal) -> bool {
+pub(super) fn compares_variables(goal: &Goal) -> bool {
     goal.post().any(&|part| match part.as_app() {
         Some((Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge | Op::Not, _)) => part.mentions_any(goal.variables()),
         _ => false,
@@ -178,7 +196,7 @@ fn compares_variables(goal: &Goal) -> bool {
 }
 
 /// What follows from there having been a cell at `address` beside the heap of `rest`.
-fn apart(address: &Term, rest: &Symbolic) -> Vec<Term> {
+pub(super) fn apart(address: &Term, rest: &Symbolic) -> Vec<Term> {
     let others = rest.records().map(|other| simplify(&address.differs(other)));
     let positive = simplify(&Term::binary(Op::Gt, address, &Term::int(0)));
     [positive].into_iter().chain(others).filter(|fact| !fact.is_true()).collect()
@@ -229,42 +247,60 @@ fn access(
 ) -> Effect {
     let owned = Term::sep([Term::allocated(address), Term::bool(true)]);
     let mut condition = Condition::new(Purpose::Owned(command.clone()), goal.entails(&owned));
-    let acted = |assertion: &Term| {
+    let mut acted = |assertion: &Term| {
         let cells = checker.within(goal, |setting| setting.expose(Symbolic::of(assertion, goal.scope()), address))?;
         let owing = cells.iter().filter(|cell| !cell.owed.is_true());
         let owed: Vec<_> = owing.map(|cell| goal.claim(&cell.case.body(), &cell.owed)).collect();
         let cases = cells.into_iter().map(|cell| act(cell).map(Symbolic::tidy)).collect::<Option<Vec<_>>>()?;
-        Some((Term::or(cases), owed))
-    };
-    let exact = acted(goal.pre());
-    let is_exact = exact.is_some();
-    let post = match exact.or_else(|| acted(&inferred(goal, address, checker)?)) {
-        Some((post, owed)) if owed.is_empty() => {
-            condition.evidence = Some(Proof::new(
-                "the precondition, unfolded if need be, has a cell at {}",
-                vec![address.clone()],
-                vec![],
-            ));
-            post
+        if owed.is_empty() {
+            let step = "the precondition, unfolded if need be, has a cell at {}";
+            condition.evidence = Some(Proof::new(step, vec![address.clone()], vec![]));
         }
-        Some((post, owed)) => {
-            condition.sequent = all_of(owed);
-            post
-        }
-        None => otherwise(),
+        (owed.is_empty() || condition.guess(all_of(owed), checker)).then(|| Term::or(cases))
     };
-    Effect { conditions: vec![condition], post, is_exact }
+    if let Some(post) = acted(goal.pre()) {
+        return Effect { conditions: vec![condition], post, precision: Precision::Exact };
+    }
+    let mut rests_on = BTreeSet::new();
+    let is_read = matches!(command, Command::Lookup { .. });
+    let shown = is_read
+        .then(|| viewed(goal, address, checker, &mut rests_on))
+        .flatten()
+        .or_else(|| inferred(goal, goal.pre(), address, checker, &mut rests_on).map(Term::or));
+    let post = shown.and_then(|shown| acted(&shown)).unwrap_or_else(otherwise);
+    Effect { conditions: vec![Condition { rests_on, ..condition }], post, precision: Precision::Rough }
 }
 
-/// A consequence of the precondition that shows the cell at `address`, found by the checker with its lemmas.
-fn inferred(goal: &Goal, address: &Term, checker: &Checker<'_>) -> Option<Term> {
-    let left = Term::and([goal.pre().clone()].into_iter().chain(goal.givens().iter().cloned()));
+/// The cases of a consequence of `assertion` that shows the cell at `address`, found by the checker with its lemmas.
+fn inferred(
+    goal: &Goal,
+    assertion: &Term,
+    address: &Term,
+    checker: &Checker<'_>,
+    rests_on: &mut BTreeSet<Reliance>,
+) -> Option<Vec<Term>> {
+    let left = Term::and([assertion.clone()].into_iter().chain(goal.givens().iter().cloned()));
     let value = Var::new("v", Sort::Int).fresh(|name| goal.has(name));
-    let wanted = Term::points_to(address, [value.term()]);
     let cases =
-        checker.within(goal, |setting| infer_frame(setting.theory, &left, &[value], &wanted, setting.budget))?;
-    let whole = |case: crate::entail::Framed| {
-        Term::exists(case.vars, Term::sep([Term::points_to(address, case.witnesses), case.frame]))
-    };
-    Some(Term::or(cases.into_iter().map(whole)))
+        checker.frames(&left, std::slice::from_ref(&value), &Term::points_to(address, [value.term()]), rests_on)?;
+    let whole =
+        |case: Framed| Term::exists(case.vars, Term::sep([Term::points_to(address, case.witnesses), case.frame]));
+    Some(cases.into_iter().map(whole).collect())
+}
+
+/// The same, if the precondition describes its heap twice over with `&&`. One side shows the cell, and the others stay.
+fn viewed(goal: &Goal, address: &Term, checker: &Checker<'_>, rests_on: &mut BTreeSet<Reliance>) -> Option<Term> {
+    let case = Symbolic::of(goal.pre(), goal.scope());
+    let (place, views) =
+        case.heap.iter().enumerate().find_map(|(place, atom)| Some((place, atom.args_of(&Op::And)?)))?;
+    let inner = goal.with_constants(&case.vars).ok()?;
+    let heap = |view: Term| Term::sep(case.heap[..place].iter().chain([&view]).chain(&case.heap[place + 1..]).cloned());
+    (0..views.len()).find_map(|chosen| {
+        let others = heap(Term::and([&views[..chosen], &views[chosen + 1..]].concat()));
+        let alone = Term::and([heap(views[chosen].clone())].into_iter().chain(case.facts.iter().cloned()));
+        let cases = inferred(&inner, &alone, address, checker, rests_on)?;
+        Some(Term::or(
+            cases.into_iter().map(|shown| Term::exists(case.vars.clone(), Term::and([shown, others.clone()]))),
+        ))
+    })
 }

@@ -1,41 +1,89 @@
 //! Side conditions, and what each is for.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
-use super::{Checker, Outcome};
+use super::{Checker, Outcome, Reliance};
 use crate::entail::{Proof, Verdict};
-use crate::logic::{Name, Sequent, Term};
+use crate::logic::{Name, Sequent, Subst, Term, Var};
 use crate::program::Command;
 use crate::syntax::{Printer, one_line};
+
+/// The steps for testing a guess, and for proving the real condition when the plainer one is undecided.
+const GUESS_STEPS: u64 = 300_000;
+const SECOND_STEPS: u64 = 1_000_000;
 
 /// An entailment that a law needs.
 #[derive(Clone, Debug)]
 pub struct Condition {
     pub purpose: Purpose,
     pub sequent: Sequent,
+    /// What the law really asks of the goal's precondition, if `sequent` is a plainer claim that implies it.
+    pub real: Option<Sequent>,
+    /// Whether `sequent` may be false although `real` is true.
+    pub is_guess: bool,
     /// Its proof, if the law came upon one while working out its goals.
     pub(super) evidence: Option<Proof>,
+    /// What the law took on trust in working out its goals.
+    pub(super) rests_on: BTreeSet<Reliance>,
 }
 
 impl Condition {
     pub(super) fn new(purpose: Purpose, sequent: Sequent) -> Condition {
-        Condition { purpose, sequent, evidence: None }
+        Condition { purpose, sequent, real: None, is_guess: false, evidence: None, rests_on: BTreeSet::new() }
     }
 
-    pub fn settle(&self, checker: &Checker<'_>) -> Outcome {
-        self.evidence.clone().map_or_else(|| checker.settle(&self.sequent), |proof| Verdict::Proved(proof).into())
+    /// Asks for `guess` in place of this condition, and says so, unless `guess` is seen to fail where this one may not.
+    pub(super) fn guess(&mut self, guess: Sequent, checker: &Checker<'_>) -> bool {
+        let quick = Checker { steps: Some(checker.steps.unwrap_or(GUESS_STEPS).min(GUESS_STEPS)), ..*checker };
+        let outcome = quick.by_itself(&guess);
+        match outcome.verdict {
+            Verdict::Refuted(found) if !quick.is_refuted_by(&self.sequent, found.state.clone()) => return false,
+            Verdict::Proved(proof) if outcome.rests_on.is_empty() => self.evidence = Some(proof),
+            _ => {}
+        }
+        (self.real, self.is_guess) = (Some(std::mem::replace(&mut self.sequent, guess)), true);
+        true
+    }
+
+    /// The verdict. A claim about the state after a command gives way to the real one, if it is false and that is not.
+    pub fn settle(&mut self, checker: &Checker<'_>) -> Outcome {
+        let evident = self.evidence.clone().map(|proof| checker.labelled(&self.sequent, Verdict::Proved(proof).into()));
+        let mut outcome = evident.unwrap_or_else(|| checker.settle(&self.sequent));
+        if let (Purpose::After(command), Some(real), true) = (&self.purpose, &self.real, self.is_guess)
+            && !outcome.is_proved()
+        {
+            let steps = outcome.is_undecided().then(|| checker.steps.unwrap_or(SECOND_STEPS).min(SECOND_STEPS));
+            let second = Checker { steps: steps.or(checker.steps), ..*checker }.settle(real);
+            if second.is_proved() || (second.is_undecided() && !outcome.is_undecided()) {
+                (*self, outcome) = (Condition::new(Purpose::Before(command.clone()), real.clone()), second);
+            }
+        }
+        outcome.rests_on.extend(self.rests_on.iter().cloned());
+        outcome
     }
 }
 
 /// One sequent that holds exactly when all of `sequents` do. Their right sides are pure.
+/// A variable whose name an earlier one has at another sort is renamed.
 pub(super) fn all_of(sequents: Vec<Sequent>) -> Sequent {
-    match <[Sequent; 1]>::try_from(sequents) {
-        Ok([only]) => only,
-        Err(several) => {
-            let failures = several.into_iter().map(|sequent| Term::and([sequent.left, sequent.right.negated()]));
-            Sequent::new(Term::or(failures), Term::bool(false))
+    let several = match <[Sequent; 1]>::try_from(sequents) {
+        Ok([only]) => return only,
+        Err(several) => several,
+    };
+    let mut seen: Vec<Var> = Vec::new();
+    let failure = |sequent: &Sequent| {
+        let own = sequent.free_vars();
+        let mut apart = Subst::default();
+        for var in &own {
+            let is_taken = |name: &Name| seen.iter().chain(&own).any(|other| other.name == *name && other != var);
+            let new = if is_taken(&var.name) { var.fresh(is_taken) } else { var.clone() };
+            apart.insert(var.name.clone(), new.term());
+            seen.push(new);
         }
-    }
+        apart.apply(&Term::and([sequent.left.clone(), sequent.right.negated()]))
+    };
+    Sequent::new(Term::or(several.iter().map(failure)), Term::bool(false))
 }
 
 #[derive(Clone, Debug)]

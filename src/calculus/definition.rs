@@ -1,9 +1,12 @@
 //! What makes a definition sound: a function ends, and a predicate recurs only positively.
 
+use std::cmp::Ordering;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::Checker;
 use super::measure::{descends, size};
+use super::structure;
+use super::{Checker, Reliance};
 use crate::entail::{self, Verdict};
 use crate::logic::{Function, Kind, Op, Poly, Predicate, Sequent, Sort, Subst, Term, Theory, Var};
 
@@ -25,7 +28,18 @@ struct Recursion {
 }
 
 /// Checks that `function` ends: by `variant`, or without one by a lexicographic order of guessed measures.
-pub fn check_termination(function: &Function, variant: &[Term], checker: &Checker<'_>) -> Result<(), Box<Endless>> {
+/// Gives the solvers that this rests on.
+pub fn check_termination(
+    function: &Function,
+    variant: &[Term],
+    checker: &Checker<'_>,
+) -> Result<BTreeSet<Reliance>, Box<Endless>> {
+    let within = |theory: &Theory| ends(function, variant, &Checker { theory, loans: &[], ..*checker });
+    within(checker.theory)?;
+    Ok(checker.with_fewest_loans((), |theory| within(theory).ok()).1)
+}
+
+fn ends(function: &Function, variant: &[Term], checker: &Checker<'_>) -> Result<(), Box<Endless>> {
     let mut calls = Vec::new();
     let own = Op::Fun(function.symbol.clone());
     function.body.iter().for_each(|body| recursions(body, &own, &[], &function.params, &mut calls));
@@ -35,8 +49,15 @@ pub fn check_termination(function: &Function, variant: &[Term], checker: &Checke
     let at = |each: &Recursion, measure: &Term| {
         Subst::of(&function.params, &each.call.children().cloned().collect::<Vec<_>>()).apply(measure)
     };
+    let budget = checker.budget(GUESSING_STEPS);
+    let holds = |each: &Recursion, fact: Term| {
+        entail::prove(&theory, &Sequent::new(each.path.clone(), fact), &budget.slice(GUESS_STEPS)).is_ok()
+    };
+    let deeply = |each: &Recursion, measure: &Term| {
+        structure::compare(&at(each, measure), measure, &each.path, &|fact| holds(each, fact))
+    };
     if !variant.is_empty() {
-        return calls.iter().try_for_each(|each| {
+        let by_size = calls.iter().try_for_each(|each| {
             let smaller: Vec<Term> = variant.iter().map(|part| at(each, part)).collect();
             let sequent = Sequent::new(each.path.clone(), descends(&smaller, variant));
             match (Checker { theory: &theory, admitted: &[], solver: None, ..*checker }).settle(&sequent).verdict {
@@ -44,42 +65,30 @@ pub fn check_termination(function: &Function, variant: &[Term], checker: &Checke
                 verdict => Err(Box::new(Endless { call: each.call.clone(), variant: Some((sequent, verdict)) })),
             }
         });
+        let is_structural = || calls.iter().all(|each| deeply(each, &variant[0]) == Some(Ordering::Less));
+        return by_size.or_else(|endless| if is_structural() { Ok(()) } else { Err(endless) });
     }
-    let (measures, budget) = (measures(&function.params, &calls), checker.budget(GUESSING_STEPS));
-    let holds = |each: &Recursion, fact: Term| {
-        entail::prove(&theory, &Sequent::new(each.path.clone(), fact), &budget.slice(GUESS_STEPS)).is_ok()
-    };
-    let falls = |each: &Recursion, measure: &Term| {
-        is_part(&at(each, measure), measure, &each.path)
-            || holds(each, descends(&[at(each, measure)], std::slice::from_ref(measure)))
-    };
+    let measures = measures(&function.params, &calls);
+    let falls =
+        |each: &Recursion, measure: &Term| holds(each, descends(&[at(each, measure)], std::slice::from_ref(measure)));
     while let Some(first) = calls.first() {
         // A measure that no call raises settles the calls that lower it.
-        let settled = measures.iter().find_map(|measure| {
+        let by_size = |measure: &Term| {
             let lowered: Vec<bool> = calls.iter().map(|each| falls(each, measure)).collect();
             let never_rises = |(each, lowered): (&Recursion, &bool)| {
                 *lowered || holds(each, size(&at(each, measure)).at_most(&size(measure)))
             };
             (lowered.contains(&true) && calls.iter().zip(&lowered).all(never_rises)).then_some(lowered)
-        });
+        };
+        let by_structure = |param: &Var| {
+            let lowered = calls.iter().map(|each| Some(deeply(each, &param.term())? == Ordering::Less));
+            lowered.collect::<Option<Vec<bool>>>().filter(|lowered| lowered.contains(&true))
+        };
+        let settled = function.params.iter().find_map(by_structure).or_else(|| measures.iter().find_map(by_size));
         let mut lowered = settled.ok_or_else(|| Endless { call: first.call.clone(), variant: None })?.into_iter();
         calls.retain(|_| lowered.next() != Some(true));
     }
     Ok(())
-}
-
-/// Whether `path` has taken `whole` apart by constructors and found `part`, of the same sort, inside it.
-fn is_part(part: &Term, whole: &Term, path: &Term) -> bool {
-    let patterns =
-        path.conjuncts().into_iter().filter_map(|fact| fact.args_of(&Op::Eq)).filter(|sides| sides[0] == *whole);
-    let recursive = |(constructor, fields): (_, Vec<Term>)| {
-        let skipped = usize::from(constructor == crate::logic::Constructor::Cons);
-        fields.into_iter().skip(skipped)
-    };
-    patterns
-        .filter_map(|sides| sides[1].as_constructed())
-        .flat_map(recursive)
-        .any(|field| field == *part && field.sort() == whole.sort())
 }
 
 /// Collects the calls of `own` in `term`. `path` holds there, and `scope` lists the variables in use.

@@ -3,10 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::laws::Refinement;
 use super::{Argument, Callee, Checker, Condition, Form, Goal, Misfit, Outcome, Reliance, Rule, Standing};
 use crate::entail::Verdict;
 use crate::program::{Command, Contract, Loop, Procedure, Program};
 use crate::semantics::Counterexample;
+use crate::stopwatch::timed;
 
 /// A goal's place in its derivation. The contract's own goal is 0.
 pub type GoalId = usize;
@@ -25,6 +27,11 @@ pub struct Applied {
     pub form: Form,
     pub goals: Range<GoalId>,
     pub conditions: Range<usize>,
+    pub rule: Rule,
+    /// Whether the law worked out the next precondition, and that may say less than is true.
+    pub forgets: bool,
+    /// Whether a tactic worked out the rule's assertion. Only the wording of an error depends on this.
+    pub is_inferred: bool,
 }
 
 /// Why a step changed nothing.
@@ -32,7 +39,17 @@ pub struct Applied {
 pub enum Rejection {
     Misfit(Misfit),
     Refuted(Box<Condition>, Box<Counterexample>),
+    /// A condition is false, but the step may be right.
+    Unconfirmed(Box<Condition>, Doubt),
     Interrupted,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Doubt {
+    /// It may fail only in states that no run reaches.
+    Forgotten,
+    /// A variant's size leaves out what is inside a sequence.
+    Nested,
 }
 
 impl From<Misfit> for Rejection {
@@ -93,8 +110,8 @@ impl Derivation {
         let Some((goal, None)) = self.nodes.get(id) else { return Err(Misfit::Refined.into()) };
         let refinement = rule.refine(goal, checker)?;
         let mut settled = Vec::new();
-        for condition in refinement.conditions {
-            let outcome = condition.settle(checker);
+        for mut condition in refinement.conditions {
+            let outcome = timed(|| condition.settle(checker));
             if let Verdict::Refuted(counterexample) = outcome.verdict {
                 return Err(Rejection::Refuted(Box::new(condition), counterexample));
             }
@@ -105,8 +122,16 @@ impl Derivation {
         }
         let goals = self.nodes.len()..self.nodes.len() + refinement.goals.len();
         let conditions = self.conditions.len()..self.conditions.len() + settled.len();
-        self.nodes[id].1 =
-            Some(Applied { law: refinement.law, form: refinement.form, goals: goals.clone(), conditions });
+        let Refinement { law, form, forgets, .. } = refinement;
+        self.nodes[id].1 = Some(Applied {
+            law,
+            form,
+            goals: goals.clone(),
+            conditions,
+            rule: rule.clone(),
+            forgets,
+            is_inferred: false,
+        });
         self.nodes.extend(refinement.goals.into_iter().map(|goal| (goal, None)));
         self.conditions.extend(settled);
         self.history.push(Change::Refined(id));
@@ -115,14 +140,20 @@ impl Derivation {
 
     /// Concludes `argument`, and if it proves an undecided condition, records that.
     pub fn prove(&mut self, condition: usize, argument: &Argument, checker: &Checker<'_>) -> Outcome {
-        let outcome = argument.conclude(checker);
+        let mut outcome = argument.conclude(checker);
         if let Some(settled) = self.conditions.get_mut(condition)
             && settled.condition.sequent == *argument.claim()
             && outcome.is_proved()
         {
+            outcome.rests_on.extend(settled.condition.rests_on.iter().cloned());
             self.history.push(Change::Proved(condition, std::mem::replace(&mut settled.outcome, outcome.clone())));
         }
         outcome
+    }
+
+    /// Sets [`Applied::is_inferred`] of a goal's law.
+    pub fn note_inferred(&mut self, id: GoalId) {
+        self.nodes[id].1.iter_mut().for_each(|applied| applied.is_inferred = true);
     }
 
     pub fn mark(&self) -> Mark {

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::Misfit;
-use crate::limits::{NESTING, TERM_DEPTH, TERM_SIZE};
-use crate::logic::{Kind, Name, Op, Quantifier, Sequent, Subst, Term, Var};
+use super::misfit::within_limits;
+use crate::limits::NESTING;
+use crate::logic::{Kind, Name, Op, Quantifier, Sequent, Subst, Term, Theory, Var};
 use crate::program::{Contract, Specification};
 
 /// `w : [pre, post]`. Every free variable of its terms is in `scope`.
@@ -24,6 +25,8 @@ pub struct Goal {
     scope: Arc<[Var]>,
     /// The program variables in `scope`. The rest are logical constants.
     variables: Arc<[Var]>,
+    /// The parts of the enclosing loops' variants, each with the constant for its value on entering the body.
+    variants: Arc<[(Term, Var)]>,
     depth: usize,
 }
 
@@ -46,6 +49,17 @@ fn facts_apart_from(assertion: &Term, vars: &[Var]) -> Vec<Term> {
     }
 }
 
+/// A pure consequence of `assertion`: it with `true` for each part that speaks of the heap.
+fn pure_part(assertion: &Term) -> Term {
+    match assertion.kind() {
+        _ if assertion.is_pure() => assertion.clone(),
+        Kind::App(Op::And | Op::Sep, parts) => Term::and(parts.iter().map(pure_part)),
+        Kind::App(Op::Or, parts) => Term::or(parts.iter().map(pure_part)),
+        Kind::Quant(Quantifier::Exists, bound, body) => Term::exists(bound.clone(), pure_part(body)),
+        _ => Term::bool(true),
+    }
+}
+
 fn is_old(var: &Var) -> bool {
     var.name.of_old().is_some()
 }
@@ -65,6 +79,7 @@ impl Goal {
             unchanged: contract.frame.clone().into(),
             scope: [variables.clone(), contract.constants(), olds].concat().into(),
             variables: variables.into(),
+            variants: Arc::new([]),
             depth: 0,
         };
         goal.with_givens()
@@ -98,6 +113,15 @@ impl Goal {
     /// The variables that code may read.
     pub fn variables(&self) -> &[Var] {
         &self.variables
+    }
+
+    pub fn variants(&self) -> &[(Term, Var)] {
+        &self.variants
+    }
+
+    /// Checks that the goal is well sorted, and agrees with its scope.
+    pub(super) fn check_sorts(&self, theory: &Theory) -> Result<(), Misfit> {
+        Ok(theory.check_sorts(&self.scope, [&self.pre, &self.post])?)
     }
 
     pub fn specification(&self) -> Specification {
@@ -142,6 +166,28 @@ impl Goal {
     pub(super) fn lasting(&self, changed: &[Var]) -> Vec<Term> {
         let mut known: FxHashSet<Term> = self.givens.iter().cloned().collect();
         facts_apart_from(&self.pre, changed).into_iter().filter(|fact| known.insert(fact.clone())).collect()
+    }
+
+    /// What the precondition says of an enclosing variant's earlier value, if the postcondition needs that and `stated`
+    /// would lose it. It holds after `changed` has been assigned too, since it says only that they once had such values.
+    pub(super) fn recalled(&self, stated: &Term, changed: &[Var]) -> Option<Term> {
+        let is_lost = |before: &&Var| self.post.mentions(&before.name) && !stated.mentions(&before.name);
+        let lost: Vec<Var> = self.variants.iter().map(|(_, before)| before).filter(is_lost).cloned().collect();
+        let known = pure_part(Some(&self.pre).filter(|pre| pre.mentions_any(&lost))?);
+        let facts = Term::and(known.conjuncts().into_iter().filter(|fact| fact.mentions_any(changed)).cloned());
+        let mut earlier: Vec<Var> = Vec::new();
+        for var in changed {
+            let stem = Var::new(format!("{}0", var.name), var.sort.clone());
+            earlier.push(stem.fresh(|name| self.has(name) || earlier.iter().any(|other| other.name == *name)));
+        }
+        let renamed = Subst::renaming(changed, &earlier).apply(&facts);
+        facts.mentions_any(&lost).then(|| Term::exists(earlier, renamed))
+    }
+
+    /// The goal as the body of a loop whose variant has these parts.
+    pub(super) fn under_variant(&self, parts: &[Term], before: &[Var]) -> Goal {
+        let more = parts.iter().cloned().zip(before.iter().cloned()).collect();
+        Goal { variants: extended(&self.variants, more), ..self.clone() }
     }
 
     fn with_givens(self) -> Goal {
@@ -191,9 +237,7 @@ impl Goal {
 
     /// The goal with the names that `terms` bring in as logical constants.
     pub(super) fn reading<'t>(&self, terms: impl IntoIterator<Item = &'t Term> + Clone) -> Result<Goal, Misfit> {
-        if terms.clone().into_iter().any(|term| term.size() > TERM_SIZE || term.depth() > TERM_DEPTH) {
-            return Err(Misfit::TooLarge);
-        }
+        within_limits(terms.clone())?;
         let mut new = Term::free_vars_of(terms);
         new.retain(|var| !self.scope.contains(var));
         self.with_constants(&new).map_err(|misfit| match misfit {

@@ -53,17 +53,27 @@ pub struct Refinement {
     pub form: Form,
     pub conditions: Vec<Condition>,
     pub goals: Vec<Goal>,
+    /// Whether the law worked out the next precondition, and that may say less than is true.
+    pub forgets: bool,
 }
 
 type Applied = Result<Refinement, Misfit>;
 
 fn by(law: &'static str, form: Form, conditions: Vec<Condition>, goals: Vec<Goal>) -> Applied {
-    Ok(Refinement { law, form, conditions, goals })
+    Ok(Refinement { law, form, conditions, goals, forgets: false })
 }
 
 impl Rule {
     /// What the law makes of `goal`. Nothing is recorded, and the side conditions are not looked at.
     pub fn refine(&self, goal: &Goal, checker: &Checker<'_>) -> Applied {
+        let refinement = self.unchecked(goal, checker)?;
+        refinement.goals.iter().try_for_each(|goal| goal.check_sorts(checker.theory))?;
+        let sequents = refinement.conditions.iter().flat_map(|it| [&it.sequent].into_iter().chain(&it.real));
+        sequents.into_iter().try_for_each(|sequent| checker.theory.check_sequent(sequent))?;
+        Ok(refinement)
+    }
+
+    fn unchecked(&self, goal: &Goal, checker: &Checker<'_>) -> Applied {
         match self {
             Rule::Close(command) => close(goal, command, checker),
             Rule::Leading(command, to) => leading(goal, command, to.as_ref(), checker),
@@ -96,12 +106,12 @@ fn close(goal: &Goal, command: &Command, checker: &Checker<'_>) -> Applied {
 
 /// `w : [P, Q] ⊑ C; w : [P', Q]`, if `w : [P, P'] ⊑ C`. By default P' is the strongest postcondition.
 fn leading(goal: &Goal, command: &Command, to: Option<&Term>, checker: &Checker<'_>) -> Applied {
-    let (conditions, middle) = match to {
-        Some(to) => (closing(&goal.reading([to])?.ending(to), command, checker)?, to.clone()),
-        None => strongest(goal, command, checker).map(|effect| (effect.conditions, effect.post))?,
+    let (conditions, middle, forgets) = match to {
+        Some(to) => (closing(&goal.reading([to])?.ending(to), command, checker)?, to.clone(), false),
+        None => strongest(goal, command, checker).map(|it| (it.conditions, it.post, it.precision.forgets()))?,
     };
     let rest = goal.reading([&middle])?.starting(&middle, &command.assigned());
-    by("leading", Form::Sequence(Some(command.clone()), None), conditions, vec![rest])
+    Ok(Refinement { forgets, ..by("leading", Form::Sequence(Some(command.clone()), None), conditions, vec![rest])? })
 }
 
 /// `w : [P, Q] ⊑ w : [P, Q']; C`, if `w : [Q', Q] ⊑ C`.
@@ -116,7 +126,8 @@ fn seq(goal: &Goal, middle: &Term, fixed: &[Var]) -> Applied {
     let goal = goal.reading([middle])?;
     let first = goal.fixing(fixed).ending(middle);
     let lasting = goal.lasting(first.frame()).into_iter().filter(|fact| !middle.conjuncts().contains(&fact));
-    let second = goal.starting(&Term::and([middle.clone()].into_iter().chain(lasting)), first.frame());
+    let known = [middle.clone()].into_iter().chain(lasting).chain(goal.recalled(middle, first.frame()));
+    let second = goal.starting(&Term::and(known), first.frame());
     by("seq", GOALS_ONLY, vec![], vec![first, second])
 }
 
@@ -159,7 +170,8 @@ fn iteration(goal: &Goal, head: &LoopHead) -> Applied {
 
     let mut conditions = vec![Condition::new(Purpose::Entry, goal.entails(invariant))];
     conditions.extend(defined(&at_head, &head.guards)?);
-    conditions.push(Condition::new(Purpose::Exit, at_head.assuming(&no_guard).entails(goal.post())));
+    let at_exit = at_head.assuming(&Term::and([no_guard].into_iter().chain(goal.recalled(invariant, goal.frame()))));
+    conditions.push(Condition::new(Purpose::Exit, at_exit.entails(goal.post())));
     let bound = Term::and(variant.iter().map(bounded));
     if !bound.is_true() {
         conditions
@@ -178,7 +190,8 @@ fn iteration(goal: &Goal, head: &LoopHead) -> Applied {
     let same = Term::and(variant.iter().zip(&values).map(|(part, value)| part.equals(value)));
     let smaller = if variant.is_empty() { Term::bool(true) } else { below(&variant, &values) };
     let with = |facts: [Term; 2]| Term::exists(witnesses.clone(), Term::and([kept.clone()].into_iter().chain(facts)));
-    let inner = at_head.nested()?.with_constants(&before)?.ending(&with([Term::bool(true), smaller]));
+    let inner = at_head.nested()?.with_constants(&before)?.under_variant(&head.variant, &before);
+    let inner = inner.ending(&with([Term::bool(true), smaller]));
     let bodies = head.guards.iter().map(|guard| inner.starting(&with([guard.clone(), same.clone()]), &[])).collect();
     by(
         "while",
@@ -189,21 +202,22 @@ fn iteration(goal: &Goal, head: &LoopHead) -> Applied {
 }
 
 /// The outermost existentials of `invariant` if `variant` mentions any, renamed away from the `taken` names,
-/// and then the invariant and the variant below them.
+/// and then the invariant and the variant below them. A witness of another sort only shares a variable's name.
 fn witnessed(invariant: &Term, variant: &[Term], taken: impl Fn(&Name) -> bool) -> (Vec<Var>, Term, Vec<Term>) {
     let (mut witnesses, mut body, mut parts) = (Vec::<Var>::new(), invariant.clone(), variant.to_vec());
     while let Kind::Quant(Quantifier::Exists, vars, inner) = body.clone().kind() {
-        let first = witnesses.len();
+        let (first, measured) = (witnesses.len(), Term::free_vars_of(&parts));
         for var in vars {
-            let is_free = |name: &Name| {
-                body.mentions(name) || (*name != var.name && parts.iter().any(|part| part.mentions(name)))
-            };
+            let is_free =
+                |name: &Name| body.mentions(name) || measured.iter().any(|other| other.name == *name && other != var);
             witnesses.push(
                 var.fresh(|name| taken(name) || is_free(name) || witnesses.iter().any(|other| other.name == *name)),
             );
         }
-        let renaming = Subst::renaming(vars, &witnesses[first..]);
-        (body, parts) = (renaming.apply(inner), parts.iter().map(|part| renaming.apply(part)).collect());
+        let renamed = vars.iter().zip(&witnesses[first..]).filter(|(var, _)| measured.contains(var));
+        let in_variant: Subst = renamed.map(|(var, witness)| (var.name.clone(), witness.term())).collect();
+        body = Subst::renaming(vars, &witnesses[first..]).apply(inner);
+        parts = parts.iter().map(|part| in_variant.apply(part)).collect();
     }
     let is_needed = parts.iter().any(|part| part.mentions_any(&witnesses));
     if is_needed { (witnesses, body, parts) } else { (vec![], invariant.clone(), variant.to_vec()) }

@@ -3,7 +3,7 @@
 use crate::logic::{Op, Sort, Term};
 
 /// The integer by which a part of a variant is ordered.
-pub(super) fn size(part: &Term) -> Term {
+pub fn size(part: &Term) -> Term {
     match part.sort() {
         Sort::Seq(_) => part.length(),
         Sort::Data(_) => Term::op(Op::SizeOf, vec![part.clone()]),

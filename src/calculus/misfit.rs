@@ -1,7 +1,7 @@
 //! Why a law or a proof step does not apply.
 
-use crate::limits::{NESTING, TERM_SIZE};
-use crate::logic::{Name, Term};
+use crate::limits::{NESTING, PROOF_CASES, TERM_DEPTH, TERM_SIZE};
+use crate::logic::{IllSorted, Name, Term};
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Misfit {
@@ -23,6 +23,12 @@ pub enum Misfit {
     NotNew(Name),
     #[error("`{0}` is used at two different sorts")]
     TwoSorts(Name),
+    #[error("the sorts in `{0}` do not fit")]
+    IllSorted(Term),
+    #[error("nothing says which sort `'{0}` stands for here")]
+    OpenSort(Name),
+    #[error("`{0}` is not a parameter")]
+    NoParameter(Name),
     #[error("there are {given} names, but only {found} witnesses")]
     TooManyNames { given: usize, found: usize },
     #[error("there is nothing here to {0}")]
@@ -43,9 +49,34 @@ pub enum Misfit {
     TooDeep,
     #[error("the assertion would have more than {TERM_SIZE} parts")]
     TooLarge,
+    #[error("the proof would have more than {PROOF_CASES} cases")]
+    TooManyCases,
+}
+
+impl From<IllSorted> for Misfit {
+    fn from(fault: IllSorted) -> Misfit {
+        match fault {
+            IllSorted::TwoSorts(name) => Misfit::TwoSorts(name),
+            IllSorted::Misapplied(term) => Misfit::IllSorted(term),
+            IllSorted::Unbound(name) => Misfit::NoParameter(name),
+            IllSorted::Unfixed(name) => Misfit::OpenSort(name),
+        }
+    }
+}
+
+/// Checks that `terms` are small enough to be walked.
+pub(super) fn within_limits<'t>(terms: impl IntoIterator<Item = &'t Term>) -> Result<(), Misfit> {
+    let is_small = |term: &Term| term.size() <= TERM_SIZE && term.depth() <= TERM_DEPTH;
+    if terms.into_iter().all(is_small) { Ok(()) } else { Err(Misfit::TooLarge) }
 }
 
 impl Misfit {
+    /// Whether the fault lies in how something is written, and not in the choice of a step.
+    pub fn is_ill_formed(&self) -> bool {
+        use Misfit::*;
+        matches!(self, TooDeep | TooLarge | TooManyCases | TwoSorts(_) | IllSorted(_) | OpenSort(_) | NoParameter(_))
+    }
+
     /// What the user might do about it.
     pub fn help(&self) -> Option<&'static str> {
         Some(match self {
@@ -54,7 +85,8 @@ impl Misfit {
             Misfit::NotExecutable(_) => "code may use variables, literals, arithmetic, comparisons, `len` and indexing",
             Misfit::NoSuchHeap(_) => "`open` names the precondition's witnesses, and `pre` can rearrange it",
             Misfit::HoleInHoare => "`refinement` makes a goal of each `[P, Q]`",
-            Misfit::TooLarge => "state a shorter one, with `to`, `from` or `seq`",
+            Misfit::OpenSort(_) => "each sort parameter of a body must be in a parameter's sort or the result's",
+            Misfit::TooLarge => "state a shorter one, with `to`, `from` or `seq`, or in a proof with `have`",
             _ => return None,
         })
     }

@@ -5,12 +5,15 @@
 
 use super::laws::named_witnesses;
 use super::measure::descends;
+use super::misfit::within_limits;
 use super::{Checker, Misfit, Outcome, Reliance};
 use crate::entail::external::Solver;
 use crate::entail::rearrange::{Setting, simplify};
 use crate::entail::{Proof, Verdict};
+use crate::limits::PROOF_CASES;
 use crate::logic::{Kind, Lemma, Name, Op, Quantifier, Sequent, Sort, Subst, Term, Theory, Var};
 use crate::program::Redex;
+use crate::stopwatch::timed;
 
 /// The name of an induction hypothesis.
 const HYPOTHESIS: &str = "IH";
@@ -112,6 +115,7 @@ impl Argument {
             Move::Use(name, values) => {
                 let (lemma, is_admitted) = self.lemma(name, checker).ok_or(Misfit::NothingTo("use"))?;
                 next.rests_on.extend(is_admitted.then(|| Reliance::Lemma(name.clone())));
+                next.rests_on.extend(checker.lenders_of(lemma));
                 let is_general = sequent.assumptions.iter().all(|own| !std::ptr::eq(own, lemma));
                 vec![using(sequent, &instance(lemma, values, is_general)?)]
             }
@@ -128,6 +132,14 @@ impl Argument {
                 vec![]
             }
         };
+        for sequent in &sequents {
+            let assumed = sequent.assumptions.iter().flat_map(|lemma| [&lemma.premise, &lemma.conclusion]);
+            within_limits([&sequent.left, &sequent.right].into_iter().chain(assumed))?;
+            checker.theory.check_sequent(sequent)?;
+        }
+        if self.cases.len() + sequents.len() > PROOF_CASES {
+            return Err(Misfit::TooManyCases);
+        }
         let cases = sequents.into_iter().map(|sequent| Case { sequent, induction: induction.clone(), solver: None });
         next.cases.splice(self.passed..=self.passed, cases);
         Ok(next)
@@ -151,7 +163,7 @@ impl Case {
         let by_constructor = self.induction.as_ref().filter(|var| var.sort != Sort::Int);
         let parts = by_constructor.and_then(|var| split(checker.theory, &self.sequent, &var.term()).ok());
         let parts = parts.unwrap_or_else(|| vec![self.sequent.clone()]);
-        all_proved(parts.into_iter().map(|part| Outcome { case: Some(part.clone()), ..checker.settle(&part) }))
+        all_proved(parts.into_iter().map(|part| Outcome { case: Some(part.clone()), ..timed(|| checker.settle(&part)) }))
     }
 }
 

@@ -9,7 +9,7 @@ mod shapes;
 mod verdict;
 
 pub use heap::{Framed, infer_frame};
-pub use refute::{refute, satisfy};
+pub use refute::{is_counterexample, refute, satisfy};
 pub use shapes::{Outcome, settle};
 pub use verdict::{Proof, Verdict};
 

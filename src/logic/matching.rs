@@ -6,6 +6,8 @@ use super::{Kind, Name, Subst, Term, Var};
 struct Matcher<'a> {
     holes: &'a [Var],
     subst: Option<&'a mut Subst>,
+    /// Whether the pattern's sort parameters are holes too.
+    is_generic: bool,
     bound: Vec<(&'a Name, &'a Name)>,
 }
 
@@ -13,21 +15,27 @@ impl Term {
     /// Whether the two terms differ at most in the names of bound variables.
     pub fn alpha_eq(&self, other: &Term) -> bool {
         self == other
-            || (self.size() == other.size() && Matcher { holes: &[], subst: None, bound: vec![] }.terms(self, other))
+            || (self.size() == other.size()
+                && Matcher { holes: &[], subst: None, is_generic: false, bound: vec![] }.terms(self, other))
     }
 }
 
 impl Subst {
-    /// Binds `holes` and sort parameters so that `pattern` becomes `term`, if that can be done.
+    /// Binds `holes` so that `pattern` becomes `term`, if that can be done. Sorts are rigid.
     /// After a failure some bindings may have been added.
     pub fn match_term(&mut self, holes: &[Var], pattern: &Term, term: &Term) -> bool {
-        Matcher { holes, subst: Some(self), bound: vec![] }.terms(pattern, term)
+        Matcher { holes, subst: Some(self), is_generic: false, bound: vec![] }.terms(pattern, term)
+    }
+
+    /// The same for the body of a definition, which holds at all sorts: its sort parameters are bound too.
+    pub fn match_generic(&mut self, holes: &[Var], pattern: &Term, term: &Term) -> bool {
+        Matcher { holes, subst: Some(self), is_generic: true, bound: vec![] }.terms(pattern, term)
     }
 }
 
 impl<'a> Matcher<'a> {
     fn sorts(&mut self, pattern: &super::Sort, sort: &super::Sort) -> bool {
-        self.subst.as_mut().map_or(pattern == sort, |subst| subst.match_sort(pattern, sort))
+        self.subst.as_mut().filter(|_| self.is_generic).map_or(pattern == sort, |subst| subst.match_sort(pattern, sort))
     }
 
     fn terms(&mut self, pattern: &'a Term, term: &'a Term) -> bool {

@@ -11,6 +11,7 @@ mod sequent;
 mod sort;
 mod sorting;
 mod subst;
+mod supply;
 mod term;
 mod theory;
 
@@ -21,5 +22,6 @@ pub use sequent::{Lemma, Sequent};
 pub use sort::Sort;
 pub use sorting::IllSorted;
 pub use subst::Subst;
+pub use supply::Supply;
 pub use term::{Arm, Constructor, Kind, Op, Quantifier, Term};
 pub use theory::{Datatype, Function, Predicate, Theory, Variant};

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{Event, Failure, Reply, Session};
-use crate::calculus::{Endless, check_positivity, check_termination};
-use crate::logic::Name;
+use crate::calculus::{Endless, Lent, Loan, Misfit, check_positivity, check_termination};
+use crate::logic::{Name, Op};
 use crate::syntax::Defined;
 use crate::syntax::ast::{Equation, Expr, SortExpr, Word};
 
@@ -35,7 +35,7 @@ impl Session {
     pub(super) fn define_function(&mut self, equation: &Equation, variant: &[Expr]) -> Result<Reply, Failure> {
         self.make_room(&equation.word, 1, 0)?;
         let (function, variant) = self.vocabulary().read_function(equation, variant)?;
-        check_termination(&function, &variant, &self.checker()).map_err(|endless| {
+        let rests_on = check_termination(&function, &variant, &self.checker()).map_err(|endless| {
             let Endless { call, variant } = *endless;
             let failure =
                 Failure::unreadable(format!("`{}` is not shown to end at the call `{call}`", equation.word.name));
@@ -46,15 +46,21 @@ impl Session {
             .at(equation.word.span)
         })?;
         let reply = self.defining("function", vec![equation.word.name.clone()]);
+        let op = Op::Fun(function.symbol.clone());
         self.known.vocabulary.add_function(function);
-        Ok(reply)
+        self.known.loans.extend(Loan::all(Lent::Function(op.clone()), &rests_on));
+        self.well_sorted(&[op]).map(|()| reply)
     }
 
     pub(super) fn define_predicates(&mut self, equations: &[Equation]) -> Result<Reply, Failure> {
         equations.iter().take(1).try_for_each(|first| self.make_room(&first.word, equations.len(), 0))?;
         let reply = self.defining("predicate", equations.iter().map(|equation| equation.word.name.clone()).collect());
-        match self.vocabulary().read_predicates(equations)? {
-            Defined::Function(function) => self.known.vocabulary.add_function(function),
+        let ops: Vec<Op> = match self.vocabulary().read_predicates(equations)? {
+            Defined::Function(function) => {
+                let op = Op::Fun(function.symbol.clone());
+                self.known.vocabulary.add_function(function);
+                vec![op]
+            }
             Defined::Predicates(all) => {
                 check_positivity(&all).map_err(|call| {
                     Failure::unreadable(format!(
@@ -62,10 +68,17 @@ impl Session {
                     ))
                     .help("a predicate may not recur below `!`, left of `==>` or `-*`, in `<==>` or in a condition")
                 })?;
+                let ops = all.iter().map(|it| Op::Pred { symbol: it.symbol.clone(), spatial: it.spatial }).collect();
                 all.into_iter().for_each(|each| self.known.vocabulary.add_predicate(each));
+                ops
             }
-        }
-        Ok(reply)
+        };
+        self.well_sorted(&ops).map(|()| reply)
+    }
+
+    /// Checks definitions once they are in the theory. A failure takes them out again, as it does any command's work.
+    fn well_sorted(&self, ops: &[Op]) -> Result<(), Failure> {
+        Ok(ops.iter().try_for_each(|op| self.vocabulary().theory.check_definition(op)).map_err(Misfit::from)?)
     }
 
     pub(super) fn abbreviate(&mut self, word: &Word, body: &Arc<Expr>) -> Result<Reply, Failure> {

@@ -1,7 +1,7 @@
 //! The commands of a derivation: `spec`, the steps, and `qed`.
 
 use super::{Event, Failure, Reply, Saved, Session, Status, Work, label};
-use crate::calculus::{Argument, Goal};
+use crate::calculus::{Argument, Goal, Misfit};
 use crate::entail::{self, Verdict};
 use crate::logic::{Name, Sequent, Sort, Term, Var};
 use crate::program::Step;
@@ -16,6 +16,8 @@ const CONTRADICT_STEPS: u64 = 300_000;
 impl Session {
     pub(super) fn specify(&mut self, spec: &Spec) -> Result<Reply, Failure> {
         let contract = std::sync::Arc::new(self.vocabulary().read_contract(spec)?);
+        let theory = &self.vocabulary().theory;
+        theory.check_sorts(&contract.parameters(), [&contract.pre, &contract.post]).map_err(Misfit::from)?;
         self.abandon_proof();
         let mut left_open = None;
         if let Some(last) = self.works.last() {
@@ -93,10 +95,10 @@ impl Session {
         let declared = |var: Var| Some((self.unsorted.iter().find(|(name, _)| *name == var.name)?.clone(), var.sort));
         let mut sorted: Vec<_> =
             read.sorted.into_iter().filter(|var| var.sort != Sort::Int).filter_map(declared).collect();
-        sorted.retain(|(local, _)| self.sorted.iter().all(|(other, _)| other != local));
+        sorted.retain(|(local, _)| self.sorted.iter().all(|(other, ..)| other != local));
         let first = sorted.iter().map(|((_, place), _)| *place).min()?;
         let mut revised = self.clone();
-        revised.sorted.extend(sorted);
+        revised.sorted.extend(sorted.into_iter().map(|(local, sort)| (local, sort, self.history.len())));
         let done = revised.revise_from(first);
         Some(done.map(|()| revised))
     }
@@ -109,8 +111,8 @@ impl Session {
             unsorted.retain(|(name, _)| vars.iter().all(|var| var.name != *name));
             for (var, _) in vars.iter_mut().zip(binders).filter(|(_, binder)| binder.sort.is_none()) {
                 let local = (var.name.clone(), self.history.len());
-                match self.sorted.iter().find(|(other, _)| *other == local) {
-                    Some((_, sort)) => var.sort = sort.clone(),
+                match self.sorted.iter().find(|(other, ..)| *other == local) {
+                    Some((_, sort, _)) => var.sort = sort.clone(),
                     None => unsorted.push(local),
                 }
             }
@@ -188,7 +190,11 @@ impl Session {
             }
             let (status, how) = match verdict {
                 Verdict::Proved(_) => continue,
-                Verdict::Refuted(_) => (Status::Wrong, "false"),
+                Verdict::Refuted(_) if tactic::is_real(work.stack.derivation(), place) => (Status::Wrong, "false"),
+                Verdict::Refuted(_) => {
+                    verdict = Verdict::Undecided(sequent.clone());
+                    (Status::Incomplete, "undecided")
+                }
                 Verdict::Undecided(_) => (Status::Incomplete, "undecided"),
             };
             let failure = Failure::new(status, format!("side condition {} is {how}: {purpose}", label(place)));

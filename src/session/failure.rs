@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Source;
-use crate::calculus::{Misfit, Purpose, Rejection};
+use crate::calculus::{Doubt, Misfit, Purpose, Rejection};
 use crate::entail::Verdict;
 use crate::logic::Sequent;
 use crate::semantics::Counterexample;
@@ -122,9 +122,8 @@ impl From<Problem> for Failure {
 
 impl From<Misfit> for Failure {
     fn from(misfit: Misfit) -> Failure {
-        let is_unreadable = matches!(misfit, Misfit::TooDeep | Misfit::TooLarge | Misfit::TwoSorts(_));
-        let mut failure =
-            Failure::new(if is_unreadable { Status::Unreadable } else { Status::Wrong }, misfit.to_string());
+        let status = if misfit.is_ill_formed() { Status::Unreadable } else { Status::Wrong };
+        let mut failure = Failure::new(status, misfit.to_string());
         failure.0.help = misfit.help().map(str::to_owned);
         failure
     }
@@ -135,6 +134,23 @@ impl From<Rejection> for Failure {
         match rejection {
             Rejection::Misfit(misfit) => misfit.into(),
             Rejection::Interrupted => Failure::interrupted(),
+            Rejection::Unconfirmed(condition, doubt) => {
+                let help = match doubt {
+                    Doubt::Nested => {
+                        "a value's size counts only the length of a sequence in it; use a function as the variant"
+                    }
+                    Doubt::Forgotten => {
+                        "the assertion that was worked out may forget too much; state one with `leading … to`"
+                    }
+                };
+                let rest = Verdict::Undecided(condition.sequent.clone());
+                Failure::new(
+                    Status::Incomplete,
+                    format!("this step is undecided: it is not shown that {}", condition.purpose),
+                )
+                .because(condition.sequent, rest)
+                .help(help)
+            }
             Rejection::Refuted(condition, counterexample) => {
                 let message = format!("this step is wrong: it is not true that {}", condition.purpose);
                 let mut failure = Failure::refuted(message, condition.sequent, *counterexample);

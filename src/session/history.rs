@@ -34,6 +34,7 @@ pub struct Entry {
 struct Snapshot {
     vocabulary: Extent,
     admitted: usize,
+    loans: usize,
     works: usize,
     last_work: Option<(Checkpoint, bool)>,
     claims: usize,
@@ -57,6 +58,7 @@ impl Session {
         Snapshot {
             vocabulary: self.known.vocabulary.extent(),
             admitted: self.known.admitted.len(),
+            loans: self.known.loans.len(),
             works: self.works.len(),
             last_work: self.works.last().map(|work| (work.stack.checkpoint(), work.closed)),
             claims: self.claims.len(),
@@ -70,6 +72,7 @@ impl Session {
     fn restore(&mut self, snapshot: Snapshot) {
         self.known.vocabulary.shrink(snapshot.vocabulary);
         self.known.admitted.truncate(snapshot.admitted);
+        self.known.loans.truncate(snapshot.loans);
         self.known.callees.truncate(snapshot.works.saturating_sub(1));
         self.works.truncate(snapshot.works);
         if let Some((work, (checkpoint, closed))) = self.works.last_mut().zip(snapshot.last_work) {
@@ -171,13 +174,26 @@ impl Session {
         Ok(())
     }
 
+    /// Takes back the sorts that the steps from `first` on gave to locals, and runs their `var` steps afresh.
+    fn forget_sorts(&mut self, first: usize) -> Result<(), Failure> {
+        let forgotten = self.sorted.extract_if(.., |(_, _, shown)| *shown >= first);
+        let Some(place) = forgotten.map(|((_, place), ..)| place).min().filter(|place| *place < first) else {
+            return Ok(());
+        };
+        // The steps were accepted before, and an interrupt must not lose them.
+        let interrupt = std::mem::take(&mut self.known.interrupt);
+        let revised = self.revise_from(place);
+        self.known.interrupt = interrupt;
+        revised
+    }
+
     pub(super) fn undo(&mut self) -> Result<Reply, Failure> {
         let first =
             self.history.iter().rposition(|entry| !entry.is_joined).filter(|first| self.floors.last() <= Some(first));
         let first = first.ok_or_else(|| Failure::new(Status::Wrong, "there is nothing to undo"))?;
         let commands: Vec<Saved> = self.history[first..].iter().map(|entry| entry.saved.clone()).collect();
         self.truncate(first);
-        self.sorted.retain(|((_, place), _)| *place < first);
+        self.forget_sorts(first)?;
         let event = Event::Undone(summary(&commands));
         self.undone.push(commands);
         Ok(event.into())

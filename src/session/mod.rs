@@ -25,7 +25,7 @@ pub use script::{Checked, Runner};
 pub use source::{Instruction, Source};
 
 use crate::budget::Interrupt;
-use crate::calculus::{Callee, Checker, Outcome, Reliance, Standing};
+use crate::calculus::{Callee, Checker, Loan, Outcome, Reliance, Standing};
 use crate::entail::external::Solver;
 use crate::logic::{Lemma, Name, Sequent, Sort};
 use crate::syntax::Vocabulary;
@@ -67,6 +67,7 @@ impl Claim {
 struct Knowledge {
     vocabulary: Vocabulary,
     admitted: Vec<Arc<Lemma>>,
+    loans: Vec<Loan>,
     /// One for each derivation but the last.
     callees: Vec<Callee>,
     solver: Option<Solver>,
@@ -77,9 +78,16 @@ struct Knowledge {
 
 impl Knowledge {
     fn checker(&self) -> Checker<'_> {
-        let Knowledge { vocabulary: Vocabulary { theory, contracts, .. }, admitted, callees, solver, interrupt, steps } =
-            self;
-        Checker { theory, admitted, contracts, callees, solver: *solver, interrupt, steps: *steps }
+        let Knowledge {
+            vocabulary: Vocabulary { theory, contracts, .. },
+            admitted,
+            loans,
+            callees,
+            solver,
+            interrupt,
+            steps,
+        } = self;
+        Checker { theory, admitted, loans, contracts, callees, solver: *solver, interrupt, steps: *steps }
     }
 
     fn lemma_count(&self) -> usize {
@@ -96,8 +104,8 @@ pub struct Session {
     proving: Option<Arc<Proving>>,
     /// The locals that were declared without a sort and are not used yet, each with the place of its `var`.
     unsorted: Arc<[(Name, usize)]>,
-    /// The sorts that such locals turned out to have.
-    sorted: Vec<((Name, usize), Sort)>,
+    /// The sorts that such locals turned out to have, each with the place of the step that showed it.
+    sorted: Vec<((Name, usize), Sort, usize)>,
     history: Vec<Entry>,
     undone: Vec<Vec<Saved>>,
     imported: Vec<PathBuf>,

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::{Claim, Event, Failure, Reply, Session, Status, Work, label};
-use crate::calculus::{Argument, Move, Outcome, variables};
+use crate::calculus::{Argument, Lent, Loan, Misfit, Move, Outcome, variables};
 use crate::entail::external::Solver;
 use crate::entail::{self, Verdict};
 use crate::logic::{Lemma, Name, Sequent, Sort, Term, Var};
+use crate::stopwatch::timed;
 use crate::syntax::ast::{Expr, Step, Word};
 use crate::syntax::{Context, Elaborator, Problem, did_you_mean};
 
@@ -59,9 +60,15 @@ fn values(
 }
 
 impl Session {
-    pub(super) fn check(&mut self, left: &Expr, right: &Expr) -> Result<Reply, Failure> {
+    fn claim(&self, left: &Expr, right: &Expr) -> Result<Sequent, Failure> {
         let sequent = self.vocabulary().read_sequent(left, right)?;
-        let outcome = self.checker().settle(&sequent);
+        self.vocabulary().theory.check_sequent(&sequent).map_err(Misfit::from)?;
+        Ok(sequent)
+    }
+
+    pub(super) fn check(&mut self, left: &Expr, right: &Expr) -> Result<Reply, Failure> {
+        let sequent = self.claim(left, right)?;
+        let outcome = timed(|| self.checker().settle(&sequent));
         if let Verdict::Refuted(counterexample) = outcome.verdict {
             return Err(Failure::refuted("this entailment is false", sequent, *counterexample));
         }
@@ -90,7 +97,7 @@ impl Session {
     }
 
     pub(super) fn state_lemma(&mut self, word: &Word, left: &Expr, right: &Expr) -> Result<Reply, Failure> {
-        let claim = self.vocabulary().read_sequent(left, right)?;
+        let claim = self.claim(left, right)?;
         self.glance(&claim, "this lemma is false")?;
         self.begin(Subject::Lemma(word.name.clone()), Some(Argument::new(claim)));
         Ok(Event::Moved.into())
@@ -212,6 +219,7 @@ impl Session {
     fn add_lemma(&mut self, name: Name, sequent: &Sequent, outcome: Outcome, entry: usize) {
         let lemma = Arc::new(Lemma::stating(name.clone(), sequent.clone()));
         let claim = Claim { lemma: Some(name), sequent: sequent.clone(), outcome, entry, settled: self.history.len() };
+        self.known.loans.extend(Loan::all(Lent::Lemma(lemma.clone()), &claim.outcome.rests_on));
         if claim.is_complete() { &mut self.known.vocabulary.theory.lemmas } else { &mut self.known.admitted }
             .push(lemma);
         self.claims.push(claim);

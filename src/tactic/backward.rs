@@ -1,15 +1,46 @@
 //! Weakest preconditions as a person would write them: without a magic wand where the postcondition shows the cell.
 
-use crate::calculus::{Checker, Goal, Misfit, weakest};
+use crate::calculus::{Checker, Goal, Misfit, Rule, weakest};
 use crate::entail::rearrange::{Exposed, Setting, Symbolic, simplify};
-use crate::logic::{Sort, Term, Var};
-use crate::program::{Command, definedness};
+use crate::logic::{Op, Sort, Term, Var};
+use crate::program::{Command, Program, definedness};
 
 /// The assertion from which `command` reaches the goal's postcondition.
 pub fn precondition(goal: &Goal, command: &Command, checker: &Checker<'_>) -> Result<Term, Misfit> {
     let general = weakest(goal, command, checker)?;
     let plain = checker.within(goal, |setting| plain(goal, command, setting));
     Ok(Term::and(command.expressions().iter().map(definedness).chain([plain.unwrap_or(general)])))
+}
+
+/// The weakest precondition of `command` for `post`, with the variables of `goal` in scope.
+pub fn of_command(goal: &Goal, command: &Command, post: &Term, checker: &Checker<'_>) -> Result<Term, Misfit> {
+    let ending = Rule::Post(post.clone()).refine(goal, checker)?.goals.remove(0);
+    Ok(Term::and(command.expressions().iter().map(definedness).chain([weakest(&ending, command, checker)?])))
+}
+
+/// The same, of a sequence of programs without loops or specification statements.
+pub fn of_programs(goal: &Goal, programs: &[Program], post: &Term, checker: &Checker<'_>) -> Result<Term, Misfit> {
+    programs.iter().try_rfold(post.clone(), |post, program| {
+        let part = |goal: &Goal, part: &Program| of_programs(goal, std::slice::from_ref(part), &post, checker);
+        Ok(match program {
+            Program::Basic(command) => of_command(goal, command, &post, checker)?,
+            Program::Seq(parts) => of_programs(goal, parts, &post, checker)?,
+            Program::If(guard, yes, no) => Term::and([
+                definedness(guard),
+                Term::op(Op::Ite, vec![guard.clone(), part(goal, yes)?, part(goal, no)?]),
+            ]),
+            Program::Choose(arms) => {
+                let each =
+                    |(guard, body): &(Term, _)| Ok(Term::and([definedness(guard), guard.implies(&part(goal, body)?)]));
+                let some = Term::or(arms.iter().map(|(guard, _)| guard.clone()));
+                Term::and(arms.iter().map(each).chain([Ok(some)]).collect::<Result<Vec<_>, Misfit>>()?)
+            }
+            Program::Local(vars, body) => {
+                Term::forall(vars.clone(), part(&Rule::Var(vars.clone()).refine(goal, checker)?.goals[0], body)?)
+            }
+            Program::While(_) | Program::Hole(..) => return Err(Misfit::NothingTo("work out backwards")),
+        })
+    })
 }
 
 fn plain(goal: &Goal, command: &Command, setting: &Setting<'_>) -> Option<Term> {

@@ -1,9 +1,11 @@
 //! `frame`: taking a part of the heap out of both sides of a goal.
 
 use crate::calculus::{Checker, Goal, Misfit, Rule};
-use crate::entail::infer_frame;
 use crate::entail::rearrange::{Setting, Symbolic};
-use crate::logic::{Kind, Op, Poly, Term};
+use crate::entail::{infer_frame, refute};
+use crate::logic::{Kind, Op, Poly, Sequent, Term};
+
+const GLANCE_STEPS: u64 = 20_000;
 
 pub fn rule(goal: &Goal, aside: Option<Term>, checker: &Checker<'_>) -> Result<Rule, Misfit> {
     let aside = aside.map_or_else(|| common(goal), Ok)?;
@@ -20,7 +22,13 @@ pub fn rule(goal: &Goal, aside: Option<Term>, checker: &Checker<'_>) -> Result<R
     }
     checker.within(goal, |setting| {
         let pre = less(goal.pre(), &aside, setting).ok_or_else(|| Misfit::NoSuchHeap(aside.clone()))?;
-        let post = less(goal.post(), &aside, setting).unwrap_or_else(|| aside.wand(goal.post()));
+        // What the postcondition implies of the rest may be too little to give it back.
+        let suffices = |rest: &Term| {
+            let left = Term::and([Term::sep([rest.clone(), aside.clone()]), setting.givens.clone()]);
+            refute(setting.theory, &Sequent::new(left, goal.post().clone()), &setting.budget.slice(GLANCE_STEPS))
+                .is_none()
+        };
+        let post = less(goal.post(), &aside, setting).filter(suffices).unwrap_or_else(|| aside.wand(goal.post()));
         Ok(Rule::Frame { aside, pre, post })
     })
 }

@@ -1,18 +1,28 @@
 //! The paper's two tactics, `hoare` and `refinement`: finding the laws that derive a given program.
 //!
 //! They work forwards. A block that more code follows needs a middle assertion, which a dry run of the laws finds.
+//! If that fails where the program may be right, they try again in another [`Way`].
 
-use super::{Refusal, with_invariant};
-use crate::calculus::{Checker, Derivation, Goal, GoalId, Misfit, Rejection, Rule};
+use super::{Refusal, backward, blame, nested, with_invariant};
+use crate::calculus::{Checker, Derivation, Doubt, Goal, GoalId, Misfit, Rejection, Rule};
 use crate::logic::{Subst, Term, Var};
 use crate::program::{Command, Loop, LoopHead, Program};
 
 /// The size of a precondition that is not worth copying into each branch.
 const LARGE: usize = 150;
 
+#[derive(Clone, Copy, Default)]
+struct Way {
+    /// Whether code without loops is derived from its weakest precondition, which forgets nothing.
+    is_backwards: bool,
+    /// Whether an inner loop's invariant also says that it keeps the outer variants.
+    keeps_variants: bool,
+}
+
 struct Walk<'a> {
     derivation: &'a mut Derivation,
     checker: &'a Checker<'a>,
+    way: Way,
     allows_holes: bool,
     holes: Vec<GoalId>,
     path: Vec<usize>,
@@ -26,11 +36,34 @@ pub fn derive(
     allows_holes: bool,
     checker: &Checker<'_>,
 ) -> Result<Vec<GoalId>, Refusal> {
-    let mut walk = Walk { derivation, checker, allows_holes, holes: vec![], path: vec![] };
-    match walk.close(id, program, false) {
-        Ok(()) => Ok(walk.holes),
-        Err(rejection) => Err(Refusal { rejection, path: walk.path }),
+    let (mark, is_in_loop) = (derivation.mark(), !derivation.goal(id).variants().is_empty());
+    let mut attempt = |way: Way| {
+        derivation.rewind(mark);
+        let mut walk = Walk { derivation, checker, way, allows_holes, holes: vec![], path: vec![] };
+        match walk.close(id, program, false) {
+            Ok(()) => Ok(walk.holes),
+            Err(rejection) => Err(Refusal { rejection, path: walk.path }),
+        }
+    };
+    let is_refuted =
+        |result: &Result<_, Refusal>| matches!(result, Err(Refusal { rejection: Rejection::Refuted(..), .. }));
+    let (mut way, mut result) = (Way::default(), attempt(Way::default()));
+    if let Err(Refusal { rejection: Rejection::Refuted(..) | Rejection::Unconfirmed(..), .. }) = &result
+        && nested::has_inner_loop(program, is_in_loop)
+    {
+        way.keeps_variants = true;
+        result = attempt(way).or(result);
     }
+    if let Err(Refusal { rejection: Rejection::Unconfirmed(_, Doubt::Forgotten), .. }) = &result {
+        let second = attempt(Way { is_backwards: true, ..way });
+        result = if is_refuted(&second) { second } else { second.or(result) };
+    }
+    result
+}
+
+/// Whether `program` has no loop and no specification statement.
+fn is_straight(program: &Program) -> bool {
+    !matches!(program, Program::While(_) | Program::Hole(..)) && program.parts().into_iter().all(is_straight)
 }
 
 /// The variables of the goal's frame that `program` cannot assign.
@@ -42,25 +75,6 @@ fn untouched(goal: &Goal, program: &Program) -> Vec<Var> {
         _ => {}
     });
     vars
-}
-
-fn head(goal: &Goal, Loop { arms, invariant, variant, before }: &Loop) -> LoopHead {
-    let guards = arms.iter().map(|(guard, _)| guard.clone()).collect();
-    with_invariant(
-        LoopHead { guards, invariant: invariant.clone(), variant: variant.clone(), before: before.clone() },
-        goal.pre(),
-    )
-}
-
-/// The law that brings in a block whose goals are its parts.
-fn opening(goal: &Goal, program: &Program) -> Option<Rule> {
-    Some(match program {
-        Program::If(guard, ..) => Rule::If(guard.clone()),
-        Program::Choose(arms) => Rule::Choose(arms.iter().map(|(guard, _)| guard.clone()).collect()),
-        Program::While(iteration) => Rule::While(head(goal, iteration)),
-        Program::Local(vars, _) => Rule::Var(vars.clone()),
-        _ => return None,
-    })
 }
 
 /// All that `end`, a goal somewhere after `start`, knows of the state and `start` did not have as given.
@@ -80,7 +94,34 @@ fn knowledge(start: &Goal, end: &Goal) -> Vec<Term> {
 impl Walk<'_> {
     /// Applies `rule`, and gives the first of its goals.
     fn apply(&mut self, id: GoalId, rule: Rule) -> Result<GoalId, Rejection> {
-        Ok(self.derivation.apply(id, &rule, self.checker)?.start)
+        Ok(blame::apply(self.derivation, id, &rule, self.checker)?.start)
+    }
+
+    /// The same, for a rule whose assertion is not the user's.
+    fn infer(&mut self, id: GoalId, rule: Rule) -> Result<GoalId, Rejection> {
+        self.apply(id, rule).inspect(|_| self.derivation.note_inferred(id))
+    }
+
+    fn head(&self, goal: &Goal, Loop { arms, invariant, variant, before }: &Loop) -> LoopHead {
+        let guards = arms.iter().map(|(guard, _)| guard.clone()).collect();
+        let stated =
+            LoopHead { guards, invariant: invariant.clone(), variant: variant.clone(), before: before.clone() };
+        let mut head = with_invariant(stated, goal.pre());
+        if self.way.keeps_variants {
+            head.invariant = head.invariant.map(|invariant| nested::keeping_variants(goal, &invariant, self.checker));
+        }
+        head
+    }
+
+    /// The law that brings in a block whose goals are its parts.
+    fn opening(&self, goal: &Goal, program: &Program) -> Option<Rule> {
+        Some(match program {
+            Program::If(guard, ..) => Rule::If(guard.clone()),
+            Program::Choose(arms) => Rule::Choose(arms.iter().map(|(guard, _)| guard.clone()).collect()),
+            Program::While(iteration) => Rule::While(self.head(goal, iteration)),
+            Program::Local(vars, _) => Rule::Var(vars.clone()),
+            _ => return None,
+        })
     }
 
     fn inside<T>(
@@ -112,7 +153,17 @@ impl Walk<'_> {
                 let Some((last, others)) = parts.split_last() else {
                     return self.close(id, &Program::Basic(Command::Skip), foreseen);
                 };
-                let rest = self.begin_all(id, others, foreseen)?;
+                let straight = parts.iter().rev().take_while(|part| is_straight(part)).count();
+                let forwards =
+                    if self.way.is_backwards && !foreseen { parts.len() - straight.max(1) } else { others.len() };
+                let mut rest = self.begin_all(id, &parts[..forwards], foreseen)?;
+                for (place, part) in others.iter().enumerate().skip(forwards) {
+                    let goal = self.derivation.goal(rest);
+                    let middle = backward::of_programs(goal, &parts[place + 1..], goal.post(), self.checker)?;
+                    let first = self.apply(rest, Rule::Seq(middle, vec![]))?;
+                    self.inside(place, |walk| walk.close(first, part, false))?;
+                    rest = first + 1;
+                }
                 self.inside(others.len(), |walk| walk.close(rest, last, foreseen))?;
             }
             Program::Hole(_, hole) => {
@@ -127,7 +178,7 @@ impl Walk<'_> {
                 self.holes.push(weaker);
             }
             _ => {
-                let rule = opening(self.derivation.goal(id), program).ok_or(Misfit::Refined)?;
+                let rule = self.opening(self.derivation.goal(id), program).ok_or(Misfit::Refined)?;
                 let (first, foreseen) = (self.apply(id, rule)?, foreseen && !matches!(program, Program::While(_)));
                 for (place, part) in program.parts().into_iter().enumerate() {
                     self.inside(place, |walk| walk.close(first + place, part, foreseen))?;
@@ -147,7 +198,7 @@ impl Walk<'_> {
                     // A foreseen postcondition lies outside the scope of new logical constants.
                     let id = if foreseen { id } else { walk.name_values(id, part)? };
                     let rule = walk.sequencing(&walk.derivation.goal(id).clone(), part)?;
-                    let first = walk.apply(id, rule)?;
+                    let first = walk.infer(id, rule)?;
                     walk.close(first, part, true).map(|()| first + 1)
                 }
             })
@@ -171,7 +222,7 @@ impl Walk<'_> {
         let same = vars.iter().zip(&values).map(|(var, value)| var.term().equals(&value.term()));
         let restated = Term::and([Subst::renaming(&vars, &values).apply(goal.pre())].into_iter().chain(same));
         let names = values.iter().map(|value| value.name.clone()).collect();
-        let id = self.apply(id, Rule::Pre(Term::exists(values, restated)))?;
+        let id = self.infer(id, Rule::Pre(Term::exists(values, restated)))?;
         self.apply(id, Rule::Open(names))
     }
 
@@ -199,7 +250,7 @@ impl Walk<'_> {
     fn sequencing(&mut self, goal: &Goal, program: &Program) -> Result<Rule, Rejection> {
         let fixed = untouched(goal, program);
         let start = self.dry(goal, &Rule::Contract(fixed.clone()))?.remove(0);
-        let middle = match (program, opening(&start, program)) {
+        let middle = match (program, self.opening(&start, program)) {
             (Program::Hole(_, hole), _) => hole.post.clone(),
             (_, Some(Rule::While(head))) => {
                 Term::and(head.invariant.into_iter().chain(head.guards.iter().map(Term::negated)))

@@ -2,13 +2,16 @@
 
 mod auto;
 mod backward;
+mod blame;
 mod fold;
 mod frame;
 mod hint;
 mod hoare;
+mod nested;
 mod stack;
 
 pub use auto::search;
+pub use blame::is_real;
 pub use hint::hints;
 pub use stack::{Checkpoint, Stack};
 
@@ -47,7 +50,7 @@ fn perform(
         return hoare::derive(derivation, id, program, matches!(step, Step::Refinement(_)), checker);
     }
     let rule = rule(derivation.goal(id), step, checker)?;
-    Ok(derivation.apply(id, &rule, checker)?.collect())
+    Ok(blame::apply(derivation, id, &rule, checker)?.collect())
 }
 
 /// The goals that `steps` would leave of `goal`, if all their side conditions are proved. Nothing is recorded.
@@ -56,7 +59,7 @@ fn attempt(goal: &Goal, steps: &[Step], checker: &Checker<'_>) -> Option<Vec<Goa
     for step in steps {
         let goal = open.pop()?;
         let refinement = rule(&goal, step, checker).and_then(|rule| rule.refine(&goal, checker)).ok()?;
-        refinement.conditions.iter().all(|condition| condition.settle(checker).is_proved()).then_some(())?;
+        refinement.conditions.into_iter().all(|mut condition| condition.settle(checker).is_proved()).then_some(())?;
         open.extend(refinement.goals.into_iter().rev());
     }
     Some(open)

@@ -1,9 +1,8 @@
 //! Symbolic heaps: the normal form of an assertion.
 
 use super::frame::grouped;
-use super::names::Names;
 use super::simplify::{is_arithmetic, simplify};
-use crate::logic::{Kind, Op, Poly, Quantifier, Sort, Subst, Term, Var};
+use crate::logic::{Kind, Op, Poly, Quantifier, Sort, Subst, Supply, Term, Var};
 
 /// `exists vars. atoms[0] ** atoms[1] ** … && pure`, with `** true` if it is `open`.
 ///
@@ -19,14 +18,14 @@ pub struct Heap {
 
 impl Heap {
     /// The normal form of `assertion`, with new names for its existentials.
-    pub fn of(assertion: &Term, names: &Names) -> Heap {
+    pub fn of(assertion: &Term, names: &Supply) -> Heap {
         let mut heap = Heap::default();
         heap.join(assertion, names);
         heap
     }
 
     /// Makes this `self ** assertion`.
-    pub fn join(&mut self, assertion: &Term, names: &Names) {
+    pub fn join(&mut self, assertion: &Term, names: &Supply) {
         match (assertion.kind(), assertion.as_app()) {
             _ if assertion.is_pure() => {
                 self.pure.extend(assertion.conjuncts().into_iter().cloned());
@@ -87,7 +86,7 @@ impl Heap {
     }
 
     /// This heap under `subst`, with new names for its existentials.
-    pub fn instance(&self, mut subst: Subst, names: &Names) -> Heap {
+    pub fn instance(&self, mut subst: Subst, names: &Supply) -> Heap {
         let vars: Vec<Var> = self.vars.iter().map(|var| names.fresh(&subst.apply_var(var))).collect();
         self.vars.iter().zip(&vars).for_each(|(old, new)| subst.insert(old.name.clone(), new.term()));
         Heap { vars, ..self.map(|term| subst.apply(term)) }

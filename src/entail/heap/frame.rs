@@ -1,7 +1,7 @@
 //! Frames, written as a person would write them.
 
 use super::form::{as_cell, solve};
-use super::names::{Spelling, birth};
+use super::names::Spelling;
 use super::simplify::{simplify, split_offset};
 use super::want::{Matcher, Want};
 use crate::logic::{Op, Sort, Term, Var};
@@ -80,8 +80,8 @@ impl Framed {
         }
         let frame = Term::and(parts);
         let mut vars = Term::free_vars_of(witnesses.iter().chain([&frame]));
-        vars.retain(|var| birth(&var.name) > 0);
-        vars.sort_by_key(|var| birth(&var.name));
+        vars.retain(|var| var.birth() > 0);
+        vars.sort_by_key(|var| var.birth());
         let mut spelling = Spelling::avoiding(taken);
         let vars = vars.iter().filter_map(|var| spelling.term(&var.term()).as_var().cloned()).collect();
         Framed { vars, witnesses: witnesses.iter().map(|it| spelling.term(it)).collect(), frame: spelling.term(&frame) }
@@ -91,8 +91,8 @@ impl Framed {
 /// The newest of the prover's variables that `fact` defines as a variable, a number or a constructed value.
 fn definition(fact: &Term) -> Option<(Var, Term)> {
     let mut vars: Vec<&Var> = fact.args_of(&Op::Eq)?.iter().filter_map(Term::as_var).collect();
-    vars.retain(|var| birth(&var.name) > 0);
-    vars.sort_by_key(|var| std::cmp::Reverse(birth(&var.name)));
+    vars.retain(|var| var.birth() > 0);
+    vars.sort_by_key(|var| std::cmp::Reverse(var.birth()));
     let is_simple =
         |value: &Term| split_offset(value).0.is_none_or(|it| it.size() == 1) || value.as_constructed().is_some();
     vars.into_iter().find_map(|var| Some((var.clone(), solve(fact, var).filter(is_simple)?)))

@@ -8,7 +8,6 @@ use rustc_hash::FxHashMap;
 use super::facts::Index;
 use super::form::{Heap, as_cell, same_head, solve};
 use super::lemma::Rule;
-use super::names::birth;
 use super::prover::Prover;
 use super::simplify::{rewrite, simplify};
 use crate::logic::{Kind, Name, Op, Quantifier, Subst, Term, Var};
@@ -238,6 +237,6 @@ fn definition_in(fact: &Term) -> Option<(Var, Term)> {
     if sides.iter().any(super::simplify::is_arithmetic) {
         vars.extend(fact.free_vars());
     }
-    vars.sort_by_key(|var| std::cmp::Reverse(birth(&var.name)));
+    vars.sort_by_key(|var| std::cmp::Reverse(var.birth()));
     vars.into_iter().find_map(|var| solve(fact, &var).map(|value| (var, simplify(&value))))
 }

@@ -1,47 +1,12 @@
-//! The prover's own variables: `k|7` while it works, and a name like `k1` in what it hands back.
-
-use std::cell::Cell;
+//! Readable names, like `k1`, for the prover's own variables in what it hands back.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::entail::Proof;
 use crate::logic::{Kind, Name, Subst, Term, Var};
 
-/// No script or SMT-LIB symbol holds this character.
-const MARK: char = '|';
 /// A proof shows a larger term as dots.
 const LARGEST_SHOWN: usize = 300;
-
-/// A supply of variables that occur nowhere else.
-#[derive(Default)]
-pub struct Names(Cell<u64>);
-
-impl Names {
-    /// A new variable of the same sort, named after `var`.
-    pub fn fresh(&self, var: &Var) -> Var {
-        self.0.set(self.0.get() + 1);
-        Var::new(format!("{}{MARK}{}", stem(&var.name), self.0.get()), var.sort.clone())
-    }
-
-    /// The birth of the newest variable.
-    pub fn latest(&self) -> u64 {
-        self.0.get()
-    }
-
-    pub fn fresh_all(&self, vars: &[Var]) -> Vec<Var> {
-        vars.iter().map(|var| self.fresh(var)).collect()
-    }
-}
-
-/// The user's name that this one was made from.
-pub fn stem(name: &str) -> &str {
-    name.split_once(MARK).map_or(name, |(stem, _)| stem)
-}
-
-/// Larger for a later variable, and 0 for one of the user's.
-pub fn birth(name: &str) -> u64 {
-    name.split_once(MARK).and_then(|(_, number)| number.parse().ok()).unwrap_or(0)
-}
 
 /// Gives the prover's variables readable names, each the same name every time.
 pub struct Spelling {
@@ -63,7 +28,7 @@ impl Spelling {
 
     pub fn term(&mut self, term: &Term) -> Term {
         for var in term.free_vars() {
-            if var.name.contains(MARK) && self.renaming.get(&var.name).is_none() {
+            if var.is_made() && self.renaming.get(&var.name).is_none() {
                 let plain = readable(&var);
                 // Going on from the last name with this stem keeps a long list of them cheap.
                 let count = self.counts.entry(plain.name.clone()).or_default();
@@ -90,15 +55,12 @@ impl Spelling {
 }
 
 fn readable(var: &Var) -> Var {
-    Var::new(
-        Some(stem(&var.name)).filter(|stem| stem.starts_with(char::is_alphabetic)).unwrap_or("v"),
-        var.sort.clone(),
-    )
+    Var::new(Some(var.stem()).filter(|stem| stem.starts_with(char::is_alphabetic)).unwrap_or("v"), var.sort.clone())
 }
 
 fn respell_binders(term: &Term) -> Term {
     match term.kind() {
-        Kind::Quant(quantifier, vars, body) if vars.iter().any(|var| var.name.contains(MARK)) => {
+        Kind::Quant(quantifier, vars, body) if vars.iter().any(|var| var.is_made()) => {
             let mut spelling = Spelling::avoiding(body.free_vars());
             let vars = vars.iter().filter_map(|var| spelling.term(&var.term()).as_var().cloned()).collect();
             Term::quantified(*quantifier, vars, respell_binders(&spelling.renaming.apply(body)))

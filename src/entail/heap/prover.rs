@@ -9,11 +9,10 @@ use super::definition::Definition;
 use super::guess::Guesses;
 use super::induction::Conjectures;
 use super::lemma::Rule;
-use super::names::Names;
 use crate::budget::Budget;
 use crate::entail::Proof;
 use crate::entail::pure::{self, Answer, Effort, Query};
-use crate::logic::{Kind, Lemma, Op, Sequent, Term, Theory};
+use crate::logic::{Kind, Lemma, Op, Sequent, Supply, Term, Theory};
 
 /// The most that a quick pure question may cost.
 const QUICK_STEPS: u64 = 20_000;
@@ -60,7 +59,7 @@ enum Recorded {
 pub struct Prover<'a> {
     pub theory: &'a Theory,
     pub assumptions: &'a [Lemma],
-    pub names: Names,
+    pub names: Supply,
     pub level: Cell<Level>,
     pub definitions: RefCell<FxHashMap<usize, Rc<Definition>>>,
     pub lemmas: OnceCell<Vec<Rc<Rule>>>,
@@ -81,7 +80,7 @@ impl<'a> Prover<'a> {
         Prover {
             theory,
             assumptions,
-            names: Names::default(),
+            names: budget.names().clone(),
             level: Cell::new(level),
             definitions: RefCell::default(),
             lemmas: OnceCell::new(),

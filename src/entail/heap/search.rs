@@ -5,7 +5,6 @@ use super::form::{Heap, branches};
 use super::frame::Framed;
 use super::hint::{Hint, Notes};
 use super::left::Left;
-use super::names::stem;
 use super::prover::{Obstacle, Prover, in_order, step};
 use super::unfold::Cases;
 use super::want::{Matcher, Stage, Want};
@@ -215,7 +214,7 @@ fn labels(lefts: &[Left]) -> Vec<Option<Proof>> {
 fn choice_of(unknowns: &[Var]) -> Option<Proof> {
     let named: Vec<&Var> = unknowns.iter().filter(|var| var.name.starts_with(char::is_alphabetic)).collect();
     (1..=MOST_WITNESSES).contains(&named.len()).then_some(())?;
-    let parts: Vec<String> = named.iter().map(|var| format!("{{}} for {}", stem(&var.name))).collect();
+    let parts: Vec<String> = named.iter().map(|var| format!("{{}} for {}", var.stem())).collect();
     Some(Proof::new(format!("take {}", parts.join(", ")), named.into_iter().map(Var::term).collect(), vec![]))
 }
 

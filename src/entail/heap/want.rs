@@ -8,7 +8,6 @@ use super::facts::is_linear;
 use super::form::{Heap, solve};
 use super::hint::{Hint, Notes};
 use super::left::Left;
-use super::names::birth;
 use super::prover::Prover;
 use super::simplify::rewrite;
 use crate::entail::Proof;
@@ -118,7 +117,7 @@ impl<'a> Matcher<'a> {
     }
 
     pub fn is_unknown(&self, var: &Var) -> bool {
-        birth(&var.name) > self.watermark
+        var.birth() > self.watermark
     }
 
     pub fn unknowns(&self, term: &Term) -> Vec<Var> {
@@ -245,7 +244,7 @@ impl<'a> Matcher<'a> {
             }
         }
         let mut unknowns = self.unknowns(equation);
-        unknowns.sort_by_key(|var| std::cmp::Reverse(birth(&var.name)));
+        unknowns.sort_by_key(|var| std::cmp::Reverse(var.birth()));
         unknowns.into_iter().find_map(|var| solve(equation, &var).map(|value| (var, value)))
     }
 }

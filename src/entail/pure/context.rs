@@ -1,11 +1,11 @@
-//! What all parts of one query share: the theory, and a supply of new names.
+//! What all parts of one query share: the theory, and the supply of new names.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
 use super::build::{empty, index, suffix};
-use crate::logic::{Constructor, Kind, Op, Sort, Subst, Symbol, Term, Theory, Var};
+use crate::logic::{Constructor, Kind, Op, Sort, Subst, Supply, Symbol, Term, Theory, Var};
 
 /// How a defined function or predicate is best unfolded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,7 +18,7 @@ pub enum Definition {
 
 pub struct Context<'t> {
     pub theory: &'t Theory,
-    names: Cell<u64>,
+    names: Supply,
     /// What some of the variables made here are called in a proof.
     called: RefCell<Subst>,
     definitions: RefCell<FxHashMap<Op, Definition>>,
@@ -28,14 +28,13 @@ pub struct Context<'t> {
 const FIELDS: usize = 1 << 14;
 
 impl<'t> Context<'t> {
-    pub fn new(theory: &'t Theory) -> Self {
-        Context { theory, names: Cell::new(0), called: RefCell::default(), definitions: RefCell::default() }
+    pub fn new(theory: &'t Theory, names: &Supply) -> Self {
+        Context { theory, names: names.clone(), called: RefCell::default(), definitions: RefCell::default() }
     }
 
     /// A variable that no input can spell. Later ones sort after earlier ones.
     pub fn fresh(&self, sort: &Sort) -> Var {
-        self.names.set(self.names.get() + 1);
-        Var::new(format!("|{:08}", self.names.get()), sort.clone())
+        self.names.named("", sort)
     }
 
     /// A new variable that a proof shows as `name`.

@@ -108,7 +108,7 @@ pub struct Stuck {
 
 /// Proves a query part by part.
 pub fn attempt(theory: &Theory, query: Query<'_>, effort: Effort, budget: &Budget) -> Result<Proof, Stuck> {
-    let context = &Context::new(theory);
+    let context = &Context::new(theory, budget.names());
     let hypotheses = query.assumptions.iter().filter(|lemma| lemma.is_pure()).map(Lemma::formula);
     let facts = query.facts.iter().flat_map(Term::conjuncts).filter(|fact| fact.is_pure());
     let given: Vec<Term> = facts.cloned().chain(hypotheses).collect();

@@ -46,7 +46,7 @@ impl Setting<'_> {
 fn call_of(theory: &Theory, op: &Op, term: &Term) -> Option<Term> {
     let (params, body) = theory.definition(op).filter(|(_, body)| !matches!(body.kind(), Kind::Var(_)))?;
     let mut subst = Subst::default();
-    if !subst.match_term(params, body, term) {
+    if !subst.match_generic(params, body, term) {
         return None;
     }
     let is_value = |arg: &&Term| *arg.sort() != Sort::Bool || arg.is_pure();

@@ -38,6 +38,15 @@ pub fn present(theory: &Theory, sequent: &Sequent, state: State, budget: &Budget
     Some(hunt.polish(hunt.confirm(state, 0, budget)?, POLISH_STEPS))
 }
 
+/// Whether `state` refutes `sequent`. A variable that it gives no value may have any.
+pub fn is_counterexample(theory: &Theory, sequent: &Sequent, mut state: State, budget: &Budget) -> bool {
+    let hunt = Hunt::new(theory, sequent);
+    for var in &hunt.vars {
+        state.store.entry(var.clone()).or_insert_with(|| Value::plainest(theory, &var.sort));
+    }
+    hunt.confirm(state, 0, budget).is_some()
+}
+
 /// A state that satisfies `assertion`.
 pub fn satisfy(theory: &Theory, assertion: &Term, budget: &Budget) -> Option<State> {
     let sequent = Sequent::new(assertion.clone(), Term::bool(false));

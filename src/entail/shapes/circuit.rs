@@ -148,9 +148,10 @@ impl<'a> Circuit<'a> {
         let literal = if a == b {
             self.truth
         } else if (left.as_var().is_none() || right.as_var().is_none())
-            && Poly::difference(left, right).as_constant().is_some()
+            && let Some(gap) = Poly::difference(left, right).as_constant()
         {
-            !self.truth
+            // Two nodes may be equal, since a large product has more than one normal form.
+            self.constant(gap.is_zero())
         } else {
             let literal = self.unknown();
             self.classes.add_equality(literal, a, b);

@@ -12,11 +12,10 @@ use rustc_hash::FxHashMap;
 use super::Problem;
 use super::bases::{Derivation, Kind, derivations};
 use super::linear::{at_least_zero, sum};
-use super::rules::Namer;
 use super::system::{Clause, Slot, System};
 use super::witness::Witness;
 use crate::entail::pure::Answer;
-use crate::logic::{Int, Op, Poly, Sort, Term, Var};
+use crate::logic::{Int, Op, Poly, Sort, Term};
 
 const MOST_DATA: usize = 8;
 const MOST_FACTS: usize = 32;
@@ -31,8 +30,7 @@ pub fn is_satisfiable(problem: &Problem, system: &System) -> Option<bool> {
     let derivations = derivations(system, problem.budget)?;
     let width = system.definitions.iter().map(|definition| definition.data.len()).max()?.min(MOST_DATA);
     let measures = (0..width).flat_map(|a| (0..a).map(Some).chain([None]).map(move |b| (a, b))).collect();
-    let mut counter =
-        Counter { problem, system, derivations: &derivations, measures, bounds: vec![], namer: Namer::default() };
+    let mut counter = Counter { problem, system, derivations: &derivations, measures, bounds: vec![] };
     for (owner, definition) in system.definitions.iter().enumerate() {
         let bounds = definition
             .clauses
@@ -72,7 +70,6 @@ struct Counter<'a> {
     measures: Vec<Measure>,
     /// By definition, clause and measure.
     bounds: Vec<Vec<Vec<Bounds>>>,
-    namer: Namer,
 }
 
 impl Counter<'_> {
@@ -168,8 +165,8 @@ impl Counter<'_> {
     }
 
     /// What the arguments of the call at `place` in `clause` satisfy, if it unfolds to a base of kind `root`.
-    fn unfoldings(&mut self, clause: &Clause, place: usize, root: Kind) -> Option<Term> {
-        let mut unknown = |name: &str| self.namer.fresh(&Var::new(name, Sort::Int)).term();
+    fn unfoldings(&self, clause: &Clause, place: usize, root: Kind) -> Option<Term> {
+        let unknown = |name: &str| self.problem.budget.names().named(name, &Sort::Int).term();
         let (mut kinds, mut uses) = (vec![(root, unknown("depth"))], Vec::new());
         let mut done = 0;
         while let Some((kind, depth)) = kinds.get(done).cloned() {

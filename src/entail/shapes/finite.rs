@@ -8,11 +8,10 @@ use rustc_hash::FxHashMap;
 
 use super::circuit::{Circuit, Lit, NIL, Node, Realised};
 use super::ground::{Ground, generic, subsumes};
-use super::rules::Namer;
 use super::witness::Witness;
 use super::{Outcome, Problem};
 use crate::entail::Proof;
-use crate::logic::{Kind, Op, Sort, Term, Var};
+use crate::logic::{Kind, Op, Sort, Supply, Term, Var};
 
 /// Cells in a heap whose every split is tried.
 const MOST_SPLIT: usize = 20;
@@ -40,15 +39,15 @@ pub fn settle(problem: &Problem) -> Option<Outcome> {
     }
     let size = (sequent.left.size() + sequent.right.size()) as u64;
     budget.spend(4 * size).ok()?;
-    let mut namer = Namer::default();
-    let Ground { left, right, definitions } = Ground::of(theory, sequent, &mut namer);
+    let namer = problem.budget.names();
+    let Ground { left, right, definitions } = Ground::of(theory, sequent, namer);
     let valid = |step| Some(Outcome::Valid(Proof::new(step, vec![], vec![])));
     if subsumes(&left, &right, &budget.slice(20 * size)) {
         return valid("each part of the right side is the same as one on the left, or weaker");
     }
     let failure = Term::and([left, right.negated()]);
     let mut encoder = Encoder::new(problem, &failure)?;
-    let cases = encoder.heaps_of(&failure, problem, &mut namer)?;
+    let cases = encoder.heaps_of(&failure, problem, namer)?;
     let mut circuit = encoder.circuit;
     circuit.require(cases.iter().map(|(condition, _)| *condition));
     while circuit.solve()? {
@@ -139,7 +138,7 @@ impl<'a> Encoder<'a> {
     }
 
     /// Heaps that stand for all that satisfy `formula`, each with the condition under which it does.
-    fn heaps_of(&mut self, formula: &Term, problem: &Problem, namer: &mut Namer) -> Option<Vec<Case>> {
+    fn heaps_of(&mut self, formula: &Term, problem: &Problem, namer: &Supply) -> Option<Vec<Case>> {
         let cases = if is_exact(formula) {
             self.exact_heaps(formula)?
         } else {

@@ -2,9 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::rules::Namer;
 use crate::budget::Budget;
-use crate::logic::{Op, Poly, Sequent, Sort, Subst, Term, Theory, Var};
+use crate::logic::{Op, Poly, Sequent, Sort, Subst, Supply, Term, Theory, Var};
 
 /// An entailment without record variables, and without the variables that its left side equates with something.
 pub struct Ground {
@@ -15,7 +14,7 @@ pub struct Ground {
 }
 
 /// A value of the sort of `var` about which nothing is known: `var` itself, or a record of new variables.
-pub fn generic(theory: &Theory, var: &Var, namer: &mut Namer) -> Term {
+pub fn generic(theory: &Theory, var: &Var, namer: &Supply) -> Term {
     match &theory.constructors(&var.sort)[..] {
         [(constructor, sorts)] => {
             let fields = sorts.iter().map(|sort| namer.fresh(&Var::new(var.name.clone(), sort.clone())).term());
@@ -26,7 +25,7 @@ pub fn generic(theory: &Theory, var: &Var, namer: &mut Namer) -> Term {
 }
 
 impl Ground {
-    pub fn of(theory: &Theory, sequent: &Sequent, namer: &mut Namer) -> Ground {
+    pub fn of(theory: &Theory, sequent: &Sequent, namer: &Supply) -> Ground {
         let vars = sequent.free_vars();
         let opened: Vec<Term> = vars.iter().map(|var| generic(theory, var, namer)).collect();
         let open = Subst::of(&vars, &opened);

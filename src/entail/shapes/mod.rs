@@ -10,6 +10,7 @@ mod classes;
 mod counting;
 mod finite;
 mod ground;
+mod instances;
 mod linear;
 mod node;
 mod parses;
@@ -74,7 +75,14 @@ pub fn settle(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Option<Out
     if sequent.left.is_pure() && sequent.right.is_pure() {
         return None;
     }
-    let problem = Problem { theory, sequent, budget };
+    if instances::has_instances(theory, sequent) {
+        let (theory, sequent) = instances::without_instances(theory, sequent, budget)?;
+        return by_fragment(Problem { theory: &theory, sequent: &sequent, budget });
+    }
+    by_fragment(Problem { theory, sequent, budget })
+}
+
+fn by_fragment(problem: Problem) -> Option<Outcome> {
     let mut methods = [segments::settle, finite::settle, satisfiability, by_induction].into_iter();
     let mut on_parts = [parts::framed, parts::renamed].into_iter();
     let whole = methods.find_map(|method| problem.half(method));

@@ -1,6 +1,6 @@
 //! Entailments of which only a part is within a fragment, or that are too large to be taken whole.
 
-use super::rules::{Namer, Rule, rules};
+use super::rules::{Rule, rules};
 use super::{Outcome, Problem, by_induction};
 use crate::entail::Proof;
 use crate::entail::heap::{CHEAP, Search};
@@ -11,9 +11,9 @@ const MOST_PAIRS: usize = 6;
 
 /// The one symbolic heap on each side.
 fn sides(Problem { sequent, budget, .. }: &Problem) -> Option<[Rule; 2]> {
-    let mut namer = Namer::outer();
-    let mut side = |term| {
-        let [rule] = <[Rule; 1]>::try_from(rules(term, &mut namer, budget)?).ok()?;
+    let namer = budget.names();
+    let side = |term| {
+        let [rule] = <[Rule; 1]>::try_from(rules(term, namer, budget)?).ok()?;
         (rule.cells.len() + rule.calls.len() <= MOST_ATOMS).then_some(rule)
     };
     Some([side(&sequent.left)?, side(&sequent.right)?])

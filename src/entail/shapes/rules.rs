@@ -1,7 +1,7 @@
 //! An assertion as a disjunction of symbolic heaps.
 
 use crate::budget::Budget;
-use crate::logic::{Kind, Op, Quantifier, Sort, Subst, Term, Var};
+use crate::logic::{Kind, Op, Quantifier, Subst, Supply, Term, Var};
 
 const MOST_RULES: usize = 256;
 
@@ -15,29 +15,6 @@ pub struct Rule {
     pub calls: Vec<Term>,
     /// Whether it ends in `** true`.
     pub loose: bool,
-}
-
-/// Makes variables that no text can name.
-#[derive(Default)]
-pub struct Namer {
-    made: usize,
-    mark: &'static str,
-}
-
-impl Namer {
-    /// Makes variables that the default one does not, for an entailment that is handed on.
-    pub fn outer() -> Namer {
-        Namer { made: 0, mark: "|" }
-    }
-
-    pub fn fresh(&mut self, like: &Var) -> Var {
-        self.made += 1;
-        Var::new(format!("{}|{}{}", like.name, self.mark, self.made), like.sort.clone())
-    }
-
-    pub fn integer(&mut self, name: &str) -> Var {
-        self.fresh(&Var::new(name, Sort::Int))
-    }
 }
 
 impl Rule {
@@ -63,7 +40,7 @@ impl Rule {
 
 /// The disjuncts of `term`, if it is built from points-to, predicates and pure formulas by `**`, `||`, `exists`,
 /// `if`, and `&&` with something pure.
-pub fn rules(term: &Term, namer: &mut Namer, budget: &Budget) -> Option<Vec<Rule>> {
+pub fn rules(term: &Term, namer: &Supply, budget: &Budget) -> Option<Vec<Rule>> {
     budget.spend(3).ok()?;
     let one = |rule| Some(vec![rule]);
     match term.kind() {

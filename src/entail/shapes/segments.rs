@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::circuit::{Circuit, Lit, NIL, Node, Realised};
 use super::node::Layout;
-use super::rules::{Namer, Rule, rules};
+use super::rules::{Rule, rules};
 use super::witness::Witness;
 use super::{Outcome, Problem};
 use crate::entail::Proof;
@@ -29,7 +29,7 @@ struct Segment {
 
 fn segment(problem: &Problem, op: &Op) -> Option<Segment> {
     let (params, body) = problem.theory.definition(op).filter(|(params, _)| params.len() <= 2)?;
-    let mut cases = rules(body, &mut Namer::default(), problem.budget)?;
+    let mut cases = rules(body, problem.budget.names(), problem.budget)?;
     cases.sort_by_key(|case| case.cells.len());
     let [base, step] = &cases[..] else { return None };
     let ([(address, values)], [call], [stop]) = (&step.cells[..], &step.calls[..], &base.facts[..]) else {
@@ -110,10 +110,10 @@ impl Lists {
 
 pub fn settle(problem: &Problem) -> Option<Outcome> {
     let Problem { sequent, budget, .. } = problem;
-    let mut namer = Namer::default();
-    let mut right = rules(&sequent.right, &mut namer, budget).filter(|right| right.len() <= 1)?;
+    let namer = problem.budget.names();
+    let mut right = rules(&sequent.right, namer, budget).filter(|right| right.len() <= 1)?;
     let right = right.pop().unwrap_or(Rule { facts: vec![Term::bool(false)], loose: true, ..Rule::default() });
-    let left = rules(&sequent.left, &mut namer, budget)?;
+    let left = rules(&sequent.left, namer, budget)?;
     let is_pure = right.cells.is_empty() && right.calls.is_empty();
     if !right.vars.is_empty() || (right.loose && !is_pure) || left.iter().any(|case| case.loose) {
         return None;

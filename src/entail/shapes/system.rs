@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::Problem;
 use super::node::Layout;
-use super::rules::{Namer, Rule, rules};
-use crate::logic::{Op, Sort, Term, Var};
+use super::rules::{Rule, rules};
+use crate::logic::{Op, Sort, Supply, Term, Var};
 
 /// A variable of a clause: 0 is nil, then come the parameters, then the others.
 pub type Slot = usize;
@@ -57,18 +57,18 @@ impl System {
         problem: &Problem,
         params: &[Var],
         assertion: &Term,
-        rewrite: impl Fn(Vec<Rule>, &mut Namer) -> Option<Vec<Rule>>,
+        rewrite: impl Fn(Vec<Rule>, &Supply) -> Option<Vec<Rule>>,
     ) -> Option<System> {
-        let mut namer = Namer::default();
+        let namer = problem.budget.names();
         let mut system = System { definitions: vec![], exact: true };
         let mut predicates: Vec<Op> = Vec::new();
         let mut next = Some((params, assertion));
         while let Some((params, body)) = next {
             let mut clauses = Vec::new();
-            let written = rules(body, &mut namer, problem.budget)?;
-            for rule in if system.definitions.is_empty() { written } else { rewrite(written, &mut namer)? } {
+            let written = rules(body, namer, problem.budget)?;
+            for rule in if system.definitions.is_empty() { written } else { rewrite(written, namer)? } {
                 system.exact &= rule.cells.iter().all(|(address, _)| is_simple(address));
-                let clause = clause(params, &rule, &mut predicates, &mut namer);
+                let clause = clause(params, &rule, &mut predicates, namer);
                 problem
                     .budget
                     .spend((5 * clause.terms.len() + clause.calls.len() * predicates.len() / 16) as u64)
@@ -141,7 +141,7 @@ fn is_simple(term: &Term) -> bool {
 }
 
 /// Numbers the variables of `rule`, and adds the predicates that it calls to `predicates`.
-fn clause(params: &[Var], rule: &Rule, predicates: &mut Vec<Op>, namer: &mut Namer) -> Clause {
+fn clause(params: &[Var], rule: &Rule, predicates: &mut Vec<Op>, namer: &Supply) -> Clause {
     let (mut clause, mut terms, mut slots) = (Clause::default(), Vec::new(), FxHashMap::default());
     let mut slot = |term: &Term| {
         *slots.entry(term.clone()).or_insert_with(|| {

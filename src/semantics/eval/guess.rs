@@ -126,13 +126,13 @@ impl<'t> Search<'_, 't> {
         self.machine.probe_level += 1;
         let level = self.machine.probe_level;
         let probes = match &self.sampler {
-            Some(sampler) => Probes::loose(level, first, sampler.trials()),
+            Some(sampler) => Probes::loose(level, first, sampler.trials(), &self.machine.probing),
             None if self.machine.exact_probes >= MOST_EXACT_PROBES => {
-                Probes::loose(level, first, 4 * self.machine.effort)
+                Probes::loose(level, first, 4 * self.machine.effort, &self.machine.probing)
             }
             None => {
                 self.machine.exact_probes += 1;
-                Probes::exact(level, first, 4 + 4 * self.machine.effort)
+                Probes::exact(level, first, 4 + 4 * self.machine.effort, &self.machine.probing)
             }
         };
         self.choose(Alternatives::Numbers(unknown, Box::new(probes)))

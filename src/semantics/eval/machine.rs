@@ -9,6 +9,7 @@ use super::unknowns::{Binding, Content, Unknowns};
 use super::{Evaluator, Stuck};
 use crate::budget::Budget;
 use crate::logic::{Kind, Name, Op, Sort, Term, Theory, Var};
+use crate::semantics::value::Meter;
 use crate::semantics::{Store, Value};
 
 /// A frame with more variables than this is dear to search.
@@ -34,6 +35,7 @@ pub struct Machine<'t> {
     pub probe_level: u64,
     /// The exact probes in use.
     pub exact_probes: usize,
+    pub probing: Meter,
     root: &'t Term,
     cell_sort: OnceCell<Sort>,
     scale: OnceCell<usize>,
@@ -64,6 +66,7 @@ impl<'t> Machine<'t> {
             budget: &evaluator.budget,
             store,
             unknowns: Unknowns::default(),
+            probing: Meter::default(),
             effort,
             met_limit: false,
             nesting: 0,

@@ -117,7 +117,7 @@ impl<'m, 't> Search<'m, 't> {
     pub fn run(&mut self, goals: Vec<Goal<'t>>) -> Result<bool, Stuck> {
         self.now.goals.push_all(goals);
         loop {
-            self.machine.budget.spend(2)?;
+            self.machine.budget.spend(2 + self.machine.probing.take())?;
             let goes_on = match self.now.equations.pop().or_else(|| self.now.goals.pop()) {
                 Some(goal) => self.step(goal)?,
                 None => match self.guess_next()? {

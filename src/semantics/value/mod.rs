@@ -6,7 +6,7 @@ mod seq;
 use std::fmt;
 use std::sync::Arc;
 
-pub use number::{Number, Probes};
+pub use number::{Meter, Number, Probes};
 pub use seq::Seq;
 
 use crate::budget::{Budget, Exhausted};

@@ -9,6 +9,7 @@ use std::cmp::Ordering;
 use std::collections::{BTreeSet, VecDeque};
 use std::fmt;
 use std::ops::{Add, Mul, Neg, Sub};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use num_traits::{Euclid, ToPrimitive};
@@ -41,6 +42,24 @@ struct Log {
     /// Whether a cut keeps its dependence on outer probes. If not, the cuts only suggest values to try.
     exact: bool,
     notes: Mutex<Notes>,
+    meter: Meter,
+}
+
+/// Counts the comparisons of probes. One sets off others at each level below, so their cost has no simple bound.
+#[derive(Clone, Default)]
+pub struct Meter(Arc<AtomicU64>);
+
+impl Meter {
+    fn add(&self, steps: u64) {
+        self.0.store(self.0.load(Relaxed) + steps, Relaxed);
+    }
+
+    /// The steps since this was last asked.
+    pub fn take(&self) -> u64 {
+        let steps = self.0.load(Relaxed);
+        self.0.store(0, Relaxed);
+        steps
+    }
 }
 
 #[derive(Default)]
@@ -74,6 +93,7 @@ impl Probe {
     }
 
     fn compare(&self, other: &Number) -> Ordering {
+        self.log.meter.add(1);
         match other.probe_at(self.log.level) {
             Some(twin) if twin.negated == self.negated => self.offset.cmp(&twin.offset),
             Some(twin) => self.pinned().cmp(&twin.pinned()),
@@ -106,18 +126,23 @@ pub struct Probes {
 impl Probes {
     /// Probes that cover every integer, unless the cuts spread outwards more than `widenings` times.
     /// `level` must be above that of every probe in use.
-    pub fn exact(level: u64, first: Number, widenings: usize) -> Probes {
-        Probes::new(level, true, first, widenings)
+    pub fn exact(level: u64, first: Number, widenings: usize, meter: &Meter) -> Probes {
+        Probes::new(level, true, first, widenings, meter)
     }
 
     /// Up to `trials` likely values.
-    pub fn loose(level: u64, first: Number, trials: usize) -> Probes {
-        Probes::new(level, false, first, trials)
+    pub fn loose(level: u64, first: Number, trials: usize, meter: &Meter) -> Probes {
+        Probes::new(level, false, first, trials, meter)
     }
 
-    fn new(level: u64, exact: bool, first: Number, allowance: usize) -> Probes {
+    fn new(level: u64, exact: bool, first: Number, allowance: usize, meter: &Meter) -> Probes {
         let notes = Mutex::new(Notes { untried: [first].into(), ..Notes::default() });
-        Probes { log: Arc::new(Log { level, exact, notes }), tried: BTreeSet::new(), span: None, allowance }
+        Probes {
+            log: Arc::new(Log { level, exact, notes, meter: meter.clone() }),
+            tried: BTreeSet::new(),
+            span: None,
+            allowance,
+        }
     }
 
     /// Whether the probes, now that they have ended, stood for every integer.

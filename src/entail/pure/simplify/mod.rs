@@ -14,11 +14,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::build::{choice, with_args};
 use super::context::Context;
 use crate::budget::{Budget, Exhausted};
+use crate::limits::TERM_SIZE;
 use crate::logic::{Arm, Kind, Name, Op, Quantifier, Sort, Subst, Term};
 
 pub use arithmetic::product;
 pub use calls::is_value;
 pub use sequences::{as_unit, is_empty, pieces};
+
+/// Each part of a result beyond this many costs so many steps.
+const FREE_SIZE: usize = 5_000;
+const STEPS_PER_PART: u64 = 10;
 
 /// A normal term, unless the budget ran out.
 pub type Normal = Result<Term, Exhausted>;
@@ -31,12 +36,22 @@ pub struct Simplifier<'c> {
     normal: FxHashMap<Term, Term>,
     negations: FxHashMap<Term, Term>,
     calls: calls::Calls,
+    /// The size of the largest result so far.
+    largest: usize,
 }
 
 impl<'c> Simplifier<'c> {
     pub fn new(context: &'c Context<'c>, budget: &Budget) -> Self {
         let (values, normal, negations) = Default::default();
-        Simplifier { context, budget: budget.clone(), values, normal, negations, calls: calls::Calls::default() }
+        Simplifier {
+            context,
+            budget: budget.clone(),
+            values,
+            normal,
+            negations,
+            calls: calls::Calls::default(),
+            largest: FREE_SIZE,
+        }
     }
 
     /// From now on, replaces these variables too.
@@ -69,6 +84,7 @@ impl<'c> Simplifier<'c> {
             Kind::Var(var) if let Some(value) = self.values.get(&var.name).cloned() => self.simplify(&value)?,
             _ => term.clone(),
         };
+        self.pay_for(&result)?;
         // Equal results share one copy, which makes comparing them cheap.
         let shared = self.normal.entry(result.clone()).or_insert_with(|| result.clone());
         if *shared == result {
@@ -76,6 +92,14 @@ impl<'c> Simplifier<'c> {
         }
         self.normal.insert(term.clone(), result.clone());
         Ok(result)
+    }
+
+    /// A term with shared parts is made in few steps, but whoever takes it over may walk it as a tree.
+    fn pay_for(&mut self, result: &Term) -> Result<(), Exhausted> {
+        let growth = result.size().saturating_sub(self.largest);
+        self.largest += growth;
+        self.budget.spend(STEPS_PER_PART * growth as u64)?;
+        if result.size() > 2 * TERM_SIZE { Err(Exhausted) } else { Ok(()) }
     }
 
     /// Substitutes in a term, and simplifies it.

@@ -2,18 +2,17 @@
 
 use super::super::Problem;
 use super::super::linear::{instances, tidy};
-use super::super::rules::Namer;
 use super::path::Path;
 use super::routes::{Route, Strand, routes};
 use super::run::Heap;
 use crate::entail::pure::Answer;
-use crate::logic::{Subst, Term, Var};
+use crate::logic::{Subst, Supply, Term, Var};
 
 type Values = Vec<(Var, Term)>;
 
 /// Succeeds if `left` is shown to entail the disjunction of `right`. If not, may give values of the variables under
 /// which `left` has a state that could be a countermodel.
-pub fn entails(problem: &Problem, left: &Heap, right: &[Heap], namer: &mut Namer) -> Result<(), Option<Values>> {
+pub fn entails(problem: &Problem, left: &Heap, right: &[Heap], namer: &Supply) -> Result<(), Option<Values>> {
     let budget = problem.budget;
     let mut vars = left.facts.free_vars();
     vars.sort_by_key(|var| left.vars.contains(var));
@@ -38,7 +37,7 @@ fn attempt(
     left: &Heap,
     right: &[Heap],
     thorough: bool,
-    namer: &mut Namer,
+    namer: &Supply,
 ) -> Result<(), Option<Values>> {
     let budget = problem.budget;
     let (mut facts, mut goals) = (left.known(), Vec::new());
@@ -70,7 +69,7 @@ fn condition<'h>(
     right: &Heap,
     strands: &[Strand],
     route: &Route,
-    namer: &mut Namer,
+    namer: &Supply,
 ) -> (Term, Vec<Path<'h>>) {
     let (mut conditions, mut paths) = (Vec::new(), Vec::new());
     for (strand, places) in strands.iter().zip(route) {

@@ -3,10 +3,9 @@
 use num_integer::Integer;
 
 use super::super::linear::{minus, times};
-use super::super::rules::Namer;
 use super::run::{Column, Heap, Range, Run};
 use super::sample::{SIZES, Sample, Sampler};
-use crate::logic::{Op, Term, Var};
+use crate::logic::{Op, Sort, Supply, Term, Var};
 
 /// Something that a summary speaks of: its term there, and its term in each sample that has a node.
 struct Quantity {
@@ -15,7 +14,7 @@ struct Quantity {
 }
 
 /// A heap of one run, in terms of the predicate's parameters.
-pub fn summary(sampler: &Sampler, predicate: usize, namer: &mut Namer) -> Option<Heap> {
+pub fn summary(sampler: &Sampler, predicate: usize, namer: &Supply) -> Option<Heap> {
     let sizes: Vec<bool> = (0..SIZES).map(|size| sampler.sizes.has(predicate, size)).collect();
     let smallest = (1..SIZES).filter(|&size| sizes[size]).take(3);
     let samples: Vec<Sample> = smallest.map(|size| sampler.sample(predicate, size, namer)).collect::<Option<_>>()?;
@@ -23,7 +22,7 @@ pub fn summary(sampler: &Sampler, predicate: usize, namer: &mut Namer) -> Option
     let params: Vec<Term> = sampler.definitions.all[predicate].params.iter().map(Var::term).collect();
     let mut vars = Vec::new();
     let run = outline(&samples, &params, |name| {
-        vars.push(namer.integer(name));
+        vars.push(namer.named(name, &Sort::Int));
         vars[vars.len() - 1].term()
     })?;
 

@@ -17,10 +17,10 @@ mod sample;
 use self::run::{Heap, Links};
 use self::sample::{Sampler, Sizes};
 use super::node::Layout;
-use super::rules::{Namer, Rule, rules};
+use super::rules::{Rule, rules};
 use super::{Outcome, Problem};
 use crate::entail::Proof;
-use crate::logic::{Op, Sort, Term, Var};
+use crate::logic::{Op, Sort, Supply, Term, Var};
 
 const MOST_PREDICATES: usize = 24;
 const MOST_FIELDS: usize = 6;
@@ -41,7 +41,7 @@ struct Definitions<'a> {
 }
 
 impl<'a> Definitions<'a> {
-    fn of(problem: &Problem<'a>, namer: &mut Namer) -> Option<Self> {
+    fn of(problem: &Problem<'a>, namer: &Supply) -> Option<Self> {
         let Problem { theory, sequent, budget } = *problem;
         let mut ops = theory.reachable([&sequent.left, &sequent.right]);
         ops.retain(|op| matches!(op, Op::Pred { spatial: true, .. }));
@@ -67,7 +67,7 @@ impl<'a> Definitions<'a> {
     }
 
     /// The rules of `term`, with the abbreviations written out.
-    fn rules(&self, problem: &Problem, term: &Term, namer: &mut Namer) -> Option<Vec<Rule>> {
+    fn rules(&self, problem: &Problem, term: &Term, namer: &Supply) -> Option<Vec<Rule>> {
         let mut all = rules(term, namer, problem.budget)?;
         let is_abbreviated = |call: &Term| call.as_app().is_some_and(|(op, _)| self.abbreviations.contains(&op));
         for rule in &mut all {
@@ -101,23 +101,23 @@ impl<'a> Definitions<'a> {
 
 pub fn settle(problem: &Problem) -> Option<Outcome> {
     let Problem { sequent, budget, .. } = problem;
-    let mut namer = Namer::default();
-    let definitions = Definitions::of(problem, &mut namer)?;
+    let namer = problem.budget.names();
+    let definitions = Definitions::of(problem, namer)?;
     let (_, values) = definitions.all.iter().flat_map(|it| &it.rules).find_map(|rule| rule.cells.first())?;
     let (layout, _) = Layout::of(values).filter(|(layout, _)| layout.width <= MOST_FIELDS)?;
-    let left = definitions.rules(problem, &sequent.left, &mut namer)?;
-    let right = definitions.rules(problem, &sequent.right, &mut namer)?;
+    let left = definitions.rules(problem, &sequent.left, namer)?;
+    let right = definitions.rules(problem, &sequent.right, namer)?;
     let sizes = Sizes::of(&definitions, budget)?;
     for next in 0..layout.width {
         for previous in (0..layout.width).filter(|&field| field != next).map(Some).chain([None]) {
             let links = Links { layout: &layout, next, previous };
             let sampler = Sampler { definitions: &definitions, sizes: &sizes, links: &links, budget };
-            let summaries = (0..definitions.all.len()).map(|place| guess::summary(&sampler, place, &mut namer));
+            let summaries = (0..definitions.all.len()).map(|place| guess::summary(&sampler, place, namer));
             let Some(summaries) = summaries.collect::<Option<Vec<Heap>>>() else { break };
             if previous.is_some() && summaries.iter().all(|summary| summary.runs[0].back.is_none()) {
                 continue;
             }
-            let mut prover = Prover { problem, definitions: &definitions, links: &links, summaries, namer: &mut namer };
+            let mut prover = Prover { problem, definitions: &definitions, links: &links, summaries, namer: namer };
             if let Some(outcome) = prover.settle(&left, &right) {
                 return Some(outcome);
             }
@@ -132,7 +132,7 @@ struct Prover<'a> {
     links: &'a Links<'a>,
     /// The guess for each definition.
     summaries: Vec<Heap>,
-    namer: &'a mut Namer,
+    namer: &'a Supply,
 }
 
 impl Prover<'_> {

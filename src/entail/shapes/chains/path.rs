@@ -6,9 +6,8 @@
 use std::collections::BTreeMap;
 
 use super::super::linear::{minus, sum, tidy};
-use super::super::rules::Namer;
 use super::run::{Column, Range, Run, within};
-use crate::logic::{Op, Sort, Term, Var};
+use crate::logic::{Op, Sort, Supply, Term, Var};
 
 pub struct Path<'h> {
     runs: Vec<&'h Run>,
@@ -35,9 +34,9 @@ fn is_inside(inner: Range, outer: Range) -> bool {
 
 impl<'h> Path<'h> {
     /// The path of one or more runs, of which each starts where the one before it ends.
-    pub fn new(runs: Vec<&'h Run>, namer: &mut Namer) -> Self {
+    pub fn new(runs: Vec<&'h Run>, namer: &Supply) -> Self {
         let starts = (0..=runs.len()).map(|done| sum(runs[..done].iter().map(|run| run.count.clone()))).collect();
-        let mut sequence = || namer.fresh(&Var::new("row", Sort::seq(Sort::Int))).term();
+        let sequence = || namer.fresh(&Var::new("row", Sort::seq(Sort::Int))).term();
         let (addresses, columns) = (sequence(), runs[0].columns.iter().map(|_| sequence()).collect());
         Path { runs, starts, addresses, columns, named: BTreeMap::new() }
     }
@@ -102,7 +101,7 @@ impl<'h> Path<'h> {
     }
 
     /// `formula`, which is tidy, with a name for each entry of this path. Adds what is known of them to `facts`.
-    pub fn name_entries(&mut self, formula: &Term, facts: &mut Vec<Term>, namer: &mut Namer) -> Term {
+    pub fn name_entries(&mut self, formula: &Term, facts: &mut Vec<Term>, namer: &Supply) -> Term {
         let formula = formula.map_children(|child| self.name_entries(child, facts, namer));
         let Some([sequence, index]) = formula.args_of(&Op::Index) else { return formula };
         let column = self.columns.iter().position(|column| column == sequence);
@@ -117,7 +116,7 @@ impl<'h> Path<'h> {
         if let Some((.., address)) = self.marks().into_iter().filter(|_| column.is_none()).find(is_here) {
             return address.clone();
         }
-        let name = namer.integer("entry").term();
+        let name = namer.named("entry", &Sort::Int).term();
         for ((_, other), value) in self.named.iter().filter(|((row, _), _)| row == sequence) {
             facts.push(implies([index.equals(other)], name.equals(value)));
             if let Some(column) = column {

@@ -2,9 +2,9 @@
 
 use super::super::linear::{eliminate, minus, tidy, times};
 use super::super::node::Layout;
-use super::super::rules::{Namer, Rule};
+use super::super::rules::Rule;
 use crate::budget::Budget;
-use crate::logic::{Subst, Term, Var};
+use crate::logic::{Subst, Supply, Term, Var};
 
 /// The fields that link a node to its neighbours.
 pub struct Links<'a> {
@@ -144,7 +144,7 @@ impl Heap {
     }
 
     /// This heap with `args` for `params`, and with new `vars`.
-    pub fn instance(&self, params: &[Var], args: &[Term], namer: &mut Namer) -> Heap {
+    pub fn instance(&self, params: &[Var], args: &[Term], namer: &Supply) -> Heap {
         let vars: Vec<Var> = self.vars.iter().map(|var| namer.fresh(var)).collect();
         let values: Vec<Term> = vars.iter().map(Var::term).chain(args.iter().cloned()).collect();
         Heap { vars, ..self.substituted(&Subst::of(&[&self.vars, params].concat(), &values)) }

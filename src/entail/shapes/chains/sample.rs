@@ -3,12 +3,11 @@
 use num_traits::ToPrimitive;
 
 use super::super::linear::{at_least_zero, minus};
-use super::super::rules::Namer;
 use super::Definitions;
 use super::routes::strands;
 use super::run::{Heap, Links, Range, Run};
 use crate::budget::Budget;
-use crate::logic::{Poly, Subst, Term, Var};
+use crate::logic::{Poly, Subst, Supply, Term, Var};
 
 /// Unfoldings are looked for with fewer nodes than this.
 pub const SIZES: usize = 13;
@@ -69,7 +68,7 @@ pub struct Sample {
 }
 
 impl Sampler<'_> {
-    fn unfolding(&self, predicate: usize, size: usize, args: &[Term], namer: &mut Namer) -> Option<Heap> {
+    fn unfolding(&self, predicate: usize, size: usize, args: &[Term], namer: &Supply) -> Option<Heap> {
         let (definition, (place, sizes)) = (&self.definitions.all[predicate], self.sizes.0[predicate][size].as_ref()?);
         let rule = &definition.rules[*place];
         self.budget.spend(20 * rule.size() as u64).ok()?;
@@ -81,7 +80,7 @@ impl Sampler<'_> {
     }
 
     /// The unfolding with `size` nodes, at the predicate's own parameters.
-    pub fn sample(&self, predicate: usize, size: usize, namer: &mut Namer) -> Option<Sample> {
+    pub fn sample(&self, predicate: usize, size: usize, namer: &Supply) -> Option<Sample> {
         let params = self.definitions.all[predicate].params;
         let args: Vec<Term> = params.iter().map(Var::term).collect();
         let mut heap = self.unfolding(predicate, size, &args, namer)?;

@@ -3,9 +3,10 @@
 use super::super::Problem;
 use super::super::base::Base;
 use super::super::node::Layout;
-use super::super::rules::{Namer, Rule, rules};
+use super::super::rules::{Rule, rules};
 use super::super::system::{Slot, System};
 use super::parse::{Atom, Debt, Fragment, Parse, Point};
+use crate::logic::Supply;
 use crate::logic::Var;
 
 /// How often the calls of a rule without a cell are unfolded in search of one.
@@ -43,7 +44,7 @@ pub struct Grammar {
 }
 
 /// Rules that together imply the predicate of `written`, and of which each has a cell or no call.
-fn progressing(problem: &Problem, mut written: Vec<Rule>, namer: &mut Namer) -> Option<Vec<Rule>> {
+fn progressing(problem: &Problem, mut written: Vec<Rule>, namer: &Supply) -> Option<Vec<Rule>> {
     let is_idle = |rule: &mut Rule| rule.cells.is_empty() && !rule.calls.is_empty();
     for _ in 0..MOST_ROUNDS {
         for mut rule in written.extract_if(.., is_idle).collect::<Vec<_>>() {

@@ -1,0 +1,71 @@
+//! A copy of each generic predicate for each choice of its sorts.
+//!
+//! The procedures read a predicate's rules once, for all its calls. That is right only if the calls have its sorts.
+
+use std::sync::Arc;
+
+use crate::budget::Budget;
+use crate::logic::{Op, Predicate, Sequent, Sort, Subst, Symbol, Term, Theory};
+
+/// A predicate that calls itself at ever larger sorts has no end of copies.
+const MOST_COPIES: usize = 64;
+
+struct Copies<'t> {
+    general: &'t Theory,
+    theory: Theory,
+    /// The place of the original of each copy, and its sorts.
+    made: Vec<(usize, Vec<Sort>)>,
+}
+
+fn is_instance(theory: &Theory, term: &Term) -> bool {
+    matches!(term.as_app(), Some((Op::Pred { symbol, spatial: true }, args))
+        if !theory.predicate(symbol).params.iter().map(|param| &param.sort).eq(args.iter().map(Term::sort)))
+}
+
+/// Whether the entailment leads to a call of a spatial predicate at other sorts than those of its definition.
+pub fn has_instances(theory: &Theory, Sequent { left, right, .. }: &Sequent) -> bool {
+    let bodies = theory.reachable([left, right]).into_iter().filter_map(|op| Some(theory.definition(op)?.1));
+    bodies.chain([left, right]).any(|term| term.any(&|part| is_instance(theory, part)))
+}
+
+/// An entailment of the same meaning without such calls, and its theory.
+pub fn without_instances(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Option<(Theory, Sequent)> {
+    let mut copies = Copies { general: theory, theory: theory.clone(), made: vec![] };
+    let (left, right) = (copies.term(&sequent.left), copies.term(&sequent.right));
+    let reached = theory.reachable([&sequent.left, &sequent.right]);
+    let originals =
+        reached.iter().filter_map(|op| if let Op::Pred { symbol, .. } = op { Some(symbol.id) } else { None });
+    for place in originals.chain(theory.predicates.len()..) {
+        let Some(predicate) = copies.theory.predicates.get(place).cloned() else { break };
+        budget.spend(predicate.body.size() as u64).ok().filter(|()| copies.made.len() <= MOST_COPIES)?;
+        let body = copies.term(&predicate.body);
+        copies.theory.predicates[place] = Arc::new(Predicate { body, ..Predicate::clone(&predicate) });
+    }
+    Some((copies.theory, Sequent { left, right, ..sequent.clone() }))
+}
+
+impl Copies<'_> {
+    fn term(&mut self, term: &Term) -> Term {
+        match term.as_app() {
+            _ if term.is_pure() => term.clone(),
+            Some((Op::Pred { symbol, .. }, args)) if is_instance(&self.theory, term) => {
+                Term::op(Op::Pred { symbol: self.copy(symbol, args), spatial: true }, args.to_vec())
+            }
+            _ => term.map_children(|child| self.term(child)),
+        }
+    }
+
+    fn copy(&mut self, original: &Symbol, args: &[Term]) -> Symbol {
+        let key = (original.id, args.iter().map(|arg| arg.sort().clone()).collect());
+        let place = self.made.iter().position(|made| *made == key).unwrap_or(self.made.len());
+        let symbol = Symbol { id: self.general.predicates.len() + place, name: original.name.clone() };
+        if place == self.made.len() {
+            let (Predicate { params, body, .. }, mut sorts) = (self.general.predicate(original), Subst::default());
+            params.iter().zip(args).for_each(|(param, arg)| _ = sorts.match_sort(&param.sort, arg.sort()));
+            let (params, body) = (params.iter().map(|param| sorts.apply_var(param)).collect(), sorts.apply(body));
+            self.theory.predicates.push(Arc::new(Predicate { symbol: symbol.clone(), params, spatial: true, body }));
+            self.made.push(key);
+        }
+        symbol
+    }
+}
