@@ -73,7 +73,7 @@ impl Demo {
         loop {
             self.look = output::look(self.look.unicode);
             let mut screen = self.screen(place);
-            output::write(CLEAR);
+            output::write(if output::takes_escapes() { CLEAR } else { "\n" });
             output::show(screen.end_line().line(Style::Faint, KEYS));
             match key(place, self.instructions.len() - 1) {
                 Key::To(other) => place = other,

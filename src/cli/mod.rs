@@ -14,7 +14,7 @@ mod tutorial;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::entail::external::Solver;
 use crate::limits::{STACK_BYTES, with_deep_stack};
@@ -130,9 +130,14 @@ fn run(arguments: Arguments) -> u8 {
     }
 }
 
+fn arguments() -> Arguments {
+    let colour = if output::choose_colour() { ColorChoice::Auto } else { ColorChoice::Never };
+    Arguments::from_arg_matches(&Arguments::command().color(colour).get_matches()).unwrap_or_else(|error| error.exit())
+}
+
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let code = with_deep_stack(|| run(Arguments::parse())).unwrap_or_else(|error| {
+    let code = with_deep_stack(|| run(arguments())).unwrap_or_else(|error| {
         let message = format!("cannot reserve {} MiB of address space for a stack: {error}", STACK_BYTES >> 20);
         output::fail(output::look(false), &Failure::unreadable(message))
     });

@@ -4,6 +4,21 @@ use std::io::{IsTerminal, Write};
 
 use crate::render::{Look, Markup};
 use crate::session::Failure;
+use crate::syntax::printable;
+
+/// Whether the terminal understands escape codes, as one with `TERM=dumb` does not.
+pub fn takes_escapes() -> bool {
+    anstyle_query::term_supports_color()
+}
+
+/// Turns colour on or off for this process, as the environment asks, and says which.
+pub fn choose_colour() -> bool {
+    let is_forced = anstyle_query::clicolor_force() && std::env::var_os("CLICOLOR_FORCE").is_some_and(|it| it != "0");
+    let is_declined = anstyle_query::no_color() || anstyle_query::clicolor() == Some(false);
+    let is_on = is_forced || (!is_declined && takes_escapes() && std::io::stdout().is_terminal());
+    colored::control::set_override(is_on);
+    is_on
+}
 
 /// The layout for standard output: the terminal's width, or a fixed one for a pipe.
 pub fn look(unicode: bool) -> Look {
@@ -24,13 +39,20 @@ pub fn write(text: &str) {
     }
 }
 
+/// `markup` without the control characters that a literal of the input may have brought in.
+fn disarmed(markup: &Markup) -> Markup {
+    let mut safe = Markup::default();
+    markup.pieces().for_each(|(style, text)| _ = safe.push(style, printable(text)));
+    safe
+}
+
 pub fn show(markup: &Markup) {
-    write(&markup.ansi());
+    write(&disarmed(markup).ansi());
 }
 
 /// Writes to standard error.
 pub fn warn(markup: &Markup) {
-    let mut out = std::io::stderr().lock();
+    let (mut out, markup) = (std::io::stderr().lock(), disarmed(markup));
     let _ = out.write_all(if out.is_terminal() { markup.ansi() } else { markup.text() }.as_bytes());
 }
 

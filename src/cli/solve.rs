@@ -63,7 +63,7 @@ pub fn run(options: &Options, look: Look) -> u8 {
 }
 
 fn read(options: &Options) -> Result<Arc<Source>, Failure> {
-    let (name, text) = (files::name_of(&options.file), files::read_text(&options.file)?);
+    let (name, text) = (files::name_of(&options.file), crate::syntax::clean(&files::read_text(&options.file)?));
     let (kind, command) = match files::kind_of(&text) {
         Kind::Session => ("a saved session", "replay"),
         Kind::Script if text.trim_start().starts_with(|first| first != '(') => ("a script or other text", "check"),

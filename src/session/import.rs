@@ -18,7 +18,7 @@ impl Session {
 
     /// Runs the file `name`. With `once`, a file that has been imported already is passed over.
     pub(super) fn import(&mut self, name: &str, from: &Source, once: bool) -> Result<Reply, Failure> {
-        let path = from.folder.join(name);
+        let path = files::locate(&from.folder, name);
         let identity = path.canonicalize().unwrap_or_else(|_| path.clone());
         if let Some(first) = self.importing.iter().position(|other| *other == identity) {
             let cycle = self.importing[first..].iter().chain([&identity]);

@@ -35,8 +35,9 @@ impl Source {
         (self.lines_before + before.matches('\n').count() + 1, line.chars().count() + 1)
     }
 
+    /// Its commands, each with a place in the cleaned text.
     pub fn instructions(self) -> Vec<Instruction> {
-        let source = Arc::new(self);
+        let source = Arc::new(Source { text: parse::clean_script(&self.text), ..self });
         let each = |parsed| Instruction { source: source.clone(), parsed, solver: None };
         parse::script(&source.text).into_iter().map(each).collect()
     }

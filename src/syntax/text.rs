@@ -1,4 +1,8 @@
 //! From the bytes of a file, as people save them, to clean text.
+//!
+//! Decoding changes no character. Each reader then cleans all but the literals of its own language.
+
+use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -14,21 +18,52 @@ pub fn decode(bytes: &[u8]) -> Option<String> {
         None => encoding_rs::WINDOWS_1252,
     };
     let (text, _) = encoding.decode_with_bom_removal(bytes);
-    (!text.contains('\0')).then(|| clean(&text))
+    (!text.contains('\0')).then(|| text.into_owned())
 }
 
-/// Undoes what editors and PDF readers do to text: line ends, invisible characters, typographic look-alikes and
-/// decomposed accents. Control characters become `�`, so that no file can drive the terminal.
+fn is_plain(text: &str) -> bool {
+    text.bytes().all(|byte| matches!(byte, b' '..=b'~' | b'\n' | b'\t'))
+}
+
+/// Whether a text editor may mean this character as the end of a line.
+pub fn ends_line(c: char) -> bool {
+    matches!(c, '\n' | '\r' | '\u{b}' | '\u{c}' | '\u{85}' | '\u{2028}' | '\u{2029}')
+}
+
+/// `text` with `�` for each character that could drive a terminal or reorder what it shows.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    let is_active = |c: char| {
+        (c.is_control() && c != '\n' && c != '\t') || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    };
+    if text.contains(is_active) { text.replace(is_active, "\u{fffd}").into() } else { text.into() }
+}
+
+/// `text` with every visible character as it is. Lines end in `\n`, and other control characters become `�`.
+pub fn verbatim(text: &str) -> String {
+    let each = |c| match c {
+        '\u{1a}' => None,
+        _ if ends_line(c) => Some('\n'),
+        _ if c.is_control() && c != '\t' => Some('\u{fffd}'),
+        _ => Some(c),
+    };
+    if is_plain(text) {
+        text.to_owned()
+    } else {
+        uncoloured(text).replace("\r\n", "\n").chars().filter_map(each).collect()
+    }
+}
+
+/// Undoes what editors and PDF readers do to text: all that [`verbatim`] does, and invisible characters, typographic
+/// look-alikes and decomposed accents.
 pub fn clean(text: &str) -> String {
-    if text.bytes().all(|byte| matches!(byte, b' '..=b'~' | b'\n' | b'\t')) {
+    if is_plain(text) {
         return text.to_owned();
     }
     let mut plain = String::with_capacity(text.len());
-    for c in uncoloured(text).replace("\r\n", "\n").chars() {
+    for c in verbatim(text).chars() {
         match c {
-            '\r' | '\u{b}' | '\u{c}' | '\u{85}' | '\u{2028}' | '\u{2029}' => plain.push('\n'),
             '\n' | '\t' => plain.push(c),
-            '\u{1a}' | '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' => {}
+            '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' => {}
             '\u{2060}'..='\u{2069}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}' => {}
             '\u{2010}'..='\u{2013}' | '\u{2212}' => plain.push('-'),
             '′' | '‘' | '’' | 'ʹ' | 'ʼ' | '´' => plain.push('\''),
@@ -40,15 +75,19 @@ pub fn clean(text: &str) -> String {
             }
             '\u{fb00}'..='\u{fb06}' | '\u{ff01}'..='\u{ff5e}' | '\u{1d400}'..='\u{1d7ff}' => plain.extend(c.nfkc()),
             _ if c.is_whitespace() => plain.push(' '),
-            _ if c.is_control() => plain.push('\u{fffd}'),
             _ => plain.push(c),
         }
     }
     plain.nfc().collect()
 }
 
+/// The first character that `c` is cleaned to, unless it is dropped.
+pub fn reads_as(c: char) -> Option<char> {
+    if matches!(c, ' '..='~') { Some(c) } else { clean(c.encode_utf8(&mut [0; 4])).chars().next() }
+}
+
 /// `text` without the colour codes of a terminal that it was captured from.
-fn uncoloured(text: &str) -> String {
+pub fn uncoloured(text: &str) -> String {
     let mut pieces = text.split("\x1b[");
     let first = pieces.next().unwrap_or_default().to_owned();
     pieces.fold(first, |done, piece| {

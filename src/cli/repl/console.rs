@@ -13,7 +13,7 @@ use crate::cli::output;
 use crate::render::{Markup, Style};
 use crate::session::files::{self, Kind};
 use crate::session::{Failure, Instruction, Session, Source};
-use crate::syntax::clean;
+use crate::syntax::{clean, verbatim};
 
 const HISTORY_LINES: usize = 2_000;
 
@@ -132,7 +132,7 @@ fn typed(editor: &mut Editor<Assistant, DefaultHistory>, desk: &mut Desk) -> Opt
     // Cleared before the line is read, so that a Ctrl-C straight after Enter counts.
     desk.session.interrupt().clear();
     let line = match editor.readline(prompt) {
-        Ok(line) => clean(&line),
+        Ok(line) => verbatim(&line),
         Err(ReadlineError::Interrupted | ReadlineError::Signal(_)) => {
             desk.forget_pending();
             return Some(vec![]);
@@ -145,11 +145,10 @@ fn typed(editor: &mut Editor<Assistant, DefaultHistory>, desk: &mut Desk) -> Opt
     };
     desk.look = output::look(desk.look.unicode);
     // A blank line gives up on an unfinished command, so that its error is shown.
-    let instructions = desk.gather(Source::typed(format!("{line}\n")), line.trim().is_empty());
+    let instructions = desk.gather(Source::typed(format!("{line}\n")), clean(&line).trim().is_empty());
     if let Some(first) = instructions.first() {
         let _ = editor.add_history_entry(first.source.text.trim_end());
-        let _ = std::fs::create_dir_all(files::state_folder());
-        let _ = editor.append_history(&files::state_folder().join("history"));
+        let _ = files::make_state_folder().map(|folder| editor.append_history(&folder.join("history")));
     }
     Some(instructions)
 }

@@ -129,7 +129,7 @@ impl Desk {
         let answered = outcome.and_then(|reply| match &reply.event {
             Event::Asked(query) => self.answer(query).inspect_err(|failure| self.count_question(query, failure)),
             Event::Imported(name, _) if instruction.word() == "load" => {
-                self.own(&instruction.source.folder.join(name));
+                self.own(&files::locate(&instruction.source.folder, name));
                 let mut markup = self.look.finished(&self.session);
                 markup.append(&self.look.reply(&self.session, &reply));
                 Ok((markup, Flow::Continue))

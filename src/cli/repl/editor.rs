@@ -12,6 +12,7 @@ use unicode_width::UnicodeWidthStr;
 use crate::render::{Markup, Style};
 use crate::semantics::algebra::LAWS;
 use crate::session::{Session, label};
+use crate::syntax::parse::FILE_COMMANDS;
 use crate::syntax::token::{ESCAPES, is_name_char};
 use crate::syntax::{COMMANDS, command};
 
@@ -94,12 +95,22 @@ impl Assistant {
     }
 }
 
+/// Where the file name that `line` ends in starts, and what it may become, if the line's command takes a file.
+fn file_completions(line: &str) -> Option<rustyline::Result<(usize, Vec<Pair>)>> {
+    let (_, rest) = line.trim_start().split_once(' ').filter(|(word, _)| FILE_COMMANDS.contains(word))?;
+    let name = rest.trim_start().strip_prefix("--force ").unwrap_or(rest).trim_start();
+    // Given as a quotation, a bare name is completed whole, with its spaces and apostrophes.
+    let inner = name.strip_prefix('"').unwrap_or(name);
+    let found = FilenameCompleter::new().complete_path(&format!("\"{inner}"), inner.len() + 1);
+    Some(found.map(|(start, pairs)| (line.len() - inner.len() + start.saturating_sub(1), pairs)))
+}
+
 impl Completer for Assistant {
     type Candidate = Pair;
 
     fn complete(&self, line: &str, pos: usize, _: &Context<'_>) -> rustyline::Result<(usize, Vec<Pair>)> {
-        if matches!(line[..pos].trim_start().split_once(' '), Some(("save" | "load" | "import", _))) {
-            return FilenameCompleter::new().complete_path(line, pos);
+        if let Some(found) = file_completions(&line[..pos]) {
+            return found;
         }
         let (start, words) = self.completions(&line[..pos]);
         Ok((start, words.into_iter().map(|word| Pair { display: word.clone(), replacement: word }).collect()))

@@ -10,6 +10,7 @@ use std::time::Duration;
 use crate::limits::FILE_BYTES;
 use crate::session::files::{self, Kind};
 use crate::session::{Failure, Source};
+use crate::syntax::verbatim;
 
 const SILENCE: Duration = Duration::from_millis(30);
 
@@ -66,7 +67,7 @@ impl Pipe {
         let name = files::name_of("-".as_ref());
         let text =
             files::text_of(&name, self.unread.drain(..length).as_slice()).inspect_err(|_| self.has_ended = true)?;
-        let lines_before = self.lines;
+        let (text, lines_before) = (verbatim(&text), self.lines);
         self.lines += text.matches('\n').count();
         Ok(Source { name, text, lines_before, ..Source::default() })
     }

@@ -1,11 +1,12 @@
 //! `save`, which never overwrites other work unasked.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::{Desk, Flow};
 use crate::render::{Markup, Style, counted};
 use crate::session::files;
 use crate::session::{Failure, Source};
+use crate::syntax::parse;
 
 impl Desk {
     /// Notes that the file at `path` holds this session's work as it is now.
@@ -17,8 +18,8 @@ impl Desk {
     }
 
     pub(super) fn save(&mut self, written: &str) -> Result<(Markup, Flow), Failure> {
-        let forced = written.strip_prefix("--force ").map(|name| name.trim().trim_matches('"'));
-        let path = PathBuf::from(forced.unwrap_or(written));
+        let forced = parse::forced(written);
+        let path = files::destination(forced.unwrap_or(written));
         if forced.is_none() && !self.may_replace(&path) {
             return Ok((Markup::default(), Flow::Confirm(path)));
         }
@@ -36,7 +37,7 @@ impl Desk {
     /// Writes the session: as a script if the name ends in `.ref`, and otherwise as RON.
     pub fn write(&mut self, path: &Path) -> Result<Markup, Failure> {
         let commands = self.session.saved();
-        let is_script = path.extension().is_some_and(|extension| extension == "ref");
+        let is_script = files::has_extension(path, "ref");
         files::write(path, &if is_script { files::to_script(&commands) } else { files::to_ron(&commands) })?;
         let said = format!("saved {} to {}", counted(commands.len(), "command"), files::name_of(path));
         self.files.extend(path.canonicalize());

@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::ron_text;
 use crate::session::{Failure, Saved, Source};
-use crate::syntax::{Span, clean};
+use crate::syntax::parse::clean_script;
+use crate::syntax::{Span, clean, printable, verbatim};
 
 const VERSION: u32 = 1;
 
@@ -36,7 +38,7 @@ impl From<&Saved> for Step {
 impl Step {
     pub(super) fn into_saved(self) -> Result<Saved, String> {
         let solver = (!self.smt.is_empty()).then(|| self.smt.parse()).transpose()?;
-        Ok(Saved { command: clean(&self.command), comment: clean(&self.comment), solver })
+        Ok(Saved { command: clean_script(&self.command), comment: verbatim(&self.comment), solver })
     }
 }
 
@@ -74,23 +76,34 @@ pub fn from_ron(source: Source) -> Result<Vec<Saved>, Failure> {
     };
     // A newer version may have any other fields, so its number is looked for before the rest is read.
     stated_version(&source.text).map_or(Ok(()), check_version)?;
-    let session: Session = match ron::from_str(&source.text) {
+    let text = ron_text::tidy(&source.text);
+    // An editor may have curled only one of a string's two quotation marks.
+    let session: Session = match ron::from_str(&text).or_else(|error| ron::from_str(&clean(&text)).or(Err(error))) {
         Ok(session) => session,
-        Err(error) => return Err(damaged(source, &error)),
+        Err(error) => return Err(damaged(Source { text, ..source }, &error)),
     };
     check_version(session.version)?;
     let saved = |(place, step): (usize, Step)| {
         step.into_saved()
-            .map_err(|why| Failure::unreadable(format!("{}, step {}: {}", source.name, place + 1, clean(&why))))
+            .map_err(|why| Failure::unreadable(format!("{}, step {}: {}", source.name, place + 1, printable(&why))))
     };
     session.steps.into_iter().enumerate().map(saved).collect()
 }
 
 fn stated_version(text: &str) -> Option<u32> {
-    use crate::syntax::token::{Class, tokens};
-    let mut start =
-        tokens(text).filter(|token| token.class != Class::Comment).take(5).skip_while(|token| !token.is("version"));
-    start.nth(2)?.text.parse().ok()
+    let code = ron_text::code(text);
+    super::first_words(&code).take(5).skip_while(|word| *word != "version").nth(2)?.parse().ok()
+}
+
+/// Whether more text could mend the `error` at `offset`: the text ends there, or within the word that starts there.
+fn is_cut(text: &str, offset: usize, error: &ron::Error) -> bool {
+    use ron::Error::{Eof, ExpectedStringEnd, UnclosedBlockComment};
+    let is_gap = |c: char| c.is_whitespace() || c == ',';
+    let is_closed = text.trim_end().strip_suffix(')').is_some_and(|rest| rest.trim_end_matches(is_gap).ends_with(']'));
+    let code = ron_text::code(text);
+    let is_balanced = code.contains('(') && code.matches('(').count() <= code.matches(')').count();
+    let is_last = text[offset..].trim().chars().all(|c| c.is_alphanumeric() || "#/\\{".contains(c));
+    !is_closed && !is_balanced && (is_last || matches!(error, Eof | ExpectedStringEnd | UnclosedBlockComment))
 }
 
 fn damaged(source: Source, error: &ron::error::SpannedError) -> Failure {
@@ -98,11 +111,9 @@ fn damaged(source: Source, error: &ron::error::SpannedError) -> Failure {
     let line_start: usize = source.text.split_inclusive('\n').take(place.line.saturating_sub(1)).map(str::len).sum();
     let column = source.text[line_start..].char_indices().nth(place.col.saturating_sub(1));
     let offset = column.map_or(source.text.len(), |(offset, _)| line_start + offset);
-    let is_cut = matches!(error.code, ron::Error::Eof | ron::Error::ExpectedStringEnd)
-        || !source.text[offset..].trim_end().contains('\n') && !source.text.trim_end().ends_with("\n)");
-    let failure = match is_cut {
+    let failure = match is_cut(&source.text, offset, &error.code) {
         true => Failure::unreadable("this saved session is truncated: it ends too early"),
-        false => Failure::unreadable(format!("this saved session is damaged: {}", clean(&error.code.to_string()))),
+        false => Failure::unreadable(format!("this saved session is damaged: {}", printable(&error.code.to_string()))),
     };
     failure.at(Span { start: offset, end: offset }).within(&Arc::new(source))
 }

@@ -11,6 +11,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use serde::{Deserialize, Serialize};
 
 use super::format::Step;
+use super::state::{create_private, make_state_folder, open_private, state_folder};
 use crate::session::{Saved, Session};
 
 const EXTENSION: &str = "journal";
@@ -32,22 +33,11 @@ pub struct Journal {
     length: u64,
 }
 
-/// The folder for journals and the prompt's history.
-pub fn state_folder() -> PathBuf {
-    let set = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-    let usual = || {
-        set("XDG_STATE_HOME")
-            .or_else(|| set("LOCALAPPDATA"))
-            .or_else(|| Some(std::env::home_dir()?.join(".local").join("state")))
-    };
-    set("REFINE_STATE").unwrap_or_else(|| usual().unwrap_or_else(std::env::temp_dir).join("refine"))
-}
-
 /// The journals that no REPL holds, latest first, each now locked.
 fn abandoned() -> Vec<(File, PathBuf)> {
     let paths = fs::read_dir(state_folder()).into_iter().flatten().flatten().map(|entry| entry.path());
     let open = |path: PathBuf| {
-        let file = File::options().read(true).write(true).open(&path).ok()?;
+        let file = open_private(&path).ok()?;
         file.try_lock().ok()?;
         Some((file.metadata().ok().filter(|found| found.len() > 0)?.modified().ok()?, file, path))
     };
@@ -104,13 +94,13 @@ impl Journal {
 }
 
 fn create() -> io::Result<(File, PathBuf)> {
-    fs::create_dir_all(state_folder())?;
+    let folder = make_state_folder()?;
     let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
-    let path = state_folder().join(format!("{}-{}.{EXTENSION}", now.as_micros(), std::process::id()));
-    let file = File::create_new(&path)?;
+    let path = folder.join(format!("{}-{}.{EXTENSION}", now.as_micros(), std::process::id()));
+    let file = create_private(&path)?;
     // On a file system without locks the journal is still worth having.
     let _ = file.lock();
-    if fs::read_dir(state_folder())?.count() > 2 * MOST_KEPT {
+    if fs::read_dir(folder)?.count() > 2 * MOST_KEPT {
         abandoned()
             .into_iter()
             .skip(MOST_KEPT)

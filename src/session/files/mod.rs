@@ -2,22 +2,30 @@
 
 mod format;
 mod journal;
+mod names;
+mod ron_text;
+mod state;
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use format::{from_ron, to_ron, to_script};
-pub use journal::{Journal, state_folder};
+pub use journal::Journal;
+pub use names::{destination, has_extension, locate};
+pub use state::{make_state_folder, state_folder};
 
 use super::{Failure, Instruction, Source};
 use crate::limits::FILE_BYTES;
-use crate::syntax::decode;
 use crate::syntax::token::{Class, tokens};
+use crate::syntax::{clean, command, decode, printable};
+
+/// The most symbolic links that are followed in a row, as on Linux.
+const MOST_LINKS: usize = 40;
 
 /// What a file is called in messages.
 pub fn name_of(path: &Path) -> String {
-    if path == Path::new("-") { "<stdin>".to_owned() } else { crate::syntax::clean(&path.display().to_string()) }
+    if path == Path::new("-") { "<stdin>".to_owned() } else { printable(&path.display().to_string()).into_owned() }
 }
 
 /// What went wrong, without the system's error number.
@@ -26,20 +34,23 @@ pub fn reason(error: &io::Error) -> String {
     text.split(" (os error").next().unwrap_or(&text).to_lowercase()
 }
 
-/// The clean text of a file, or of standard input for `-`.
-pub fn read_text(path: &Path) -> Result<String, Failure> {
-    let name = name_of(path);
+/// A file to read, or standard input for `-`.
+pub fn open(path: &Path) -> Result<Box<dyn Read>, Failure> {
     match path.to_str() {
-        Some("-") => text_of(&name, io::stdin()),
-        _ => text_of(&name, File::open(path).map_err(|error| cannot_read(&name, &reason(&error)))?),
+        Some("-") => Ok(Box::new(io::stdin())),
+        _ => Ok(Box::new(File::open(path).map_err(|error| cannot_read(&name_of(path), &reason(&error)))?)),
     }
+}
+
+pub fn read_text(path: &Path) -> Result<String, Failure> {
+    text_of(&name_of(path), open(path)?)
 }
 
 fn cannot_read(name: &str, why: &str) -> Failure {
     Failure::unreadable(format!("cannot read {name}: {why}"))
 }
 
-/// The clean text of the bytes that `name` holds.
+/// The text of the bytes that `name` holds, not yet cleaned.
 pub fn text_of(name: &str, reader: impl Read) -> Result<String, Failure> {
     let (failure, mut bytes) = (|why: &str| cannot_read(name, why), Vec::new());
     let read = reader.take(FILE_BYTES + 1).read_to_end(&mut bytes);
@@ -63,9 +74,26 @@ pub enum Kind {
 
 /// What a text is, going by its first words.
 pub fn kind_of(text: &str) -> Kind {
-    let first: Vec<_> =
-        tokens(text).filter(|token| token.class != Class::Comment).take(3).map(|token| token.text).collect();
-    match first.as_slice() {
+    let script = clean(text);
+    match kind_by_words(&script) {
+        // A nested comment may hide the start of a session.
+        Kind::Script if !starts_script(&script) && kind_by_words(&ron_text::code(text)) == Kind::Session => {
+            Kind::Session
+        }
+        kind => kind,
+    }
+}
+
+fn first_words(text: &str) -> impl Iterator<Item = &str> {
+    tokens(text).filter(|token| token.class != Class::Comment).map(|token| token.text)
+}
+
+fn starts_script(text: &str) -> bool {
+    first_words(text).next().is_some_and(|word| command(word).is_some())
+}
+
+fn kind_by_words(text: &str) -> Kind {
+    match first_words(text).take(3).collect::<Vec<_>>().as_slice() {
         ["Session", ..] | ["(", "version" | "steps", ..] | ["::", "!", "["] => Kind::Session,
         ["(", "set" | "declare" | "define" | "assert", ..] | [";", ..] => Kind::SmtLib,
         _ => Kind::Script,
@@ -76,17 +104,15 @@ pub fn kind_of(text: &str) -> Kind {
 pub fn read(path: &Path) -> Result<Vec<Instruction>, Failure> {
     let folder = path.parent().map(Path::to_owned).unwrap_or_default();
     let source = Source { name: name_of(path), text: read_text(path)?, folder, ..Source::default() };
-    instructions(source, path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron")))
+    instructions(source, has_extension(path, "ron"))
 }
 
 /// The commands of a text. If it is `named_session` and does not start like a script, it is read as a session.
 pub fn instructions(source: Source, named_session: bool) -> Result<Vec<Instruction>, Failure> {
-    let first = tokens(&source.text).find(|token| token.class != Class::Comment);
-    let starts_script = first.is_some_and(|token| crate::syntax::command(token.text).is_some());
     match kind_of(&source.text) {
         Kind::SmtLib => Err(Failure::unreadable(format!("{} is SMT-LIB, not a script", source.name))
             .help("`refine solve` answers such files")),
-        Kind::Script if starts_script || !named_session => Ok(source.instructions()),
+        Kind::Script if !named_session || starts_script(&clean(&source.text)) => Ok(source.instructions()),
         _ => {
             let (name, folder) = (source.name.clone(), source.folder.clone());
             let step = |(place, saved): (usize, &super::Saved)| {
@@ -123,11 +149,18 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
         Some(found) if found.permissions().readonly() => return Err(io::Error::other("the file is read-only")),
         _ => {}
     }
-    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let target = behind_links(path)?;
     let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut draft = tempfile::Builder::new().prefix(".refine").make_in(folder, |path| File::create_new(path))?;
     draft.as_file_mut().write_all(bytes)?;
     earlier.map_or(Ok(()), |found| draft.as_file().set_permissions(found.permissions()))?;
     draft.as_file().sync_all()?;
     draft.persist(target).map(drop).map_err(|failed| failed.error)
+}
+
+/// Where the symbolic links from `path` end, whether or not a file is there yet.
+fn behind_links(path: &Path) -> io::Result<PathBuf> {
+    let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+    let mut chain = std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS + 1);
+    chain.find(|path| !path.is_symlink()).ok_or_else(|| io::Error::other("too many levels of symbolic links"))
 }

@@ -8,6 +8,7 @@ use nom::multi::separated_list1;
 use nom::sequence::{preceded, separated_pair};
 
 use super::code::{annotations, at_keyword, command, conditions, program};
+use super::file_name::path;
 use super::input::{Input, Parsed, after, commas, fail, need, optional, token, until, word};
 use super::term::{at_equation, atom, binder, sort, term, variant};
 use crate::logic::Name;
@@ -224,22 +225,4 @@ fn spec(input: Input<'_>) -> Parsed<'_, Spec> {
         if input.peek().class == Class::Symbol { (input, vec![]) } else { commas(framed).parse(input)? };
     let (input, ((pre, post), variant)) = preceded(need(":"), (conditions, variant)).parse(input)?;
     Ok((input, Spec { word, inputs, frame, pre, post, variant }))
-}
-
-/// A file's name: in quotation marks, or the rest of the line.
-fn path(mut input: Input<'_>) -> Parsed<'_, String> {
-    let first = input.peek();
-    if first.class == Class::Quoted {
-        return Ok((input.advance(), first.text.trim_matches('"').to_owned()));
-    }
-    if first.starts_line || first.class == Class::End {
-        let here = crate::syntax::Span { start: input.end, end: input.end };
-        return fail(Problem::new(here, "expected the name of a file"));
-    }
-    let line = input.source[first.span.start..].lines().next().unwrap_or_default();
-    let name = line.split(" //").next().unwrap_or(line).trim_end();
-    while input.peek().class != Class::End && input.peek().span.start < first.span.start + name.len() {
-        input = input.advance();
-    }
-    Ok((input, name.to_owned()))
 }

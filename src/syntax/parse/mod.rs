@@ -1,10 +1,12 @@
 //! The parser: text to statements. It needs no definitions, so a whole script is read before any of it runs.
 
 mod code;
+mod file_name;
 mod input;
 mod line;
 mod term;
 
+pub use file_name::{FILE_COMMANDS, clean_script, forced};
 pub use input::RESERVED;
 use input::{Input, Parsed};
 

@@ -91,7 +91,7 @@ fn character(c: char) -> String {
 /// Text that is printed as it stands.
 pub fn plain(text: &str) -> String {
     let (mut written, mut line_start) = (String::new(), 0);
-    for c in text.chars() {
+    for c in crate::syntax::clean(text).chars() {
         if c != ' ' && written.len() - line_start > LONGEST_LINE {
             written += "%\n";
             line_start = written.len();
@@ -107,7 +107,7 @@ pub fn prose(text: &str) -> String {
         true => format!("${{}}{}$", lines(&Markup::source(text)).into_iter().map(|(_, line)| line).collect::<String>()),
         false => plain(text),
     };
-    quotations(text).map(piece).collect()
+    quotations(&crate::syntax::clean(text)).map(piece).collect()
 }
 
 /// Code or assertions, each line as mathematics.
