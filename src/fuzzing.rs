@@ -40,11 +40,11 @@ pub fn script(bytes: &[u8]) {
     }
 }
 
-/// Reads every question of an SMT-LIB problem.
+/// Reads every command of an SMT-LIB problem.
 pub fn smtlib(bytes: &[u8]) {
     let Ok(text) = files::text_of("", bytes) else { return };
-    let mut reader = Reader::new(&text);
-    while let Ok(Some(_)) = reader.next_question() {}
+    let mut reader = Reader::new(Box::new([Ok(text)].into_iter()));
+    while let Ok(Some(_)) = reader.next_request() {}
 }
 
 /// Loads a saved session, and checks that saving it again gives the same commands.

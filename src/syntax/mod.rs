@@ -16,5 +16,5 @@ pub use commands::{COMMANDS, Group, command, did_you_mean};
 pub use elaborate::{Context, Defined, Elaborated, Elaborator};
 pub use print::{Doc, Mark, Printer, one_line};
 pub use source::{Problem, Span};
-pub use text::{clean, decode, printable, reads_as, verbatim};
+pub use text::{Decoder, clean, printable, reads_as, verbatim};
 pub use vocabulary::{Extent, Meaning, Vocabulary};

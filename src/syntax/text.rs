@@ -6,19 +6,48 @@ use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
-/// Reads UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark. Gives `None` if the bytes are not text.
-pub fn decode(bytes: &[u8]) -> Option<String> {
+/// Reads UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark, in pieces that may be cut anywhere.
+#[derive(Default)]
+pub struct Decoder {
+    /// Chosen by the first bytes that are not plain ASCII.
+    chosen: Option<encoding_rs::Decoder>,
+    /// Bytes that are too few to choose by.
+    held: Vec<u8>,
+    has_begun: bool,
+}
+
+impl Decoder {
+    /// The text that `bytes` complete, or `None` if they are not text.
+    pub fn decode(&mut self, bytes: &[u8], is_last: bool) -> Option<String> {
+        self.held.extend_from_slice(bytes);
+        let decoder = match &mut self.chosen {
+            Some(decoder) => decoder,
+            None => match std::str::from_utf8(&self.held) {
+                _ if !is_last && !self.has_begun && self.held.len() < 2 => return Some(String::new()),
+                Ok(text) if text.is_ascii() && !text.contains('\0') => {
+                    self.has_begun = true;
+                    return String::from_utf8(std::mem::take(&mut self.held)).ok();
+                }
+                Err(cut) if !is_last && cut.error_len().is_none() => return Some(String::new()),
+                _ => self.chosen.insert(encoding_of(&self.held).new_decoder_with_bom_removal()),
+            },
+        };
+        let mut text = String::with_capacity(decoder.max_utf8_buffer_length(self.held.len())?);
+        let _ = decoder.decode_to_string(&std::mem::take(&mut self.held), &mut text, is_last);
+        (!text.contains('\0')).then_some(text)
+    }
+}
+
+fn encoding_of(bytes: &[u8]) -> &'static encoding_rs::Encoding {
     let zeros_at = |parity: usize| bytes.iter().skip(parity).step_by(2).filter(|byte| **byte == 0).count();
-    let encoding = match encoding_rs::Encoding::for_bom(bytes) {
+    match encoding_rs::Encoding::for_bom(bytes) {
         Some((encoding, _)) => encoding,
         // Mostly ASCII in UTF-16 has a zero in every other byte.
         None if zeros_at(1) * 4 > bytes.len() => encoding_rs::UTF_16LE,
         None if zeros_at(0) * 4 > bytes.len() => encoding_rs::UTF_16BE,
         None if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
         None => encoding_rs::WINDOWS_1252,
-    };
-    let (text, _) = encoding.decode_with_bom_removal(bytes);
-    (!text.contains('\0')).then(|| text.into_owned())
+    }
 }
 
 fn is_plain(text: &str) -> bool {
@@ -83,19 +112,24 @@ pub fn clean(text: &str) -> String {
 
 /// The first character that `c` is cleaned to, unless it is dropped.
 pub fn reads_as(c: char) -> Option<char> {
-    if matches!(c, ' '..='~') { Some(c) } else { clean(c.encode_utf8(&mut [0; 4])).chars().next() }
+    if matches!(c, ' '..='~' | '\n' | '\t') { Some(c) } else { clean(c.encode_utf8(&mut [0; 4])).chars().next() }
+}
+
+/// The length of the terminal's colour code that `text` starts with, if it does.
+pub fn colour_code(text: &str) -> Option<usize> {
+    let rest = text.strip_prefix("\x1b[")?.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
+    Some(text.len() - rest.strip_prefix('m')?.len())
 }
 
 /// `text` without the colour codes of a terminal that it was captured from.
-pub fn uncoloured(text: &str) -> String {
-    let mut pieces = text.split("\x1b[");
-    let first = pieces.next().unwrap_or_default().to_owned();
-    pieces.fold(first, |done, piece| {
-        match piece.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';').strip_prefix('m') {
-            Some(rest) => done + rest,
-            None => done + "\x1b[" + piece,
-        }
-    })
+fn uncoloured(text: &str) -> String {
+    let (mut plain, mut rest) = (String::new(), text);
+    while let Some(start) = rest.find('\x1b') {
+        let length = colour_code(&rest[start..]);
+        plain += &rest[..start + usize::from(length.is_none())];
+        rest = &rest[start + length.unwrap_or(1)..];
+    }
+    plain + rest
 }
 
 #[cfg(test)]
@@ -116,9 +150,13 @@ mod tests {
             encoding_rs::WINDOWS_1252.encode(text).0.into_owned(),
         ];
         for bytes in saved {
-            assert_eq!(decode(&bytes).as_deref(), Some(text));
+            for size in [1, 2, 3, bytes.len()] {
+                let mut decoder = Decoder::default();
+                let pieces = bytes.chunks(size).map(|piece| decoder.decode(piece, false).unwrap());
+                assert_eq!(pieces.collect::<String>() + &decoder.decode(&[], true).unwrap(), text);
+            }
         }
-        assert_eq!(decode(b"\x7fELF\x02\x01\x01\0\0\0\0\0\0\0\0\0"), None);
+        assert_eq!(Decoder::default().decode(b"\x7fELF\x02\x01\x01\0\0\0\0\0\0\0\0\0", true), None);
     }
 
     #[test]

@@ -1,24 +1,25 @@
 //! Reading scripts and sessions as people save them, and writing files without ever losing one.
 
 mod format;
+mod incoming;
 mod journal;
 mod names;
 mod ron_text;
 mod state;
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 pub use format::{from_ron, to_ron, to_script};
+pub use incoming::Incoming;
 pub use journal::Journal;
 pub use names::{destination, has_extension, locate};
 pub use state::{make_state_folder, state_folder};
 
 use super::{Failure, Instruction, Source};
-use crate::limits::FILE_BYTES;
 use crate::syntax::token::{Class, tokens};
-use crate::syntax::{clean, command, decode, printable};
+use crate::syntax::{clean, command, printable};
 
 /// The most symbolic links that are followed in a row, as on Linux.
 const MOST_LINKS: usize = 40;
@@ -34,35 +35,13 @@ pub fn reason(error: &io::Error) -> String {
     text.split(" (os error").next().unwrap_or(&text).to_lowercase()
 }
 
-/// A file to read, or standard input for `-`.
-pub fn open(path: &Path) -> Result<Box<dyn Read>, Failure> {
-    match path.to_str() {
-        Some("-") => Ok(Box::new(io::stdin())),
-        _ => Ok(Box::new(File::open(path).map_err(|error| cannot_read(&name_of(path), &reason(&error)))?)),
-    }
-}
-
-pub fn read_text(path: &Path) -> Result<String, Failure> {
-    text_of(&name_of(path), open(path)?)
-}
-
-fn cannot_read(name: &str, why: &str) -> Failure {
-    Failure::unreadable(format!("cannot read {name}: {why}"))
+fn read_text(path: &Path) -> Result<String, Failure> {
+    Incoming::open(path)?.whole()
 }
 
 /// The text of the bytes that `name` holds, not yet cleaned.
-pub fn text_of(name: &str, reader: impl Read) -> Result<String, Failure> {
-    let (failure, mut bytes) = (|why: &str| cannot_read(name, why), Vec::new());
-    let read = reader.take(FILE_BYTES + 1).read_to_end(&mut bytes);
-    if read.map_err(|error| failure(&reason(&error)))? as u64 > FILE_BYTES {
-        return Err(failure(&format!("it is larger than {} MiB", FILE_BYTES >> 20)));
-    }
-    let kinds =
-        [("%PDF", "a PDF"), ("PK\x03\x04", "a zip archive or a word processor's document"), ("{\\rtf", "rich text")];
-    match kinds.iter().find(|(start, _)| bytes.starts_with(start.as_bytes())) {
-        Some((_, kind)) => Err(failure(&format!("it is {kind}, not plain text"))),
-        None => decode(&bytes).ok_or_else(|| failure("it is binary data, not text")),
-    }
+pub fn text_of(name: &str, bytes: &[u8]) -> Result<String, Failure> {
+    Incoming::new(name.to_owned(), bytes).whole()
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,7 +74,7 @@ fn starts_script(text: &str) -> bool {
 fn kind_by_words(text: &str) -> Kind {
     match first_words(text).take(3).collect::<Vec<_>>().as_slice() {
         ["Session", ..] | ["(", "version" | "steps", ..] | ["::", "!", "["] => Kind::Session,
-        ["(", "set" | "declare" | "define" | "assert", ..] | [";", ..] => Kind::SmtLib,
+        ["(", "set" | "declare" | "define" | "assert" | "echo" | "push" | "get", ..] | [";", ..] => Kind::SmtLib,
         _ => Kind::Script,
     }
 }

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::sexp::Sexp;
-use super::signature::{Declared, Meaning, Signature, lowered};
+use super::signature::{Declared, Meaning, Signature, Unknown, fields, lowered};
 use super::terms::{Scope, count_nodes};
-use super::{Refusal, unsupported};
+use super::{Refusal, integer_heap, unsupported};
 use crate::logic::{Kind, Name, Op, Predicate, Sort, Symbol, Term, Var, Variant};
 
 /// The name, parameters, result sort and body of a recursive definition.
-type Definition<'s, 't> = [&'s Sexp<'t>; 4];
+type Definition<'s> = [&'s Sexp; 4];
 
 impl Signature {
     /// Takes in the command called `name`, and adds the nodes that it builds to `nodes`.
@@ -17,7 +17,9 @@ impl Signature {
         match name {
             "declare-sort" => match command.list()? {
                 [_, name, arity @ ..] if arity.iter().all(|arity| arity.as_number() == Some("0")) => {
-                    Ok(self.add_sort(name, Sort::Param(name.name()?.into()))?)
+                    let sort = Sort::Param(name.name()?.into());
+                    self.add_guard(&sort);
+                    Ok(self.add_sort(name, sort)?)
                 }
                 _ => unsupported(command, "a sort with parameters"),
             },
@@ -51,11 +53,11 @@ impl Signature {
             }
             "define-fun" => {
                 let [_, name, params, sort, body] = command.items("(define-fun NAME (PARAMETERS) SORT BODY)")?;
-                let result = self.sort(sort)?;
-                let mut scope = Scope::new(self, nodes);
-                let (vars, params) = scope.bind(params)?;
-                let meaning = Meaning::Expand(vars, scope.term_of(&result, body)?);
-                Ok(self.add_symbol(name, Declared { params, result, meaning })?)
+                self.define_function(name, Some(params), sort, body, nodes)
+            }
+            "define-const" => {
+                let [_, name, sort, body] = command.items("(define-const NAME SORT BODY)")?;
+                self.define_function(name, None, sort, body, nodes)
             }
             "define-fun-rec" => {
                 let [_, name, params, sort, body] = command.items("(define-fun-rec NAME (PARAMETERS) SORT BODY)")?;
@@ -70,7 +72,6 @@ impl Signature {
                 }
                 self.define_predicates(&group, nodes)
             }
-            "reset-assertions" | "define-const" => unsupported(command, "this command"),
             _ => {
                 let head = command.as_list().and_then(<[_]>::first).unwrap_or(command);
                 let lower = name.to_lowercase();
@@ -80,17 +81,37 @@ impl Signature {
         }
     }
 
+    fn define_function(
+        &mut self,
+        name: &Sexp,
+        params: Option<&Sexp>,
+        sort: &Sexp,
+        body: &Sexp,
+        nodes: &mut usize,
+    ) -> Result<(), Refusal> {
+        let result = self.sort(sort)?;
+        let mut scope = Scope::new(self, nodes);
+        let (vars, params) = params.map(|params| scope.bind(params)).transpose()?.unwrap_or_default();
+        let meaning = Meaning::Expand(vars, scope.term_of(&result, body)?);
+        let labels = scope.into_labels();
+        self.add_labels(labels)?;
+        Ok(self.add_symbol(name, Declared { params, result, meaning })?)
+    }
+
     fn declare_heap(&mut self, command: &Sexp) -> Result<(), Refusal> {
         if !self.heaps.is_empty() {
             return Err(command.problem("the heap is declared already").into());
         }
         let mut heaps: Vec<(Sort, Sort)> = Vec::new();
-        for pair in command.list()?.iter().skip(1) {
+        let pairs = command.list()?.get(1..).unwrap_or_default();
+        for pair in pairs {
             let [location, record] = pair.items("(LOCATION-SORT RECORD-SORT)")?;
             let sort = self.sort(location)?;
-            // Integer locations may be negative, and their nil is any number.
-            if !matches!(sort, Sort::Param(_)) {
-                return unsupported(location, "a sort of locations that is not from `declare-sort`");
+            if sort == Sort::Int && pairs.len() > 1 {
+                return unsupported(location, "`Int` as one of several sorts of locations");
+            }
+            if !matches!(sort, Sort::Param(_) | Sort::Int) {
+                return unsupported(location, "a sort of locations that is neither `Int` nor from `declare-sort`");
             }
             if heaps.len() == crate::limits::NESTING || heaps.iter().any(|(other, _)| *other == sort) {
                 return Err(location.problem("this sort has a heap already, or there are too many").into());
@@ -104,13 +125,17 @@ impl Signature {
     fn declare_function(&mut self, name: &Sexp, params: &[Sexp], sort: &Sexp) -> Result<(), Refusal> {
         let params = params.iter().map(|param| self.sort(param)).collect::<Result<Vec<_>, _>>()?;
         let result = self.sort(sort)?;
-        let meaning = if params.is_empty() {
+        let (general, meaning) = if params.is_empty() {
             let var = Var::new(name.name()?, lowered(&result)).fresh(|name| self.constants.contains_key(name));
             self.constants.insert(var.name.clone(), result.clone());
-            Meaning::Expand(vec![], var.term())
+            (var.term(), Meaning::Expand(vec![], var.term()))
         } else {
-            Meaning::Apply(self.add_unknown(name.name()?, &params, &result))
+            let op = self.add_unknown(name.name()?, &params, &result);
+            let args = fields(&params).iter().map(Var::term).collect();
+            (Term::apply(op.clone(), args, lowered(&result)), Meaning::Apply(op))
         };
+        let unknown = Unknown { name: name.name()?.into(), params: params.clone(), result: result.clone(), general };
+        self.unknowns.push(Arc::new(unknown));
         Ok(self.add_symbol(name, Declared { params, result, meaning })?)
     }
 
@@ -120,6 +145,7 @@ impl Signature {
         for (name, _) in group {
             let symbol = Symbol { id: first + symbols.len(), name: name.name()?.into() };
             self.add_sort(name, Sort::data(symbol.clone()))?;
+            self.add_guard(&Sort::data(symbol.clone()));
             symbols.push(symbol);
         }
         for (symbol, (_, constructors)) in symbols.into_iter().zip(group) {
@@ -203,8 +229,18 @@ impl Signature {
             let mut scope = Scope::new(self, nodes);
             let (params, _) = scope.bind(params)?;
             let body = scope.formula(body)?;
+            if !scope.into_labels().is_empty() {
+                return unsupported(name, "`:named` in a recursive definition");
+            }
             count_nodes(nodes, body.size(), name)?;
-            if body.free_vars().iter().any(|var| !params.contains(var)) {
+            // SL-COMP, which defines these predicates, has infinitely many locations, and says nothing of other sorts.
+            let may_be_finite = |sort: &Sort| matches!(sort, Sort::Param(_)) && self.heap_of(sort).is_none();
+            if body.any(&|part| self.guarded_sort(part).is_some_and(|sort| self.contains(sort, may_be_finite))) {
+                return unsupported(name, "a recursive definition that quantifies over a declared sort of data");
+            }
+            let body = self.unguarded(&body);
+            let nil = self.heap_of(&Sort::Int).map(|_| integer_heap::nil());
+            if body.free_vars().iter().any(|var| !params.contains(var) && Some(var) != nil.as_ref()) {
                 return unsupported(name, "a recursive definition that mentions a constant");
             }
             if !is_monotone(&body, &is_own) {
@@ -227,7 +263,7 @@ impl Signature {
 }
 
 /// The items of two lists of one length, side by side.
-fn paired<'s, 't>(heads: &'s Sexp<'t>, bodies: &'s Sexp<'t>) -> Result<Vec<(&'s Sexp<'t>, &'s Sexp<'t>)>, Refusal> {
+fn paired<'s>(heads: &'s Sexp, bodies: &'s Sexp) -> Result<Vec<(&'s Sexp, &'s Sexp)>, Refusal> {
     let (left, right) = (heads.list()?, bodies.list()?);
     if left.len() != right.len() {
         return Err(bodies.problem(format!("expected {} definitions, one for each name", left.len())).into());

@@ -7,10 +7,11 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::sexp::Sexp;
+use super::sexp::{Sexp, symbol};
+use super::terms::Label;
 use super::{Refusal, unsupported};
 use crate::logic::{Arm, Constructor, Datatype, Function, Kind, Name, Op, Sort, Symbol, Term, Theory, Var, Variant};
-use crate::syntax::Problem;
+use crate::syntax::{Problem, Span};
 
 /// The sort that stands for a declared one in terms.
 pub fn lowered(sort: &Sort) -> Sort {
@@ -22,8 +23,8 @@ pub fn spelt(sort: &Sort) -> String {
     match sort {
         Sort::Int => "Int".into(),
         Sort::Bool => "Bool".into(),
-        Sort::Param(name) => name.to_string(),
-        _ => sort.to_string(),
+        Sort::Param(name) => symbol(name),
+        _ => symbol(&sort.to_string()),
     }
 }
 
@@ -40,6 +41,15 @@ pub enum Meaning {
     Expand(Vec<Var>, Term),
 }
 
+/// A constant or function to which a model gives a value.
+pub struct Unknown {
+    pub name: Name,
+    pub params: Vec<Sort>,
+    pub result: Sort,
+    /// The constant's variable, or the function applied to its parameters.
+    pub general: Term,
+}
+
 #[derive(Clone, Default)]
 pub struct Signature {
     pub theory: Theory,
@@ -47,6 +57,10 @@ pub struct Signature {
     pub symbols: FxHashMap<Name, Arc<Declared>>,
     /// The declared sort of each constant, by the name of its variable.
     pub constants: FxHashMap<Name, Sort>,
+    /// The declared constants and functions, in order.
+    pub unknowns: Vec<Arc<Unknown>>,
+    /// The [guard](super::domains) of each declared sort and datatype.
+    pub(super) guards: FxHashMap<Sort, Op>,
     /// The constructors of each datatype, with the declared sorts of their fields.
     pub variants: Vec<Vec<Variant>>,
     /// Each sort of locations, with the sort of what they hold.
@@ -62,10 +76,14 @@ impl Signature {
 
     pub(super) fn sort(&self, sexp: &Sexp) -> Result<Sort, Refusal> {
         match sexp.as_word() {
-            Some(name) if let Some(sort) = self.sorts.get(name) => Ok(sort.clone()),
+            _ if let Some(sort) = sexp.name().ok().and_then(|name| self.sorts.get(name)) => Ok(sort.clone()),
             Some("Int") => Ok(Sort::Int),
             Some("Bool") => Ok(Sort::Bool),
-            Some("Real" | "String") | None => unsupported(sexp, "this sort"),
+            _ if let Some(name) = sexp.look_alike(self.sorts.keys().map(|name| &**name)) => {
+                Ok(self.sorts[name].clone())
+            }
+            Some("Real" | "String" | "RegLan" | "RoundingMode" | "Float16" | "Float32" | "Float64" | "Float128")
+            | None => unsupported(sexp, "this sort"),
             Some(name) => Err(sexp.problem(format!("the sort `{name}` is not declared")).into()),
         }
     }
@@ -79,11 +97,21 @@ impl Signature {
     }
 
     pub fn add_symbol(&mut self, name: &Sexp, declared: Declared) -> Result<(), Problem> {
-        let text = name.name()?;
-        match self.symbols.insert(text.into(), Arc::new(declared)) {
-            Some(_) => Err(name.problem(format!("`{text}` is declared already"))),
+        self.add_symbol_at(name.name()?.into(), name.span, declared)
+    }
+
+    fn add_symbol_at(&mut self, name: Name, span: Span, declared: Declared) -> Result<(), Problem> {
+        match self.symbols.insert(name.clone(), Arc::new(declared)) {
+            Some(_) => Err(Problem::new(span, format!("`{name}` is declared already"))),
             None => Ok(()),
         }
+    }
+
+    /// Defines the names that `:named` has given.
+    pub fn add_labels(&mut self, labels: Vec<Label>) -> Result<(), Problem> {
+        labels.into_iter().try_for_each(|Label { name, span, value: (term, result) }| {
+            self.add_symbol_at(name, span, Declared { params: vec![], result, meaning: Meaning::Expand(vec![], term) })
+        })
     }
 
     /// A new function of which nothing is known.
@@ -101,7 +129,7 @@ impl Signature {
         self.variants.push(variants);
     }
 
-    fn variants_of(&self, sort: &Sort) -> &[Variant] {
+    pub fn variants_of(&self, sort: &Sort) -> &[Variant] {
         if let Sort::Data(symbol) = sort { &self.variants[symbol.id] } else { &[] }
     }
 
@@ -192,7 +220,7 @@ impl Signature {
         }
         let bound = |term: &Term| Term::int(0).at_most(term);
         let mut facts = Vec::new();
-        for var in vars {
+        for var in vars.iter().filter(|var| **var != super::integer_heap::nil()) {
             let sort = self.constants.get(&var.name)?;
             match self.variants_of(sort) {
                 _ if sort == location => facts.push(bound(&var.term())),
@@ -211,6 +239,6 @@ impl Signature {
 }
 
 /// A variable for each of `sorts`.
-fn fields(sorts: &[Sort]) -> Vec<Var> {
+pub fn fields(sorts: &[Sort]) -> Vec<Var> {
     sorts.iter().enumerate().map(|(place, sort)| Var::new(format!("f{place}"), lowered(sort))).collect()
 }

@@ -4,16 +4,23 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sexp::Sexp;
 use super::signature::{Declared, Meaning, Signature, lowered, spelt};
-use super::{Refusal, unsupported};
+use super::{Refusal, integer_heap, unsupported};
 use crate::limits;
 use crate::logic::{Int, Name, Op, Quantifier, Sort, Subst, Term, Var};
-use crate::syntax::Problem;
+use crate::syntax::{Problem, Span};
 
 /// Nodes that reading one problem may build.
 const MOST_NODES: usize = 3 * limits::TERM_SIZE;
 
 /// A term and its declared sort.
 type Sorted = (Term, Sort);
+
+/// A name that `:named` gives to a term.
+pub struct Label {
+    pub name: Name,
+    pub span: Span,
+    pub value: Sorted,
+}
 
 /// Adds `more` to the `nodes` built, unless that is too many.
 pub fn count_nodes(nodes: &mut usize, more: usize, place: &Sexp) -> Result<(), Problem> {
@@ -33,11 +40,16 @@ pub struct Scope<'a> {
     locals: FxHashMap<Name, Vec<Sorted>>,
     /// The variables of the enclosing binders. No other takes one's name, so an expansion is never captured.
     bound: FxHashSet<Name>,
+    labels: Vec<Label>,
 }
 
 impl<'a> Scope<'a> {
     pub fn new(signature: &'a Signature, nodes: &'a mut usize) -> Self {
-        Scope { signature, nodes, locals: FxHashMap::default(), bound: FxHashSet::default() }
+        Scope { signature, nodes, locals: FxHashMap::default(), bound: FxHashSet::default(), labels: vec![] }
+    }
+
+    pub fn into_labels(self) -> Vec<Label> {
+        self.labels
     }
 
     /// Brings `((NAME SORT) …)` into scope, and gives the variables and their declared sorts.
@@ -64,7 +76,7 @@ impl<'a> Scope<'a> {
 
     /// Takes the first name of each of `binders` out of scope.
     fn unbind(&mut self, binders: &[Sexp]) {
-        for name in binders.iter().filter_map(|binder| binder.as_list()?.first()?.as_word()) {
+        for name in binders.iter().filter_map(|binder| binder.as_list()?.first()?.name().ok()) {
             self.locals.get_mut(name).and_then(Vec::pop);
         }
     }
@@ -80,14 +92,15 @@ impl<'a> Scope<'a> {
         }
     }
 
-    fn terms_of(&mut self, wanted: &Sort, sexps: &[Sexp]) -> Result<Vec<Term>, Refusal> {
+    pub(super) fn terms_of(&mut self, wanted: &Sort, sexps: &[Sexp]) -> Result<Vec<Term>, Refusal> {
         sexps.iter().map(|sexp| self.term_of(wanted, sexp)).collect()
     }
 
-    fn term(&mut self, sexp: &Sexp) -> Result<Sorted, Refusal> {
+    pub(super) fn term(&mut self, sexp: &Sexp) -> Result<Sorted, Refusal> {
         count_nodes(self.nodes, 1, sexp)?;
         let (term, sort) = match (sexp.as_number(), sexp.as_list()) {
             (Some(digits), _) => (number(digits, sexp)?, Sort::Int),
+            _ if sexp.as_text().is_some() => return unsupported(sexp, "a string"),
             (_, Some([head, args @ ..])) if head.as_list().is_some() => self.tester(sexp, head, args)?,
             (_, Some([head, args @ ..])) => self.application(sexp, head, args)?,
             _ => self.application(sexp, sexp, &[])?,
@@ -99,14 +112,32 @@ impl<'a> Scope<'a> {
         Ok((term, sort))
     }
 
-    fn application(&mut self, whole: &Sexp, head: &Sexp, args: &[Sexp]) -> Result<Sorted, Refusal> {
-        let name = head.name()?;
+    /// The application of a name that the problem has bound or declared, if it is one.
+    fn declared(&mut self, whole: &Sexp, name: &str, args: &[Sexp]) -> Option<Result<Sorted, Refusal>> {
         if let Some(local) = self.locals.get(name).and_then(|meanings| meanings.last()).filter(|_| args.is_empty()) {
-            return Ok(local.clone());
+            return Some(Ok(local.clone()));
         }
-        if let Some(declared) = self.signature.symbols.get(name) {
-            return self.call(whole, declared, args);
+        Some(self.call(whole, self.signature.symbols.get(name)?, args))
+    }
+
+    /// The application of a name that is neither declared as it is spelt nor built in.
+    fn undeclared(&mut self, whole: &Sexp, head: &Sexp, args: &[Sexp]) -> Result<Sorted, Refusal> {
+        let (name, signature) = (head.name()?, self.signature);
+        let locals = self.locals.iter().filter(|(_, meanings)| !meanings.is_empty()).map(|(name, _)| name);
+        let alike = head.look_alike(locals.chain(signature.symbols.keys()).map(|name| &**name)).map(str::to_owned);
+        match (alike.and_then(|alike| self.declared(whole, &alike, args)), name, signature.heaps.as_slice()) {
+            (Some(found), ..) => found,
+            (_, "sep.nil", [(sort, _)]) if args.is_empty() => nil(sort.clone(), head),
+            _ if is_foreign(name) => unsupported(head, "this operator"),
+            _ => Err(head.problem(format!("`{name}` is not declared")).into()),
         }
+    }
+
+    fn application(&mut self, whole: &Sexp, head: &Sexp, args: &[Sexp]) -> Result<Sorted, Refusal> {
+        if let Some(found) = self.declared(whole, head.name()?, args) {
+            return found;
+        }
+        let name = head.as_word().unwrap_or_default();
         if args.len() > limits::CHAIN {
             return Err(head.problem(format!("`{name}` has more than {} arguments", limits::CHAIN)).into());
         }
@@ -115,7 +146,7 @@ impl<'a> Scope<'a> {
             ("emp" | "sep.emp", []) => Term::emp(),
             ("_" | "as", [emp, ..]) if matches!(emp.as_word(), Some("emp" | "sep.emp")) => Term::emp(),
             ("as", [inner, sort]) => return self.annotated(inner, sort),
-            ("!", [inner, ..]) => return self.term(inner),
+            ("!", [inner, attributes @ ..]) => return self.attributed(inner, attributes),
             ("let", [bindings, body]) => return self.local_definitions(bindings.list()?, body),
             ("ite", [condition, yes, no]) => return self.choice(condition, yes, no),
             ("+" | "-" | "*", [_, ..]) | ("abs", [_]) | ("div", [_, _, ..]) | ("mod", [_, _]) => {
@@ -137,14 +168,11 @@ impl<'a> Scope<'a> {
             }
             ("pto", [address, record]) => self.points_to(address, record)?,
             ("=" | "distinct" | "<" | "<=" | ">" | ">=", [_, _, ..]) => self.comparison(whole, name, args)?,
-            ("_" | "match" | "/" | "to_real" | "to_int" | "select" | "store", _) => {
-                return unsupported(head, "this operator");
-            }
             ("not" | "wand" | "pto" | "ite" | "let" | "exists" | "forall" | "=" | "distinct" | "as", _)
             | ("<" | "<=" | ">" | ">=" | "+" | "-" | "*" | "div" | "mod" | "abs" | "=>" | "xor", _) => {
                 return Err(whole.problem(format!("`{name}` does not take {} arguments", args.len())).into());
             }
-            _ => return Err(head.problem(format!("`{name}` is not declared")).into()),
+            _ => return self.undeclared(whole, head, args),
         };
         Ok((formula, Sort::Bool))
     }
@@ -176,7 +204,9 @@ impl<'a> Scope<'a> {
             ([_, is, constructor], [value]) if is.as_word() == Some("is") => (constructor, value),
             _ => return unsupported(whole, "this operator"),
         };
-        let declared = self.signature.symbols.get(constructor.name()?).map(|declared| &**declared);
+        let symbols = &self.signature.symbols;
+        let alike = || symbols.get(constructor.look_alike(symbols.keys().map(|name| &**name))?);
+        let declared = symbols.get(constructor.name()?).or_else(alike).map(|declared| &**declared);
         let Some(Declared { meaning: Meaning::Apply(Op::Ctor(symbol)), result, .. }) = declared else {
             return Err(constructor.problem("expected a constructor").into());
         };
@@ -189,12 +219,25 @@ impl<'a> Scope<'a> {
     fn annotated(&mut self, inner: &Sexp, sort: &Sexp) -> Result<Sorted, Refusal> {
         let wanted = self.signature.sort(sort)?;
         match inner.as_word() {
-            Some(name @ ("nil" | "sep.nil")) if !self.signature.symbols.contains_key(name) => match wanted {
-                Sort::Param(_) => Ok((Term::int(0), wanted)),
-                _ => unsupported(sort, "a sort of locations that is not from `declare-sort`"),
-            },
+            Some(name @ ("nil" | "sep.nil")) if !self.signature.symbols.contains_key(name) => nil(wanted, sort),
             _ => Ok((self.term_of(&wanted, inner)?, wanted)),
         }
+    }
+
+    /// `(! TERM ATTRIBUTES)`.
+    fn attributed(&mut self, inner: &Sexp, attributes: &[Sexp]) -> Result<Sorted, Refusal> {
+        let value = self.term(inner)?;
+        for pair in attributes.windows(2).filter(|pair| pair[0].as_word() == Some(":named")) {
+            let (name, span) = (Name::from(pair[1].name()?), pair[1].span);
+            count_nodes(self.nodes, self.bound.len(), inner)?;
+            if self.bound.iter().any(|bound| value.0.mentions(bound)) {
+                return unsupported(inner, "`:named` on a term that has a bound variable");
+            }
+            // The name holds in the rest of the command, wherever no binder hides it.
+            self.locals.entry(name.clone()).or_default().insert(0, value.clone());
+            self.labels.push(Label { name, span, value: value.clone() });
+        }
+        Ok(value)
     }
 
     fn local_definitions(&mut self, bindings: &[Sexp], body: &Sexp) -> Result<Sorted, Refusal> {
@@ -223,18 +266,13 @@ impl<'a> Scope<'a> {
 
     fn quantified(&mut self, quantifier: Quantifier, binders: &Sexp, body: &Sexp) -> Result<Term, Refusal> {
         let (vars, sorts) = self.bind(binders)?;
-        let signature = self.signature;
-        let may_be_finite = |sort: &Sort| matches!(sort, Sort::Param(_)) && signature.heap_of(sort).is_none();
-        if sorts.iter().any(|sort| signature.contains(sort, may_be_finite)) {
-            return unsupported(binders, "a quantifier over a declared sort that is not one of locations");
-        }
         let body = self.formula(body)?;
         count_nodes(self.nodes, body.size() * vars.len() / 64, binders)?;
         self.unbind(binders.list()?);
         for var in &vars {
             self.bound.remove(&var.name);
         }
-        Ok(Term::quantified(quantifier, vars, body))
+        Ok(self.signature.quantified(quantifier, vars, &sorts, body))
     }
 
     fn points_to(&mut self, address: &Sexp, record: &Sexp) -> Result<Term, Refusal> {
@@ -270,6 +308,20 @@ impl<'a> Scope<'a> {
         count_nodes(self.nodes, terms.len() * terms.len() / 2, whole)?;
         let pairs = terms.iter().enumerate().flat_map(|(place, a)| terms[place + 1..].iter().map(move |b| (a, b)));
         Ok(Term::and(pairs.map(|(a, b)| Term::binary(op.clone(), a, b).negated())))
+    }
+}
+
+/// Whether this is an operator of a theory that the logic lacks.
+fn is_foreign(name: &str) -> bool {
+    ["str.", "re.", "seq.", "set.", "bag.", "fp.", "int.", "real.", "bv"].iter().any(|start| name.starts_with(start))
+        || matches!(name, "_" | "/" | "match" | "to_real" | "to_int" | "is_int" | "select" | "store" | "concat" | "fp")
+}
+
+fn nil(sort: Sort, place: &Sexp) -> Result<Sorted, Refusal> {
+    match sort {
+        Sort::Param(_) => Ok((Term::int(0), sort)),
+        Sort::Int => Ok((integer_heap::nil().term(), sort)),
+        _ => unsupported(place, "a sort of locations that is neither `Int` nor from `declare-sort`"),
     }
 }
 
