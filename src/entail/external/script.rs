@@ -55,6 +55,11 @@ fn instance(call: &Term) -> Option<Instance> {
     Some((op.clone(), args.iter().chain([call]).map(|term| term.sort().clone()).collect()))
 }
 
+/// Whether `field` is a sequence, perhaps of sequences, of `datatype`.
+fn is_nested(field: &Sort, datatype: &Sort) -> bool {
+    field.element().is_some_and(|element| element == datatype || is_nested(element, datatype))
+}
+
 /// `(head args…)`, or the head alone.
 fn list(head: &str, args: &[String]) -> String {
     if args.is_empty() { head.to_owned() } else { format!("({head} {})", args.join(" ")) }
@@ -114,16 +119,40 @@ impl Writer<'_> {
         }
         let name = format!("s{}", self.sorts.len());
         self.sorts.insert(sort.clone(), name.clone());
-        let mut variants = Vec::new();
+        let (mut variants, mut boxed) = (Vec::new(), Vec::new());
         for (id, (_, fields)) in self.theory.constructors(sort).iter().enumerate() {
-            let field = |(place, field)| format!(" ({name}c{id}f{place} {})", self.sort(field));
+            let field = |(place, field): (usize, &Sort)| {
+                let selector = format!("{name}c{id}f{place}");
+                if !is_nested(field, sort) {
+                    return format!(" ({selector} {})", self.sort(field));
+                }
+                self.declarations.push(format!("(declare-sort {selector}box 0)"));
+                boxed.push((selector.clone(), self.sort(field)));
+                format!(" ({selector}boxed {selector}box)")
+            };
             variants.push(format!("({name}c{id}{})", fields.iter().enumerate().map(field).collect::<String>()));
         }
         self.declarations.push(match sort {
             Sort::Data(_) => format!("(declare-datatypes (({name} 0)) (({})))", variants.join(" ")),
             _ => format!("(declare-sort {name} 0)"),
         });
+        boxed.iter().for_each(|(selector, field)| self.declare_box(&name, selector, field));
         name
+    }
+
+    /// Solvers refuse a datatype that recurs through a sequence. So such a field `F` holds a value of a new sort
+    /// `Fbox`, which `Fin` and `Fout` put in bijection with the sequences.
+    fn declare_box(&mut self, datatype: &str, f: &str, field: &str) {
+        self.declarations.extend([
+            format!("(declare-fun {f}in ({field}) {f}box)"),
+            format!("(declare-fun {f}out ({f}box) {field})"),
+            format!("(define-fun {f} ((m {datatype})) {field} ({f}out ({f}boxed m)))"),
+        ]);
+        for (sort, there, back) in [(field, "in", "out"), (&format!("{f}box"), "out", "in")] {
+            let image = format!("({f}{there} m)");
+            self.axioms
+                .push(format!("(assert (forall ((m {sort})) (! (= ({f}{back} {image}) m) :pattern ({image}))))"));
+        }
     }
 
     fn term(&mut self, term: &Term) -> String {
@@ -199,7 +228,15 @@ impl Writer<'_> {
             (Op::SeqLit, _) => {
                 return list("seq.++", &args.iter().map(|arg| format!("(seq.unit {arg})")).collect::<Vec<_>>());
             }
-            (Op::Ctor(symbol), _) => &format!("{}c{}", self.sort(term.sort()), symbol.id),
+            (Op::Ctor(symbol), _) => {
+                let head = format!("{}c{}", self.sort(term.sort()), symbol.id);
+                let field =
+                    |(place, (field, text)): (usize, (&Term, &String))| match is_nested(field.sort(), term.sort()) {
+                        true => format!("({head}f{place}in {text})"),
+                        false => text.clone(),
+                    };
+                return list(&head, &term.children().zip(args).enumerate().map(field).collect::<Vec<_>>());
+            }
             _ => &self.function(term, op),
         };
         list(head, args)

@@ -44,6 +44,25 @@ fn solvers_prove_what_holds_with_definitions_and_lemmas() {
 }
 
 #[test]
+fn solvers_read_datatypes_that_recur_through_sequences() {
+    let fixture = Fixture::new(
+        "datatype Rose := Rose(int, seq<Rose>)
+        datatype Grid := Blank | Rows(seq<seq<Grid>>, Rose)
+        fun width(t) := match t with | Rose(v, K) => len(K) end",
+    );
+    for solver in installed() {
+        for claim in [
+            "true |- width(Rose(1, [t, u])) = 2",
+            "Rose(a, K) = Rose(b, L) |- a = b && K = L",
+            "Rows(A, t) = Rows([[Blank]], u) |- len(A) = 1 && width(t) = width(u)",
+        ] {
+            let answer = prove(solver, &fixture.theory, &fixture.sequent(claim), &Interrupt::default());
+            assert_eq!(answer.err(), None, "{claim}");
+        }
+    }
+}
+
+#[test]
 fn solvers_know_nothing_of_unspecified_values() {
     let fixture = Fixture::new("");
     for solver in installed() {
