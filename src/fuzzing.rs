@@ -1,4 +1,4 @@
-//! The entry points of the fuzz targets in `fuzz/`: all that reads text, up to where the checker would start.
+//! The entry points of the fuzz targets in `.ci/fuzz`: all that reads text, up to where the checker would start.
 
 use crate::render::Look;
 use crate::session::{Failure, Source, files};
