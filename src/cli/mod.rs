@@ -77,7 +77,7 @@ enum Action {
     },
     /// Write a derivation as slides, a handout, C or a tidy script
     Export(export::Options),
-    /// Answer an SL-COMP problem: sat, unsat or unknown for each check-sat
+    /// Answer an SMT-LIB problem: sat, unsat or unknown for each check-sat
     Solve(solve::Options),
     /// List the laws of the calculus
     Laws {

@@ -58,3 +58,47 @@ fn a_file_of_the_wrong_kind_is_named_for_what_it_is() {
     folder.run(&["check", "."]).exits(2).says("cannot read");
     folder.run(&["check", "missing.ref"]).exits(2).says("cannot read missing.ref");
 }
+
+#[test]
+fn a_file_is_named_as_it_is_written() {
+    let folder = Folder::new().with("Bob’s.ref", "fun one := 1").with("Bob's.ref", "fun one := 2");
+    for load in ["load Bob’s.ref", "import \"Bob’s.ref\"", "load\u{a0}“Bob’s.ref” // it’s"] {
+        folder.feed(&[], format!("{load}\ncheck true |- one − 1 = 0")).exits(0);
+    }
+    for name in ["out–1.ron", "ﬁle A₀.ron", "e\u{301}.ron"] {
+        folder.feed(&[], format!("check true |- true\nsave {name}\nsave --force {name}")).exits(0).says(name);
+        assert!(folder.path(name).exists(), "{name}");
+    }
+    // A pasted name still finds the file whose name is plain.
+    Folder::new().with("a-b.ref", "fun one := 1").feed(&[], "load a–b.ref").exits(0);
+}
+
+#[test]
+fn the_extension_of_a_script_may_be_in_capitals() {
+    let folder = Folder::new();
+    folder.feed(&[], "check true |- true\nsave UP.REF").exits(0);
+    assert_eq!(folder.read("UP.REF"), "check true |- true\n");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_name_may_have_a_tilde_and_the_escapes_of_a_shell() {
+    let folder = Folder::new().with("home/my file.ref", "fun one := 1");
+    let mut command = folder.command(&[]);
+    command.env("HOME", folder.path("home"));
+    crate::support::finish(command, "load ~/my\\ file.ref\nsave ~/my\\ work.ref").exits(0);
+    assert_eq!(folder.read("home/my work.ref"), "fun one := 1\n");
+}
+
+#[cfg(unix)]
+#[test]
+fn saving_through_a_dangling_link_keeps_the_link() {
+    let folder = Folder::new().with("sub/a.ref", "check true |- true");
+    for (link, target) in [("first", "sub/second"), ("sub/second", "work.ron"), ("loop", "loop")] {
+        std::os::unix::fs::symlink(target, folder.path(link)).unwrap();
+    }
+    folder.feed(&["sub/a.ref"], "save first").exits(0);
+    folder.run(&["replay", "sub/work.ron"]).exits(0);
+    folder.run(&["check", "sub/a.ref", "--save", "loop"]).exits(2).says("cannot write loop");
+    assert!(["first", "sub/second", "loop"].iter().all(|link| folder.path(link).is_symlink()));
+}

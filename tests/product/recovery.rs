@@ -1,5 +1,7 @@
 //! Kills, two REPLs at once, and a disk with no room.
 
+use std::os::unix::fs::PermissionsExt;
+
 use rexpect::process::Signal;
 
 use crate::support::{Folder, REVERSAL, finish};
@@ -37,6 +39,23 @@ fn two_repls_keep_separate_journals() {
     stop(second, Signal::SIGKILL);
     let both = folder.run(&["--resume"]).text + &folder.run(&["--resume", "2"]).text;
     assert!(both.contains("x := 1") && both.contains("x := 2"), "{both}");
+}
+
+#[test]
+fn journals_are_private_and_never_in_a_relative_state_folder() {
+    let folder = Folder::new();
+    let mut command = folder.command(&[]);
+    command.env_remove("REFINE_STATE").env("XDG_STATE_HOME", "relative").env("HOME", folder.path("home"));
+    command.env("TERM", "xterm");
+    let mut terminal = Terminal(rexpect::session::spawn_command(command, Some(120_000)).unwrap());
+    terminal.enter("check true |- true").quit();
+    let state = folder.path("home/.local/state/refine");
+    let mut paths: Vec<_> = std::fs::read_dir(&state).unwrap().map(|entry| entry.unwrap().path()).collect();
+    assert!(paths.len() == 2 && !folder.path("relative").exists(), "{paths:?}");
+    paths.push(state);
+    for path in paths {
+        assert_eq!(path.metadata().unwrap().permissions().mode() & 0o077, 0, "{path:?}");
+    }
 }
 
 #[test]

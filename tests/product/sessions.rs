@@ -1,6 +1,6 @@
 //! Saving and replaying.
 
-use crate::support::{Folder, REVERSAL, shipped};
+use crate::support::{Folder, REVERSAL, ROOT, shipped};
 
 fn saved() -> Folder {
     let folder = Folder::new().with("r.ref", REVERSAL);
@@ -64,6 +64,26 @@ fn a_newer_version_and_damage_get_clear_errors() {
     folder.run(&["replay", "new.ron"]).exits(2).says("format version 2, newer than");
     folder.write("bad.ron", folder.read("r.ron").replacen("command", "comand", 1));
     folder.run(&["replay", "bad.ron"]).exits(2).says("damaged").says("bad.ron:4");
+}
+
+#[test]
+fn a_session_is_read_by_the_rules_of_ron() {
+    let (folder, sample) = (Folder::new(), |name: &str| format!("{ROOT}/tests/inputs/ron-{name}.ron"));
+    folder.run(&["replay", &sample("nested-comment")]).exits(0);
+    folder.feed(&[&sample("curly-quotes")], "save again.ron").exits(0);
+    assert!(folder.read("again.ron").contains("The “easy” case."));
+    crate::support::proved("Session(version: 1, steps: [(command: “check true |- true”)])");
+}
+
+#[test]
+fn a_syntax_error_is_no_truncation() {
+    let missing_comma = format!("{ROOT}/tests/inputs/ron-not-truncated.ron");
+    Folder::new().run(&["replay", &missing_comma]).exits(2).says("comma").omits("truncated:");
+    let folder = saved();
+    for (right, wrong) in [("\"qed\"", "\"qed"), ("\"qed\")", "\"qed\""), ("    ],", ""), ("1,", "1")] {
+        folder.write("bad.ron", folder.read("r.ron").replacen(right, wrong, 1));
+        folder.run(&["replay", "bad.ron"]).exits(2).says("damaged");
+    }
 }
 
 #[test]

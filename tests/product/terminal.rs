@@ -77,6 +77,35 @@ fn tab_completes_and_history_outlasts_the_process() {
 }
 
 #[test]
+fn a_file_name_that_tab_completes_is_loaded() {
+    let folder = Folder::new().with("my notes/Bob's (1).ref", "fun one := 1");
+    let mut terminal = Terminal::open(&folder, &[]);
+    terminal.enter("load my\tB\t").enter("check true |- one = 1").sees("proved: true |- one = 1").quit();
+}
+
+#[test]
+fn escape_codes_follow_the_environment() {
+    let folder = Folder::new().with("a.ref", REVERSAL).with("b.ref", "check true |- false");
+    let shown = |arguments: &[&str], term: &str, no_colour: &str, keys: &str| {
+        let mut command = folder.command(arguments);
+        command.env("TERM", term).env("NO_COLOR", no_colour).env_remove("CLICOLOR").env_remove("CLICOLOR_FORCE");
+        let mut terminal = Terminal(rexpect::session::spawn_command(command, Some(120_000)).unwrap());
+        terminal.press(keys).0.exp_eof().unwrap()
+    };
+    for (arguments, keys) in [
+        (&["check", "a.ref", "b.ref"][..], ""),
+        (&["--help"], ""),
+        (&["--nonsense"], ""),
+        (&[], "check true |- false\nquit\n"),
+        (&["demo", "a.ref"], " q\n"),
+    ] {
+        assert!(!shown(arguments, "dumb", "", keys).contains('\x1b'), "{arguments:?}");
+    }
+    assert!(shown(&["check", "a.ref"], "xterm", "", "").contains('\x1b'));
+    assert!(!shown(&["check", "a.ref"], "xterm", "1", "").contains('\x1b'));
+}
+
+#[test]
 fn control_c_stops_the_command_and_not_the_repl() {
     let folder = Folder::new().with("slow.ref", format!("check true |- {HARD}\n").repeat(10_000));
     let mut terminal = Terminal::open(&folder, &[]);
