@@ -166,6 +166,7 @@ fn symbols_that_look_alike_stay_apart() {
         assert_eq!(differ(a, b), "sat", "{a} {b}");
     }
     assert_eq!(differ("x₁", "|x₁|"), "unsat");
+    assert_refused("(set-info :source |\u{fffd}|) (declare-const |\u{fffd}| Int)", "smt2:1:39");
     assert_eq!(answers("(declare-const x₁ Int) (assert (distinct x1 x₁)) (check-sat)"), "unsat");
     assert_eq!(answers("(echo \"“a” – \"\"b\"\" ;|\") (echo “c”)"), "\"“a” – \"\"b\"\" ;|\" \"c\"");
 }

@@ -116,10 +116,6 @@ impl Scanner {
                 Some(_) => self.word()?,
             };
             let sexp = Sexp { span: Span { start, end: self.at }, form };
-            // Decoding puts this character for any bad bytes, which would make two symbols one.
-            if sexp.as_word().is_some_and(|word| word.contains(char::REPLACEMENT_CHARACTER)) {
-                return Err(sexp.problem("this symbol has bytes that are not text in the file's encoding"));
-            }
             match open.last_mut() {
                 Some((_, items)) => items.push(sexp),
                 None => return Ok(Some(sexp)),

@@ -68,6 +68,10 @@ impl Sexp {
     /// The name as it is written, so that two that look alike stay two.
     pub fn name(&self) -> Result<&str, Problem> {
         match &self.form {
+            // Decoding puts this character for any bad bytes, which would make two names one.
+            Form::Word(name, _) | Form::Quoted(name) if name.contains(char::REPLACEMENT_CHARACTER) => {
+                Err(self.problem("this name has bytes that are not text in the file's encoding"))
+            }
             Form::Word(name, _) | Form::Quoted(name) if self.as_number().is_none() => Ok(name),
             _ => Err(self.problem("expected a name")),
         }

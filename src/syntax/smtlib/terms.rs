@@ -123,6 +123,7 @@ impl<'a> Scope<'a> {
     /// The application of a name that is neither declared as it is spelt nor built in.
     fn undeclared(&mut self, whole: &Sexp, head: &Sexp, args: &[Sexp]) -> Result<Sorted, Refusal> {
         let (name, signature) = (head.name()?, self.signature);
+        count_nodes(self.nodes, (self.locals.len() + signature.symbols.len()) / 64, head)?;
         let locals = self.locals.iter().filter(|(_, meanings)| !meanings.is_empty()).map(|(name, _)| name);
         let alike = head.look_alike(locals.chain(signature.symbols.keys()).map(|name| &**name)).map(str::to_owned);
         match (alike.and_then(|alike| self.declared(whole, &alike, args)), name, signature.heaps.as_slice()) {
