@@ -15,5 +15,8 @@ done <<'END'
 20000 shapes::tests::random
 3000 pure::tests::differential
 200000 a_proved_entailment_has_no_counterexample
+30000 a_proved_entailment_holds_at_every_sort_and_size
+20000 renaming_variables_changes_no_verdict
+20000 a_refuted_step_fails_when_it_is_run
 END
 exit "$status"

@@ -163,7 +163,9 @@ impl Case {
         let by_constructor = self.induction.as_ref().filter(|var| var.sort != Sort::Int);
         let parts = by_constructor.and_then(|var| split(checker.theory, &self.sequent, &var.term()).ok());
         let parts = parts.unwrap_or_else(|| vec![self.sequent.clone()]);
-        all_proved(parts.into_iter().map(|part| Outcome { case: Some(part.clone()), ..timed(|| checker.settle(&part)) }))
+        all_proved(
+            parts.into_iter().map(|part| Outcome { case: Some(part.clone()), ..timed(|| checker.settle(&part)) }),
+        )
     }
 }
 

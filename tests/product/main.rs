@@ -1,6 +1,7 @@
 //! The product as its users meet it: scripts, files, processes and a terminal.
 
 mod docs;
+mod faults;
 mod files;
 mod language;
 mod laws;
@@ -13,6 +14,7 @@ mod prompt;
 mod proofs;
 #[cfg(unix)]
 mod recovery;
+mod refusals;
 mod search;
 mod sessions;
 mod support;

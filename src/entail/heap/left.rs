@@ -86,7 +86,8 @@ impl Left {
 
     /// `term` with the solved variables replaced. If the budget runs out, some may stay.
     pub fn resolve(&self, prover: &Prover, term: &Term) -> Term {
-        rewrite(term, &|part| if prover.spend(1) { self.value(prover, part) } else { Some(part.clone()) })
+        let known = |part: &Term| if prover.spend(1) { self.value(prover, part) } else { Some(part.clone()) };
+        prover.afford(term, rewrite(term, &known))
     }
 
     /// The value of `term`, if it is a solved variable.

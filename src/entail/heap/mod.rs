@@ -4,6 +4,7 @@
 //! folding predicates and using lemmas backwards. When it fails it leaves hints, and the `search` unfolds or splits
 //! the left side and tries again. Lemmas are guessed in `guess` and proved in `induction`.
 
+mod aliases;
 mod array;
 mod connective;
 mod definition;

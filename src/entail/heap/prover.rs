@@ -14,6 +14,9 @@ use crate::entail::Proof;
 use crate::entail::pure::{self, Answer, Effort, Query};
 use crate::logic::{Kind, Lemma, Op, Sequent, Supply, Term, Theory};
 
+/// A term of this many parts is walked without a charge of its own.
+const FREE_SIZE: usize = 1_000;
+
 /// The most that a quick pure question may cost.
 const QUICK_STEPS: u64 = 20_000;
 /// Searches and choices inside one another.
@@ -110,6 +113,13 @@ impl<'a> Prover<'a> {
     /// Counts work, and says whether there may be more.
     pub fn spend(&self, steps: usize) -> bool {
         self.budget.borrow().spend(steps as u64).is_ok()
+    }
+
+    /// `resolved`, which equals `written`, if there are steps to walk it. Replacing variables by their values can double
+    /// a term again and again at no cost, while a long chain such as `a :: b :: …` has been paid for link by link.
+    pub fn afford(&self, written: &Term, resolved: Term) -> Term {
+        let is_cheap = resolved.size() <= FREE_SIZE.max(32 * resolved.depth()).max(written.size());
+        if is_cheap || self.spend(4 * resolved.size()) { resolved } else { written.clone() }
     }
 
     pub fn is_spent(&self) -> bool {

@@ -145,12 +145,13 @@ impl<'a> Matcher<'a> {
 
     /// `term` with the values of the unknowns found so far, and of the left side's solved variables.
     pub fn resolve(&self, want: &Want, term: &Term) -> Term {
-        rewrite(term, &|part| match part.as_var() {
+        let known = |part: &Term| match part.as_var() {
             _ if !self.prover.spend(1) => Some(part.clone()),
             Some(var) if let Some(value) = want.bound.get(&var.name) => Some(self.resolve(want, value)),
             Some(_) => self.left.value(self.prover, part),
             None => (part.size() > LARGE_TERM && self.settled.borrow().contains(part)).then(|| part.clone()),
-        })
+        };
+        self.prover.afford(term, rewrite(term, &known))
     }
 
     /// Adds `heap`, whose existentials must be new, to what is wanted. Fails if a pure part cannot hold.

@@ -166,7 +166,8 @@ impl<'a> Hunt<'a> {
             let anywhere = State { store: state.store.clone(), ..State::default() };
             matches!(evaluator.extension(&lemma.vars, &lemma.premise, &lemma.conclusion, &anywhere), Found::Nothing)
         };
-        let confirmed = refutes && self.sequent.assumptions.iter().all(is_met);
+        let can_be_shown = || state.store.values().all(|value| value.pay_for_walk(budget).is_ok());
+        let confirmed = refutes && self.sequent.assumptions.iter().all(is_met) && can_be_shown();
         confirmed.then(|| Confirmed { state, interpretation, unspecified: evaluator.take_unspecified() })
     }
 }

@@ -171,6 +171,21 @@ impl Value {
         }
     }
 
+    /// Pays for a walk over the whole value, which is vast if it shares its parts.
+    pub fn pay_for_walk(&self, budget: &Budget) -> Result<(), Exhausted> {
+        let mut pending = vec![self];
+        while let Some(value) = pending.pop() {
+            let before = pending.len();
+            match value {
+                Value::Seq(seq) => pending.extend(seq.iter()),
+                Value::Data(record) => pending.extend(&record.fields),
+                Value::Int(_) | Value::Bool(_) => continue,
+            }
+            budget.spend((pending.len() - before) as u64)?;
+        }
+        Ok(())
+    }
+
     /// This value with `f` applied to each number in it.
     pub fn map_numbers(&self, f: &mut impl FnMut(&Number) -> Number) -> Value {
         match self {
