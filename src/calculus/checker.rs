@@ -13,7 +13,7 @@ use crate::program::Contract;
 use crate::semantics::State;
 
 /// The steps for one side condition.
-const CONDITION_STEPS: u64 = 11_000_000;
+const CONDITION_STEPS: u64 = 15_000_000;
 /// The steps for finding a cell or a frame in a precondition.
 const SEARCH_STEPS: u64 = 3_000_000;
 /// With at most this many admitted lemmas, those that a proof can do without are left out of its label.

@@ -12,7 +12,7 @@ use crate::logic::{Arm, Kind, Name, Sequent, Term, Var};
 /// The stems of the variables that the laws and the provers make, and names that look like their own.
 const INTERNAL: &str = "uses uses depth argument row contents Rest other w v a T V IH x0 x1 v1 n' bound0";
 /// The steps for a second try, since the order of names may steer a search.
-const PATIENT_STEPS: u64 = 11_000_000;
+const PATIENT_STEPS: u64 = 15_000_000;
 
 /// Gives each name, free or bound, another of its own.
 struct Renaming {
