@@ -36,7 +36,9 @@ pub fn check_termination(
 ) -> Result<BTreeSet<Reliance>, Box<Endless>> {
     let within = |theory: &Theory| ends(function, variant, &Checker { theory, loans: &[], ..*checker });
     within(checker.theory)?;
-    Ok(checker.with_fewest_loans((), |theory| within(theory).ok()).1)
+    let ((), mut rests_on) = checker.with_fewest_loans((), |theory| within(theory).ok());
+    rests_on.extend(checker.lenders_in(variant));
+    Ok(rests_on)
 }
 
 fn ends(function: &Function, variant: &[Term], checker: &Checker<'_>) -> Result<(), Box<Endless>> {

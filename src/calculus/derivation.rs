@@ -32,6 +32,8 @@ pub struct Applied {
     pub forgets: bool,
     /// Whether a tactic worked out the rule's assertion. Only the wording of an error depends on this.
     pub is_inferred: bool,
+    /// The solvers that the goal's functions rest on, since a law may unfold those with no side condition.
+    rests_on: Vec<Reliance>,
 }
 
 /// Why a step changed nothing.
@@ -109,6 +111,7 @@ impl Derivation {
     pub fn apply(&mut self, id: GoalId, rule: &Rule, checker: &Checker<'_>) -> Result<Range<GoalId>, Rejection> {
         let Some((goal, None)) = self.nodes.get(id) else { return Err(Misfit::Refined.into()) };
         let refinement = rule.refine(goal, checker)?;
+        let rests_on = checker.lenders_in([goal.pre(), goal.post()].into_iter().chain(goal.givens()));
         let mut settled = Vec::new();
         for mut condition in refinement.conditions {
             let outcome = timed(|| condition.settle(checker));
@@ -131,6 +134,7 @@ impl Derivation {
             rule: rule.clone(),
             forgets,
             is_inferred: false,
+            rests_on,
         });
         self.nodes.extend(refinement.goals.into_iter().map(|goal| (goal, None)));
         self.conditions.extend(settled);
@@ -202,6 +206,8 @@ impl Derivation {
             may_loop: self.forms().any(|form| matches!(form, Form::While(head) if head.variant.is_empty())),
             ..Standing::default()
         };
+        let laws = self.nodes.iter().filter_map(|(_, applied)| applied.as_ref());
+        standing.rests_on.extend(laws.flat_map(|applied| &applied.rests_on).cloned());
         for command in self.commands() {
             let Command::Call { callee, .. } = command else { continue };
             let other =

@@ -25,8 +25,8 @@ pub struct Goal {
     scope: Arc<[Var]>,
     /// The program variables in `scope`. The rest are logical constants.
     variables: Arc<[Var]>,
-    /// The parts of the enclosing loops' variants, each with the constant for its value on entering the body.
-    variants: Arc<[(Term, Var)]>,
+    /// The enclosing loops' variants: the parts of each, and the constants for their values on entering the body.
+    variants: Arc<[(Vec<Term>, Vec<Var>)]>,
     depth: usize,
 }
 
@@ -115,7 +115,7 @@ impl Goal {
         &self.variables
     }
 
-    pub fn variants(&self) -> &[(Term, Var)] {
+    pub fn variants(&self) -> &[(Vec<Term>, Vec<Var>)] {
         &self.variants
     }
 
@@ -172,7 +172,7 @@ impl Goal {
     /// would lose it. It holds after `changed` has been assigned too, since it says only that they once had such values.
     pub(super) fn recalled(&self, stated: &Term, changed: &[Var]) -> Option<Term> {
         let is_lost = |before: &&Var| self.post.mentions(&before.name) && !stated.mentions(&before.name);
-        let lost: Vec<Var> = self.variants.iter().map(|(_, before)| before).filter(is_lost).cloned().collect();
+        let lost: Vec<Var> = self.variants.iter().flat_map(|(_, before)| before).filter(is_lost).cloned().collect();
         let known = pure_part(Some(&self.pre).filter(|pre| pre.mentions_any(&lost))?);
         let facts = Term::and(known.conjuncts().into_iter().filter(|fact| fact.mentions_any(changed)).cloned());
         let mut earlier: Vec<Var> = Vec::new();
@@ -186,7 +186,7 @@ impl Goal {
 
     /// The goal as the body of a loop whose variant has these parts.
     pub(super) fn under_variant(&self, parts: &[Term], before: &[Var]) -> Goal {
-        let more = parts.iter().cloned().zip(before.iter().cloned()).collect();
+        let more = if parts.is_empty() { vec![] } else { vec![(parts.to_vec(), before.to_vec())] };
         Goal { variants: extended(&self.variants, more), ..self.clone() }
     }
 

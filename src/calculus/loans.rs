@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Checker, Outcome, Reliance};
 use crate::entail::external::Solver;
-use crate::logic::{Lemma, Op, Sequent, Theory};
+use crate::logic::{Lemma, Op, Sequent, Term, Theory};
 
 #[derive(Clone, Debug)]
 pub struct Loan {
@@ -71,14 +71,27 @@ impl Checker<'_> {
         (found, needed)
     }
 
+    /// The solvers that the functions of `terms` rest on.
+    pub(super) fn lenders_in<'t>(&'t self, terms: impl IntoIterator<Item = &'t Term>) -> Vec<Reliance> {
+        if self.loans.is_empty() {
+            return vec![];
+        }
+        let reached = self.theory.reachable(terms);
+        let used = self.loans.iter().filter(|loan| matches!(&loan.of, Lent::Function(op) if reached.contains(&op)));
+        used.map(|loan| Reliance::Solver(loan.solver)).collect()
+    }
+
     /// `outcome`, with the solvers that the functions of a proved `sequent` rest on.
     pub(super) fn labelled(&self, sequent: &Sequent, mut outcome: Outcome) -> Outcome {
-        if !self.loans.is_empty() && outcome.is_proved() {
-            let assumed = sequent.assumptions.iter().flat_map(|lemma| [&lemma.premise, &lemma.conclusion]);
-            let reached = self.theory.reachable([&sequent.left, &sequent.right].into_iter().chain(assumed));
-            let used = self.loans.iter().filter(|loan| matches!(&loan.of, Lent::Function(op) if reached.contains(&op)));
-            outcome.rests_on.extend(used.map(|loan| Reliance::Solver(loan.solver)));
+        if outcome.is_proved() {
+            outcome.rests_on.extend(self.lenders_in(sides(sequent)));
         }
         outcome
     }
+}
+
+/// Both sides of `sequent` and of its assumptions.
+pub(super) fn sides(sequent: &Sequent) -> impl Iterator<Item = &Term> {
+    let assumed = sequent.assumptions.iter().flat_map(|lemma| [&lemma.premise, &lemma.conclusion]);
+    [&sequent.left, &sequent.right].into_iter().chain(assumed)
 }

@@ -24,7 +24,7 @@ fn lexicographic(now: &[Term], before: &[Term], bound: fn(&Term) -> Term) -> Ter
 }
 
 /// That `now` is below `before`. This is well founded only among tuples that are [`bounded`].
-pub(super) fn below(now: &[Term], before: &[Term]) -> Term {
+pub fn below(now: &[Term], before: &[Term]) -> Term {
     lexicographic(now, before, |_| Term::bool(true))
 }
 

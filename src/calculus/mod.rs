@@ -26,7 +26,7 @@ pub use derivation::{Applied, Derivation, Doubt, GoalId, Mark, Rejection};
 pub use goal::Goal;
 pub use laws::{Form, Rule};
 pub use loans::{Lent, Loan};
-pub use measure::size;
+pub use measure::{below, size};
 pub use misfit::Misfit;
 pub use proof::{Argument, Move, variables};
 pub use standing::{Callee, Reliance, Standing};

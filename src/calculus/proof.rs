@@ -4,6 +4,7 @@
 //! never changes what a saved step finds.
 
 use super::laws::named_witnesses;
+use super::loans::sides;
 use super::measure::descends;
 use super::misfit::within_limits;
 use super::{Checker, Misfit, Outcome, Reliance};
@@ -132,9 +133,10 @@ impl Argument {
                 vec![]
             }
         };
+        // The step may have unfolded the last mention of a function.
+        next.rests_on.extend(checker.lenders_in(sides(sequent)));
         for sequent in &sequents {
-            let assumed = sequent.assumptions.iter().flat_map(|lemma| [&lemma.premise, &lemma.conclusion]);
-            within_limits([&sequent.left, &sequent.right].into_iter().chain(assumed))?;
+            within_limits(sides(sequent))?;
             checker.theory.check_sequent(sequent)?;
         }
         if self.cases.len() + sequents.len() > PROOF_CASES {

@@ -19,7 +19,7 @@ use crate::logic::{Sequent, Theory};
 
 /// The steps for the first search for a countermodel, which most wrong claims do not outlast.
 const FIRST_REFUTATION: u64 = 300_000;
-/// The steps for the second. The evaluator's steps are the dearest, and it seldom finds anything later.
+/// The steps for the second, or a third of what is left if that is more: the evaluator's steps are the dearest.
 const LAST_REFUTATION: u64 = 1_500_000;
 
 /// Settles an entailment if it can: cheap proofs, decision procedures, cheap countermodels, then the dear searches.
@@ -31,7 +31,7 @@ pub fn check(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Verdict {
         .or_else(|| decide_by_shape(theory, sequent, budget))
         .or_else(|| refuted(FIRST_REFUTATION.min(budget.left() / 8)))
         .or_else(|| search.prove(DEAR).map(Verdict::Proved))
-        .or_else(|| refuted(LAST_REFUTATION))
+        .or_else(|| refuted(LAST_REFUTATION.max(budget.left() / 3)))
         .unwrap_or_else(|| Verdict::Undecided(search.remainder()))
 }
 

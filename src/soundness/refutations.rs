@@ -7,10 +7,10 @@ use super::grammar::expand;
 use super::world::accepts;
 use crate::budget::Budget;
 use crate::entail::Verdict;
-use crate::logic::{Term, Theory};
+use crate::logic::{Sort, Term, Theory};
 use crate::program::{Contract, Procedure, Program, Step};
 use crate::semantics::run::{Options, run};
-use crate::semantics::{Evaluator, Sampler, State, Store};
+use crate::semantics::{Evaluator, Sampler, State, Store, Value};
 use crate::session::{Instruction, Session, Source, Status};
 use crate::syntax::Context;
 use crate::syntax::ast::Line;
@@ -56,6 +56,7 @@ fn program(session: &Session, instruction: &Instruction) -> Option<Program> {
 
 const FROM_ITSELF: &str = "fail from the counterexample";
 const FROM_ITS_VALUES: &str = "fail from a start with its values";
+const FROM_ANOTHER: &str = "fail from another start";
 
 /// From where the last of `procedures` fails. A counterexample to a later command shows a state on the way, so a
 /// start is built from its entry values, and from those of its other values that the program has left alone.
@@ -77,10 +78,19 @@ fn failing(theory: &Theory, procedures: &[Procedure], found: &State, rng: &mut R
     if itself.is_some_and(|state| is_start(&state)) {
         return Some(FROM_ITSELF);
     }
-    let choices =
-        [(values(&|var| !assigned.contains(&var)), FROM_ITS_VALUES), (Store::new(), "fail from another start")];
+    // Values drawn from the counterexample's keep what a blind choice seldom meets, such as two adjacent addresses.
+    let ints: Vec<&Value> =
+        found.store.values().chain(found.heap.values()).filter(|it| it.as_number().is_some()).collect();
+    let mut dealer = Rng::with_seed(ints.len() as u64);
+    let mut dealt = || -> Store {
+        let vars = contract.parameters().into_iter().filter(|var| var.sort == Sort::Int);
+        vars.filter_map(|var| Some((var, (*dealer.choice(&ints)?).clone())).filter(|_| dealer.bool())).collect()
+    };
+    let choices = [(values(&|var| !assigned.contains(&var)), FROM_ITS_VALUES), (Store::new(), FROM_ANOTHER)];
     let mut works = |given: &Store| (0..STARTS).any(|_| sample(&contract.pre, given).is_some_and(|it| fails(&it)));
-    choices.into_iter().find(|(given, _)| works(given)).map(|(_, how)| how)
+    let how = choices.into_iter().find(|(given, _)| works(given)).map(|(_, how)| how);
+    let mut works_dealt = || sample(&contract.pre, &dealt()).is_some_and(|it| fails(&it));
+    how.or_else(|| (0..10 * STARTS).any(|_| works_dealt()).then_some(FROM_ANOTHER))
 }
 
 /// A state of `wanted` with the `given` values, and a value for each other variable of `contract`.

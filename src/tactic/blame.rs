@@ -106,8 +106,9 @@ impl<'a> Past<'a> {
         if let Purpose::After(command) = &condition.purpose {
             self.assigned.extend(command.assigned());
         }
-        let mut shared = Term::free_vars_of([&condition.sequent.left, &condition.sequent.right]);
-        shared.retain(|var| !self.assigned.contains(var) && self.derivation.goal(id).scope().contains(var));
+        let mut shown = Term::free_vars_of([&condition.sequent.left, &condition.sequent.right]);
+        shown.retain(|var| self.derivation.goal(id).scope().contains(var));
+        let shared: Vec<Var> = shown.iter().filter(|var| !self.assigned.contains(var)).cloned().collect();
         // What a variable of the condition is called at the start of a path, where `old(x)` may still be x.
         let at = |start: &Goal, var: &Var| start.entails(&var.term()).right;
         let refute = |sequent: &Sequent, values: Vec<Term>| {
@@ -117,12 +118,13 @@ impl<'a> Past<'a> {
         let value = |var: &Var, store: &Store| {
             store.get(var)?.literal(theory, &var.sort).filter(|_| var.sort.param().is_none())
         };
-        let is_reached = |(start, needed): &(Goal, Term)| {
-            let known = shared.iter().filter(|var| start.scope().contains(var));
+        let is_reached = |(start, needed): &(Goal, Term), given: &[Var]| {
+            let known = given.iter().filter(|var| start.scope().contains(var));
             let same = known.filter_map(|var| Some(at(start, var).equals(&value(var, &found.state.store)?)));
             refute(&start.entails(needed), same.collect()).is_some()
         };
-        if self.paths.iter().any(is_reached) {
+        // A variable that some path assigns may have had the same value at the start, and more values guide better.
+        if [&shared, &shown].into_iter().any(|given| self.paths.iter().any(|path| is_reached(path, given))) {
             return Rejection::Refuted(condition, found);
         }
         for (start, needed) in &self.paths {

@@ -1,8 +1,8 @@
 //! Inner loops that keep an outer loop's variant without saying so.
 
-use crate::calculus::{Checker, Goal, size};
+use crate::calculus::{Checker, Goal, below, size};
 use crate::entail;
-use crate::logic::{Kind, Op, Quantifier, Term, Var};
+use crate::logic::{Kind, Quantifier, Term, Var};
 use crate::program::{Loop, Program};
 
 /// The steps for asking whether a variant has fallen already.
@@ -15,15 +15,21 @@ pub fn has_inner_loop(program: &Program, is_inside: bool) -> bool {
         || program.parts().into_iter().any(|part| has_inner_loop(part, is_inside || has_variant))
 }
 
-/// `invariant`, and that no part of an enclosing variant is above its value on entering that loop's body.
-/// A part that is below it when this loop starts must stay below.
+/// `invariant`, and that no enclosing variant is above its value on entering that loop's body.
+/// If its first few parts are below theirs when this loop starts, they must stay below, and the rest are free.
 pub fn keeping_variants(goal: &Goal, invariant: &Term, checker: &Checker<'_>) -> Term {
-    let is_wanted = |before: &Var| goal.post().mentions(&before.name) || goal.pre().mentions(&before.name);
-    let open = goal.variants().iter().filter(|(_, before)| is_wanted(before) && !invariant.mentions(&before.name));
-    open.fold(invariant.clone(), |invariant, (part, before)| {
-        let with = |op: Op| including(&invariant, &Term::binary(op, &size(part), &size(&before.term())), goal.scope());
+    let is_wanted = |before: &[Var]| goal.post().mentions_any(before) || goal.pre().mentions_any(before);
+    let open = goal.variants().iter().filter(|(_, before)| is_wanted(before) && !invariant.mentions_any(before));
+    open.fold(invariant.clone(), |invariant, (parts, before)| {
+        let before: Vec<Term> = before.iter().map(Var::term).collect();
+        let fallen = (1..=parts.len()).map(|count| below(&parts[..count], &before));
+        let not_risen = match (&parts[..], &before[..]) {
+            ([part], [before]) => size(part).at_most(&size(before)),
+            _ => below(&before, parts).negated(),
+        };
         let is_known = |it: &Term| entail::prove(checker.theory, &goal.entails(it), &checker.budget(STEPS)).is_ok();
-        [Op::Lt, Op::Le].into_iter().filter_map(with).find(is_known).unwrap_or(invariant)
+        let mut candidates = fallen.chain([not_risen]).filter_map(|fact| including(&invariant, &fact, goal.scope()));
+        candidates.find(is_known).unwrap_or_else(|| invariant.clone())
     })
 }
 

@@ -73,18 +73,28 @@ fn whatever_uses_a_lemma_of_a_solver_rests_on_that_solver() {
     if std::process::Command::new("z3").arg("--version").output().is_err() {
         return eprintln!("skipped: z3 is not installed");
     }
-    let hard = "x > 0 && y > 0 && x * x * x + y * y * y = z * z * z && x < 6 && y < 6";
+    let hard = "1 < x && 1 < y && x < 200 && y < 200 && x * y = 10007";
     let script = format!(
         "fun odd(x, y, z): bool := if z > 99 then odd(x, y, z - 1) else {hard}\nlemma hard : z < 99 && odd(x, y, z) |- false\nsmt\nqed
         spec by_hand(x, y, z) : [z < 99 && odd(x, y, z), false]\nskip\nprove c1\nuse hard(x, y, z)\ndone\nqed
         spec by_itself(x, y, z) : [z < 99 && odd(x, y, z), false]\nskip\nqed
         spec caller(x, y, z) : [z < 99 && odd(x, y, z), false]\ncall by_itself(x, y, z)\nqed
-        spec apart x : [x > 1, x > 2]\nassign x := x + 1\nqed"
+        spec apart x : [x > 1, x > 2]\nassign x := x + 1\nqed
+        fun f(x, y, z, n) := if z < 99 && odd(x, y, z) then f(x, y, z, n) + 1 else 0 variant 0
+        fun g(x, y, z, n) := if z < 99 && odd(x, y, z) then g(x, y, z, 1 - n) + 1 else 0 variant f(x, y, z, n)
+        lemma by_variant : true |- g(1, 1, 100, 0) = 0\nqed
+        lemma by_unfolding : true |- f(1, 1, 100, 0) = 0\nunfold f\nqed
+        spec unfolded x : [true, x = f(1, 1, 100, 0)]\nunfold f\nassign x := 0\nqed"
     );
     let folder = Folder::new().with("a.ref", script);
     let json = folder.run(&["check", "--json", "a.ref"]).exits(0).json();
     let specs = json["files"][0]["derivations"].as_array().unwrap();
     let labelled: Vec<bool> = specs.iter().map(|spec| spec["rests_on"].to_string().contains("z3")).collect();
-    assert_eq!(labelled, [true, true, true, false]);
-    folder.run(&["check", "a.ref"]).says("by_hand: totally correct (rests on the external solver z3").says("apart: totally correct\n");
+    assert_eq!(labelled, [true, true, true, false, true]);
+    let lemmas = json["files"][0]["lemmas"].as_array().unwrap();
+    assert_eq!(lemmas.iter().filter(|lemma| lemma["rests_on"].to_string().contains("z3")).count(), 3);
+    folder
+        .run(&["check", "a.ref"])
+        .says("by_hand: totally correct (rests on the external solver z3")
+        .says("apart: totally correct\n");
 }

@@ -80,3 +80,16 @@ fn an_inner_loop_need_not_name_the_outer_variant() {
     refuted(&nested("skip", "S[j] := 0", "skip"));
     refuted(&nested("skip", "S := [1, 2, 3]", "i := i + 1"));
 }
+
+#[test]
+fn an_inner_loop_may_raise_a_later_part_of_the_outer_variant() {
+    let nested = |before: &str, inner: &str| {
+        format!(
+            "spec t i, j, k : [j >= 0, true] ¦ hoare while i > 0 inv j >= 0 variant i, j do {before}; k := 3;
+            while k > 0 inv j >= 0 variant k do k := k - 1; j := j + 1; {inner} od od ¦ qed"
+        )
+    };
+    assert!(proved(&nested("i := i - 1", "i := i - 1")).is_total());
+    refuted(&nested("i := i - 1", "i := i + 1"));
+    refuted(&nested("skip", "skip"));
+}

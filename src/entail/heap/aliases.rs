@@ -3,7 +3,7 @@
 use super::left::Left;
 use super::prover::{Prover, step};
 use super::unfold::Cases;
-use crate::logic::{Kind, Op, Sort, Term};
+use crate::logic::{Kind, Op, Sort, Term, Var};
 
 /// The integer arguments of the points-to assertions and predicates in `assertion`.
 fn addresses(assertion: &Term) -> Vec<&Term> {
@@ -25,12 +25,14 @@ fn condition_in(address: &Term) -> Option<&Term> {
 
 impl Prover<'_> {
     /// The cases of a choice that hides which part of the heap an address of `right` is in.
-    pub fn split_alias(&self, left: &Left, right: &Term) -> Option<Cases> {
+    pub fn split_alias(&self, left: &Left, right: &Term, holes: &[Var]) -> Option<Cases> {
         self.spend(right.size());
         let wanted: Vec<Term> = addresses(right).into_iter().map(|address| left.resolve(self, address)).collect();
         let held: Vec<&Term> = left.terms().flat_map(addresses).collect();
         let unseen: Vec<&Term> = wanted.iter().filter(|address| !held.contains(address)).collect();
-        let is_free = |condition: &&Term| condition.free_vars().iter().all(|var| !binds(right, &var.name));
+        let is_free = |condition: &&Term| {
+            condition.free_vars().iter().all(|var| !binds(right, &var.name) && !holes.contains(var))
+        };
         if let Some(condition) = unseen.iter().filter_map(|address| condition_in(address)).find(is_free) {
             let cases = [condition.clone(), condition.negated()];
             return Some(self.suppose(left, cases.into(), step("either {} or not", [condition.clone()])));
