@@ -11,7 +11,7 @@ use super::backward::of_command;
 use crate::calculus::{Checker, Condition, Derivation, Doubt, Goal, GoalId, Purpose, Rejection, Rule};
 use crate::entail::{self, Verdict};
 use crate::logic::{Op, Sequent, Sort, Term, Theory, Var};
-use crate::semantics::{Counterexample, Store};
+use crate::semantics::{Counterexample, Store, Value};
 
 /// The steps for one search with most values given, and for all the searches together.
 const GUIDED_STEPS: u64 = 200_000;
@@ -118,19 +118,25 @@ impl<'a> Past<'a> {
         let value = |var: &Var, store: &Store| {
             store.get(var)?.literal(theory, &var.sort).filter(|_| var.sort.param().is_none())
         };
-        let is_reached = |(start, needed): &(Goal, Term), given: &[Var]| {
+        let guided = |(start, needed): &(Goal, Term), given: &[Var]| {
             let known = given.iter().filter(|var| start.scope().contains(var));
             let same = known.filter_map(|var| Some(at(start, var).equals(&value(var, &found.state.store)?)));
-            refute(&start.entails(needed), same.collect()).is_some()
+            refute(&start.entails(needed), same.collect())
         };
-        // A variable that some path assigns may have had the same value at the start, and more values guide better.
-        if [&shared, &shown].into_iter().any(|given| self.paths.iter().any(|path| is_reached(path, given))) {
+        if self.paths.iter().any(|path| guided(path, &shared).is_some()) {
             return Rejection::Refuted(condition, found);
         }
-        for (start, needed) in &self.paths {
+        // What was forgotten is mostly that addresses differ, so the other values may still lead to a real failure.
+        let is_address =
+            |value: &Value| value.as_number().is_some_and(|it| found.state.heap.contains_key(&it.to_int()));
+        shown.retain(|var| !found.state.store.get(var).is_some_and(is_address));
+        for path @ (start, needed) in &self.paths {
             let real = start.entails(needed);
-            let share = budget.slice(ALL_STEPS / self.paths.len() as u64);
-            let Verdict::Refuted(first) = entail::check(theory, &real, &share) else { continue };
+            let unguided = || match entail::check(theory, &real, &budget.slice(ALL_STEPS / self.paths.len() as u64)) {
+                Verdict::Refuted(first) => Some(first),
+                _ => None,
+            };
+            let Some(first) = guided(path, &shown).map(Box::new).or_else(unguided) else { continue };
             let same = |var: &Var| Some(var.term().equals(&value(at(start, var).as_var()?, &first.state.store)?));
             if let Some(plain) = refute(&condition.sequent, shared.iter().filter_map(same).collect()) {
                 return Rejection::Refuted(condition, Box::new(plain));
