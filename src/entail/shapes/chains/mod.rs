@@ -117,7 +117,7 @@ pub fn settle(problem: &Problem) -> Option<Outcome> {
             if previous.is_some() && summaries.iter().all(|summary| summary.runs[0].back.is_none()) {
                 continue;
             }
-            let mut prover = Prover { problem, definitions: &definitions, links: &links, summaries, namer: namer };
+            let mut prover = Prover { problem, definitions: &definitions, links: &links, summaries, namer };
             if let Some(outcome) = prover.settle(&left, &right) {
                 return Some(outcome);
             }
