@@ -91,7 +91,7 @@ fn whatever_uses_a_lemma_of_a_solver_rests_on_that_solver() {
     let specs = json["files"][0]["derivations"].as_array().unwrap();
     let labelled: Vec<bool> = specs.iter().map(|spec| spec["rests_on"].to_string().contains("z3")).collect();
     assert_eq!(labelled, [true, true, true, false, true]);
-    let lemmas = json["files"][0]["lemmas"].as_array().unwrap();
+    let lemmas = json["files"][0]["claims"].as_array().unwrap();
     assert_eq!(lemmas.iter().filter(|lemma| lemma["rests_on"].to_string().contains("z3")).count(), 3);
     folder
         .run(&["check", "a.ref"])
