@@ -71,6 +71,11 @@ impl Checker<'_> {
         Budget::interruptible(self.steps.map_or(steps, |most| most.min(steps)), self.interrupt)
     }
 
+    /// The checker with at most `steps` for each condition.
+    pub(super) fn capped(&self, steps: u64) -> Self {
+        Checker { steps: Some(self.steps.map_or(steps, |most| most.min(steps))), ..*self }
+    }
+
     /// Runs `work` with what is known around `goal`, less the lemmas that would need a label.
     pub fn within<T>(&self, goal: &Goal, work: impl FnOnce(&Setting<'_>) -> T) -> T {
         let (givens, budget) = (Term::and(goal.givens().to_vec()), self.budget(SEARCH_STEPS));

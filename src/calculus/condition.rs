@@ -35,7 +35,7 @@ impl Condition {
 
     /// Asks for `guess` in place of this condition, and says so, unless `guess` is seen to fail where this one may not.
     pub(super) fn guess(&mut self, guess: Sequent, checker: &Checker<'_>) -> bool {
-        let quick = Checker { steps: Some(checker.steps.unwrap_or(GUESS_STEPS).min(GUESS_STEPS)), ..*checker };
+        let quick = checker.capped(GUESS_STEPS);
         let outcome = quick.by_itself(&guess);
         match outcome.verdict {
             Verdict::Refuted(found) if !quick.is_refuted_by(&self.sequent, found.state.clone()) => return false,
@@ -53,8 +53,7 @@ impl Condition {
         if let (Purpose::After(command), Some(real), true) = (&self.purpose, &self.real, self.is_guess)
             && !outcome.is_proved()
         {
-            let steps = outcome.is_undecided().then(|| checker.steps.unwrap_or(SECOND_STEPS).min(SECOND_STEPS));
-            let second = Checker { steps: steps.or(checker.steps), ..*checker }.settle(real);
+            let second = if outcome.is_undecided() { checker.capped(SECOND_STEPS) } else { *checker }.settle(real);
             if second.is_proved() || (second.is_undecided() && !outcome.is_undecided()) {
                 (*self, outcome) = (Condition::new(Purpose::Before(command.clone()), real.clone()), second);
             }

@@ -84,14 +84,8 @@ impl Checker<'_> {
     /// `outcome`, with the solvers that the functions of a proved `sequent` rest on.
     pub(super) fn labelled(&self, sequent: &Sequent, mut outcome: Outcome) -> Outcome {
         if outcome.is_proved() {
-            outcome.rests_on.extend(self.lenders_in(sides(sequent)));
+            outcome.rests_on.extend(self.lenders_in(sequent.terms()));
         }
         outcome
     }
-}
-
-/// Both sides of `sequent` and of its assumptions.
-pub(super) fn sides(sequent: &Sequent) -> impl Iterator<Item = &Term> {
-    let assumed = sequent.assumptions.iter().flat_map(|lemma| [&lemma.premise, &lemma.conclusion]);
-    [&sequent.left, &sequent.right].into_iter().chain(assumed)
 }

@@ -4,7 +4,6 @@
 //! never changes what a saved step finds.
 
 use super::laws::named_witnesses;
-use super::loans::sides;
 use super::measure::descends;
 use super::misfit::within_limits;
 use super::{Checker, Misfit, Outcome, Reliance};
@@ -134,9 +133,9 @@ impl Argument {
             }
         };
         // The step may have unfolded the last mention of a function.
-        next.rests_on.extend(checker.lenders_in(sides(sequent)));
+        next.rests_on.extend(checker.lenders_in(sequent.terms()));
         for sequent in &sequents {
-            within_limits(sides(sequent))?;
+            within_limits(sequent.terms())?;
             checker.theory.check_sequent(sequent)?;
         }
         if self.cases.len() + sequents.len() > PROOF_CASES {

@@ -50,6 +50,12 @@ impl Sequent {
         Sequent { assumptions: vec![], left, right }
     }
 
+    /// Both sides, and those of the assumptions.
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        let assumed = self.assumptions.iter().flat_map(|lemma| [&lemma.premise, &lemma.conclusion]);
+        [&self.left, &self.right].into_iter().chain(assumed)
+    }
+
     /// The variables free in either side.
     pub fn free_vars(&self) -> Vec<Var> {
         Term::free_vars_of([&self.left, &self.right])

@@ -118,6 +118,11 @@ impl Theory {
         found
     }
 
+    /// The bodies of the definitions that `terms` reach.
+    pub fn bodies<'t>(&'t self, terms: impl IntoIterator<Item = &'t Term>) -> impl Iterator<Item = &'t Term> {
+        self.reachable(terms).into_iter().filter_map(|op| Some(self.definition(op)?.1))
+    }
+
     /// Whether a function or predicate is defined, perhaps through others, in terms of itself.
     pub fn is_recursive(&self, op: &Op) -> bool {
         self.definition(op).is_some_and(|(_, body)| self.reachable([body]).contains(&op))

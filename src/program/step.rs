@@ -19,6 +19,13 @@ pub struct LoopHead {
     pub before: Vec<Var>,
 }
 
+impl LoopHead {
+    /// What the head says of the state on leaving the loop.
+    pub fn at_exit(&self) -> Term {
+        Term::and(self.invariant.iter().cloned().chain(self.guards.iter().map(Term::negated)))
+    }
+}
+
 /// A step of a derivation.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Step {

@@ -6,7 +6,7 @@ use super::campaign::{Finding, Tally, campaign};
 use super::grammar::expand;
 use super::mutate::mutate;
 use super::trial::try_out;
-use super::world::accepts;
+use super::world::callees;
 use crate::calculus::Goal;
 use crate::logic::Term;
 use crate::session::{Failure, Session, Source, Status};
@@ -20,9 +20,7 @@ const RUNS: usize = 6;
 
 #[test]
 fn accepted_steps_run_correctly() {
-    let mut library = Session::new(None);
-    assert!(accepts(&mut library, include_str!("grammar/callees.ref")) && library.status(true) == Status::Proved);
-    let library = library.hurried(STEPS);
+    let library = callees(STEPS);
     let tally = campaign(50, |_, rng, tally| {
         let mut session = library.clone();
         while session.current().is_none() {

@@ -43,17 +43,17 @@ const FAIR: [(&str, u8); 2] = [("false", 20), ("proved, and true in all small st
 
 #[test]
 fn a_proved_entailment_has_no_counterexample() {
-    entailments("{entailment}", 150);
+    entailments("{entailment}");
 }
 
 #[test]
 fn a_proved_entailment_holds_at_every_sort_and_size() {
-    entailments("{generic}", 150);
+    entailments("{generic}");
 }
 
-fn entailments(pattern: &str, rounds: u64) {
+fn entailments(pattern: &str) {
     let mut latest = None;
-    let tally = campaign(rounds, |seed, rng, tally| {
+    let tally = campaign(150, |seed, rng, tally| {
         let world = World::of(seed, &mut latest);
         let claim = world.sequent(pattern, rng);
         // Unlike `check`, this does not stop at a counterexample, so every method gets to try each false claim.

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::campaign::campaign;
 use super::grammar::expand;
-use super::world::accepts;
+use super::world::callees;
 use crate::budget::Budget;
 use crate::entail::Verdict;
 use crate::logic::{Sort, Term, Theory};
@@ -23,9 +23,7 @@ const STARTS: u64 = 150;
 
 #[test]
 fn a_refuted_step_fails_when_it_is_run() {
-    let mut library = Session::new(None);
-    assert!(accepts(&mut library, include_str!("grammar/callees.ref")));
-    let library = library.hurried(STEPS);
+    let library = callees(STEPS);
     let tally = campaign(150, |_, rng, tally| {
         let (mut session, text) = (library.clone(), expand("{attempt}", &[], rng));
         let [spec, step] = &Source::typed(&text).instructions()[..] else { panic!("{text}") };

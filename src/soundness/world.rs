@@ -6,7 +6,7 @@ use super::grammar::expand;
 use super::mutate::mutate;
 use crate::calculus::Checker;
 use crate::logic::{Sequent, Sort, Term, Theory, Var};
-use crate::session::{Session, Source};
+use crate::session::{Session, Source, Status};
 use crate::syntax::Context;
 use crate::syntax::ast::Line;
 
@@ -46,6 +46,13 @@ pub struct World {
 /// Runs each command of `text`, and says whether all were accepted.
 pub fn accepts(session: &mut Session, text: &str) -> bool {
     Source::typed(text).instructions().iter().all(|instruction| session.execute(instruction).is_ok())
+}
+
+/// A session with the procedures that random derivations may call, and so many `steps` for each condition.
+pub fn callees(steps: u64) -> Session {
+    let mut session = Session::new(None);
+    assert!(accepts(&mut session, include_str!("grammar/callees.ref")) && session.status(true) == Status::Proved);
+    session.hurried(steps)
 }
 
 impl World {

@@ -207,7 +207,7 @@ impl<'a> Past<'a> {
     fn after(&mut self, id: GoalId, needed: Term, checker: &Checker<'_>) -> Option<()> {
         let (law, goal) = (self.derivation.applied(id)?, self.derivation.goal(id));
         let stated = match &law.rule {
-            Rule::While(head) => Term::and(head.invariant.iter().cloned().chain(head.guards.iter().map(Term::negated))),
+            Rule::While(head) => head.at_exit(),
             Rule::Post(post) => post.clone(),
             Rule::If(_) | Rule::Choose(_) => {
                 law.goals.clone().for_each(|goal| _ = self.after(goal, needed.clone(), checker));

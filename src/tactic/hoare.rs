@@ -252,9 +252,7 @@ impl Walk<'_> {
         let start = self.dry(goal, &Rule::Contract(fixed.clone()))?.remove(0);
         let middle = match (program, self.opening(&start, program)) {
             (Program::Hole(_, hole), _) => hole.post.clone(),
-            (_, Some(Rule::While(head))) => {
-                Term::and(head.invariant.into_iter().chain(head.guards.iter().map(Term::negated)))
-            }
+            (_, Some(Rule::While(head))) => head.at_exit(),
             (_, rule) => {
                 let mut ends = Vec::new();
                 let goals = self.dry(&start, &rule.ok_or(Misfit::Refined)?)?;

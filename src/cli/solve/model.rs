@@ -7,7 +7,7 @@ use crate::budget::Budget;
 use crate::entail;
 use crate::logic::{Function, Int, Kind, Op, Sort, Term, Theory, Var};
 use crate::semantics::{Evaluator, State, Store, Value};
-use crate::syntax::smtlib::{Reading, Signature, Unknown, lowered, spelt, symbol};
+use crate::syntax::smtlib::{Reading, Signature, Unknown, list, lowered, spelt, symbol};
 
 /// The readings of the unspecified values, such as `(div x 0)`, among which that of a model is looked for.
 const INTERPRETATIONS: i64 = 4;
@@ -96,7 +96,7 @@ impl<'s> Model<'s> {
             (Kind::App(Op::Ctor(constructor), fields), _) => {
                 let sorts = &self.signature.variants_of(sort).get(constructor.id)?.fields;
                 let fields = fields.iter().zip(sorts).map(|(field, sort)| self.text(field, sort));
-                applied(&symbol(&constructor.name), fields.collect::<Option<_>>()?)
+                list(&symbol(&constructor.name), &fields.collect::<Option<Vec<_>>>()?)
             }
             _ => return None,
         })
@@ -136,7 +136,7 @@ impl<'s> Model<'s> {
                 Some(format!("(= x!{place} {})", self.text(test.children().last()?, sort)?))
             });
         let test = joined("and", "true", tests.collect::<Option<_>>()?);
-        Some(applied("ite", vec![test, self.text(value, result)?, self.table_text(rest, params, result)?]))
+        Some(list("ite", &[test, self.text(value, result)?, self.table_text(rest, params, result)?]))
     }
 
     /// The definitions of `sep.nil` and `sep.heap`, if there is a heap. With several, a cell's sort is not known.
@@ -146,7 +146,7 @@ impl<'s> Model<'s> {
         };
         let cell = |(at, value): (Int, Value)| {
             let contents = self.text(&value.literal(&self.theory, &lowered(record))?, record)?;
-            Some(applied("pto", vec![self.text(&Term::int(at), location)?, contents]))
+            Some(list("pto", &[self.text(&Term::int(at), location)?, contents]))
         };
         let cells = located(self.reading, &self.state).heap.into_iter().map(cell).collect::<Option<_>>()?;
         let nil = self.reading.nil_and_shift.as_ref().map_or(Term::int(0), |(nil, _)| nil.term());
@@ -157,11 +157,7 @@ impl<'s> Model<'s> {
     }
 }
 
-fn applied(head: &str, args: Vec<String>) -> String {
-    if args.is_empty() { head.to_owned() } else { format!("({head} {})", args.join(" ")) }
-}
-
 /// The application of an operator that needs two or more arguments.
 fn joined(head: &str, unit: &str, mut args: Vec<String>) -> String {
-    if args.len() > 1 { applied(head, args) } else { args.pop().unwrap_or(unit.to_owned()) }
+    if args.len() > 1 { list(head, &args) } else { args.pop().unwrap_or(unit.to_owned()) }
 }

@@ -4,6 +4,7 @@ use num_traits::{Signed, Zero};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::logic::{Arm, Constructor, Kind, Lemma, Op, Quantifier, Sequent, Sort, Subst, Term, Theory, Var};
+use crate::syntax::smtlib::list;
 
 /// The most instances of generic definitions that are written out; any others stay uninterpreted.
 const MOST_DEFINITIONS: usize = 500;
@@ -58,11 +59,6 @@ fn instance(call: &Term) -> Option<Instance> {
 /// Whether `field` is a sequence, perhaps of sequences, of `datatype`.
 fn is_nested(field: &Sort, datatype: &Sort) -> bool {
     field.element().is_some_and(|element| element == datatype || is_nested(element, datatype))
-}
-
-/// `(head args…)`, or the head alone.
-fn list(head: &str, args: &[String]) -> String {
-    if args.is_empty() { head.to_owned() } else { format!("({head} {})", args.join(" ")) }
 }
 
 impl Writer<'_> {

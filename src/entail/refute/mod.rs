@@ -76,8 +76,7 @@ impl<'a> Hunt<'a> {
         let assumed: Vec<Term> = sequent.assumptions.iter().map(Lemma::formula).collect();
         let vars = Term::free_vars_of([&sequent.left, &sequent.right].into_iter().chain(&assumed));
         let is_partial = |term: &Term| matches!(term.as_app(), Some((Op::Div | Op::Mod | Op::Index, _)));
-        let bodies = theory.reachable([&wanted]).into_iter().filter_map(|op| Some(theory.definition(op)?.1));
-        let has_unspecified = bodies.chain([&wanted]).any(|term| term.any(&is_partial));
+        let has_unspecified = theory.bodies([&wanted]).chain([&wanted]).any(|term| term.any(&is_partial));
         Hunt { theory, sequent, vars, wanted, has_unspecified }
     }
 

@@ -24,8 +24,7 @@ fn is_instance(theory: &Theory, term: &Term) -> bool {
 
 /// Whether the entailment leads to a call of a spatial predicate at other sorts than those of its definition.
 pub fn has_instances(theory: &Theory, Sequent { left, right, .. }: &Sequent) -> bool {
-    let bodies = theory.reachable([left, right]).into_iter().filter_map(|op| Some(theory.definition(op)?.1));
-    bodies.chain([left, right]).any(|term| term.any(&|part| is_instance(theory, part)))
+    theory.bodies([left, right]).chain([left, right]).any(|term| term.any(&|part| is_instance(theory, part)))
 }
 
 /// An entailment of the same meaning without such calls, and its theory.

@@ -20,7 +20,7 @@ use self::options::Options;
 pub use self::reading::Reading;
 use self::scanner::{Pieces, Scanner};
 use self::sexp::Sexp;
-pub use self::sexp::{error, symbol};
+pub use self::sexp::{error, list, symbol};
 pub use self::signature::{Signature, Unknown, lowered, spelt};
 use self::terms::Scope;
 use super::Problem;

@@ -36,7 +36,7 @@ impl Reading {
 
     /// The bodies of the definitions that the formula reaches.
     pub(super) fn bodies(&self) -> impl Iterator<Item = &Term> {
-        self.theory.reachable([&self.formula]).into_iter().filter_map(|op| Some(self.theory.definition(op)?.1))
+        self.theory.bodies([&self.formula])
     }
 
     /// Whether a part of the formula, or of a definition that it reaches, passes `test`.

@@ -33,6 +33,11 @@ pub fn symbol(name: &str) -> String {
     if is_simple { name.to_owned() } else { format!("|{name}|") }
 }
 
+/// `(head args…)`, or the head alone.
+pub fn list(head: &str, args: &[String]) -> String {
+    if args.is_empty() { head.to_owned() } else { format!("({head} {})", args.join(" ")) }
+}
+
 /// The response `(error "…")`.
 pub fn error(message: &str) -> String {
     format!("(error \"{}\")", message.replace('"', "\"\""))

@@ -6,8 +6,7 @@ use super::super::node::Layout;
 use super::super::rules::{Rule, rules};
 use super::super::system::{Slot, System};
 use super::parse::{Atom, Debt, Fragment, Parse, Point};
-use crate::logic::Supply;
-use crate::logic::Var;
+use crate::logic::{Supply, Var};
 
 /// How often the calls of a rule without a cell are unfolded in search of one.
 const MOST_ROUNDS: usize = 6;
