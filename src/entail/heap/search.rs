@@ -147,7 +147,7 @@ impl Prover<'_> {
         let may_induct = level.inductions > 0 && goal.holes.is_none() && !notes.delegated;
         let unfolded = || (0..left.atoms.len()).find_map(|place| self.unfold_overlap(left, place));
         let holes = goal.holes.unwrap_or_default();
-        let by_alias = || self.split_alias(left, goal.right, holes).filter(|_| fuel > 0 && notes.failed.is_none());
+        let by_alias = || (fuel > 0 && notes.failed.is_none()).then(|| self.split_alias(left, goal.right, holes))?;
         try_each(first)
             .or_else(|| self.each_case(by_alias()?, goal, fuel - 1))
             .or_else(|| self.each_case(unfolded()?, goal, fuel))
