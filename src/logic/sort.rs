@@ -33,6 +33,11 @@ impl Sort {
         }
     }
 
+    /// Whether this is a sequence, perhaps of sequences, of `inner`.
+    pub fn nests(&self, inner: &Sort) -> bool {
+        self.element().is_some_and(|element| element == inner || element.nests(inner))
+    }
+
     /// The sort parameter that occurs in this sort.
     pub fn param(&self) -> Option<&Name> {
         match self {

@@ -47,7 +47,7 @@ pub fn is_real(derivation: &Derivation, place: usize) -> bool {
 fn measures_nested(theory: &Theory, condition: &Condition) -> bool {
     let is_nested = |sort: &Sort| {
         let fields = theory.constructors(sort).into_iter().flat_map(|(_, fields)| fields);
-        fields.into_iter().any(|field| field.element() == Some(sort))
+        fields.into_iter().any(|field| field.nests(sort))
     };
     let is_size = |term: &Term| term.args_of(&Op::SizeOf).is_some_and(|args| is_nested(args[0].sort()));
     matches!(condition.purpose, Purpose::Descends(_))

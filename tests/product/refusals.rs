@@ -93,3 +93,13 @@ fn an_inner_loop_may_raise_a_later_part_of_the_outer_variant() {
     refuted(&nested("i := i - 1", "i := i + 1"));
     refuted(&nested("skip", "skip"));
 }
+
+#[test]
+fn a_variant_that_is_nested_in_sequences_is_not_called_wrong() {
+    for (field, children) in [("seq<R>", "[u]"), ("seq<seq<R>>", "[[u]]")] {
+        let spec = format!("spec s(t: R, u: R, n) : [n = 0 || t = N({children}), true] variant t");
+        let report =
+            incomplete(&format!("datatype R := N({field}) ¦ {spec} ¦ hoare if n != 0 then call s(u, u, 0) fi"));
+        assert!(report.errors()[0].contains("use a function as the variant"), "{field}");
+    }
+}

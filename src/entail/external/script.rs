@@ -56,11 +56,6 @@ fn instance(call: &Term) -> Option<Instance> {
     Some((op.clone(), args.iter().chain([call]).map(|term| term.sort().clone()).collect()))
 }
 
-/// Whether `field` is a sequence, perhaps of sequences, of `datatype`.
-fn is_nested(field: &Sort, datatype: &Sort) -> bool {
-    field.element().is_some_and(|element| element == datatype || is_nested(element, datatype))
-}
-
 impl Writer<'_> {
     fn assert(&mut self, formula: &Term) {
         let text = self.term(formula);
@@ -119,7 +114,7 @@ impl Writer<'_> {
         for (id, (_, fields)) in self.theory.constructors(sort).iter().enumerate() {
             let field = |(place, field): (usize, &Sort)| {
                 let selector = format!("{name}c{id}f{place}");
-                if !is_nested(field, sort) {
+                if !field.nests(sort) {
                     return format!(" ({selector} {})", self.sort(field));
                 }
                 self.declarations.push(format!("(declare-sort {selector}box 0)"));
@@ -226,11 +221,10 @@ impl Writer<'_> {
             }
             (Op::Ctor(symbol), _) => {
                 let head = format!("{}c{}", self.sort(term.sort()), symbol.id);
-                let field =
-                    |(place, (field, text)): (usize, (&Term, &String))| match is_nested(field.sort(), term.sort()) {
-                        true => format!("({head}f{place}in {text})"),
-                        false => text.clone(),
-                    };
+                let field = |(place, (field, text)): (usize, (&Term, &String))| match field.sort().nests(term.sort()) {
+                    true => format!("({head}f{place}in {text})"),
+                    false => text.clone(),
+                };
                 return list(&head, &term.children().zip(args).enumerate().map(field).collect::<Vec<_>>());
             }
             _ => &self.function(term, op),
