@@ -1,6 +1,7 @@
 //! Definitions and terms for unit tests, written in the script language.
 
-use crate::logic::{Sequent, Term, Theory};
+use crate::kernel::Theory;
+use crate::logic::{Sequent, Term};
 use crate::syntax::ast::Line;
 use crate::syntax::{Context, Problem, Vocabulary, parse};
 

@@ -8,7 +8,8 @@ use crate::budget::{Budget, Interrupt};
 use crate::entail::external::{self, Solver};
 use crate::entail::rearrange::{Setting, is_immediate};
 use crate::entail::{self, Framed, Proof, Verdict};
-use crate::logic::{Lemma, Sequent, Term, Theory, Var};
+use crate::kernel::Theory;
+use crate::logic::{Lemma, Sequent, Term, Var};
 use crate::program::Contract;
 use crate::semantics::State;
 
@@ -143,7 +144,13 @@ impl Checker<'_> {
     }
 
     fn with_admitted(&self, sequent: &Sequent) -> Option<Outcome> {
-        let with = |theory: &Theory, more: &[_]| Theory { lemmas: [&theory.lemmas, more].concat(), ..theory.clone() };
+        let with = |theory: &Theory, more: &[Arc<Lemma>]| {
+            let mut theory = theory.clone();
+            for it in more {
+                theory.assume_lemma(it.name.clone(), Sequent::new(it.premise.clone(), it.conclusion.clone()));
+            }
+            theory
+        };
         let prove = |more: &[_]| entail::prove(&with(self.theory, more), sequent, &self.budget(SEARCH_STEPS)).ok();
         let mut used = Some(self.admitted).filter(|lemmas| !lemmas.is_empty())?;
         let mut proof = prove(used)?;

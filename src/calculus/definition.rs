@@ -2,13 +2,13 @@
 
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use super::measure::{descends, size};
 use super::structure;
 use super::{Checker, Reliance};
 use crate::entail::{self, Verdict};
-use crate::logic::{Function, Kind, Op, Poly, Predicate, Sequent, Sort, Subst, Term, Theory, Var};
+use crate::kernel::Theory;
+use crate::logic::{Function, Kind, Op, Poly, Predicate, Sequent, Sort, Subst, Term, Var};
 
 /// The steps for asking whether a guessed measure falls at one call.
 const GUESS_STEPS: u64 = 300_000;
@@ -47,7 +47,7 @@ fn ends(function: &Function, variant: &[Term], checker: &Checker<'_>) -> Result<
     function.body.iter().for_each(|body| recursions(body, &own, &[], &function.params, &mut calls));
     // The function has no definition yet, so nothing that is proved here can rest on it.
     let mut theory: Theory = checker.theory.clone();
-    theory.functions.push(Arc::new(Function { body: None, ..function.clone() }));
+    theory.add_function(Function { body: None, ..function.clone() });
     let at = |each: &Recursion, measure: &Term| {
         Subst::of(&function.params, &each.call.children().cloned().collect::<Vec<_>>()).apply(measure)
     };

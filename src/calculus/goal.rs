@@ -6,8 +6,9 @@ use rustc_hash::FxHashSet;
 
 use super::Misfit;
 use super::misfit::within_limits;
+use crate::kernel::Theory;
 use crate::limits::NESTING;
-use crate::logic::{Kind, Name, Op, Quantifier, Sequent, Subst, Term, Theory, Var};
+use crate::logic::{Kind, Name, Op, Quantifier, Sequent, Subst, Term, Var};
 use crate::program::{Contract, Specification};
 
 /// `w : [pre, post]`. Every free variable of its terms is in `scope`.

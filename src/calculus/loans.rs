@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use super::{Checker, Outcome, Reliance};
 use crate::entail::external::Solver;
-use crate::logic::{Lemma, Op, Sequent, Term, Theory};
+use crate::kernel::Theory;
+use crate::logic::{Lemma, Op, Sequent, Term};
 
 #[derive(Clone, Debug)]
 pub struct Loan {
@@ -31,7 +32,7 @@ impl Loan {
     }
 
     fn is_of(&self, lemma: &Lemma) -> bool {
-        matches!(&self.of, Lent::Lemma(lent) if std::ptr::eq(lent.as_ref(), lemma))
+        matches!(&self.of, Lent::Lemma(lent) if **lent == *lemma)
     }
 }
 
@@ -49,7 +50,7 @@ impl Checker<'_> {
     pub(super) fn theory_without(&self, is_barred: impl Fn(&Reliance) -> bool) -> Cow<'_, Theory> {
         let mut theory = Cow::Borrowed(self.theory);
         if !self.loans.is_empty() {
-            theory.to_mut().lemmas.retain(|lemma| !self.lenders_of(lemma).any(|lender| is_barred(&lender)));
+            theory = Cow::Owned(theory.with_lemmas(|lemma, _| !self.lenders_of(lemma).any(|it| is_barred(&it))));
         }
         theory
     }

@@ -10,8 +10,9 @@ use super::{Checker, Misfit, Outcome, Reliance};
 use crate::entail::external::Solver;
 use crate::entail::rearrange::{Setting, simplify};
 use crate::entail::{Proof, Verdict};
+use crate::kernel::Theory;
 use crate::limits::PROOF_CASES;
-use crate::logic::{Kind, Lemma, Name, Op, Quantifier, Sequent, Sort, Subst, Term, Theory, Var};
+use crate::logic::{Kind, Lemma, Name, Op, Quantifier, Sequent, Sort, Subst, Term, Var};
 use crate::program::Redex;
 use crate::stopwatch::timed;
 
@@ -83,7 +84,7 @@ impl Argument {
             .take(1)
             .flat_map(|sequent| &sequent.assumptions)
             .filter(|lemma| lemma.name.starts_with(HYPOTHESIS));
-        let proved = own.chain(checker.theory.lemmas.iter().rev().map(AsRef::as_ref)).map(|lemma| (lemma, false));
+        let proved = own.chain(checker.theory.lemmas().iter().rev().map(AsRef::as_ref)).map(|lemma| (lemma, false));
         proved
             .chain(checker.admitted.iter().rev().map(|lemma| (lemma.as_ref(), true)))
             .find(|(lemma, _)| *lemma.name == *name)

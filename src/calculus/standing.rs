@@ -2,27 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::entail::external::Solver;
+pub use crate::kernel::Reliance;
 use crate::logic::Name;
-
-/// Something that a proof took on trust.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Reliance {
-    /// The proof itself was given up with `admit`.
-    Admit,
-    /// A lemma that was admitted or never finished, or that rests on one.
-    Lemma(Name),
-    /// A procedure whose derivation is not complete.
-    Procedure(Name),
-    Solver(Solver),
-}
-
-impl Reliance {
-    /// Whether what rests on this is still unproved.
-    pub fn is_gap(&self) -> bool {
-        !matches!(self, Reliance::Solver(_))
-    }
-}
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Standing {

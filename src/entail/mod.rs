@@ -11,11 +11,12 @@ mod verdict;
 pub use heap::{Framed, infer_frame};
 pub use refute::{is_counterexample, refute, satisfy};
 pub use shapes::{Outcome, settle};
-pub use verdict::{Proof, Verdict};
+pub use verdict::{Proof, Proved, Verdict};
 
 use self::heap::{CHEAP, DEAR, OBVIOUS, Search};
 use crate::budget::Budget;
-use crate::logic::{Sequent, Theory};
+use crate::kernel::Theory;
+use crate::logic::Sequent;
 
 /// The steps for the first search for a countermodel, which most wrong claims do not outlast.
 const FIRST_REFUTATION: u64 = 300_000;
@@ -27,10 +28,10 @@ pub fn check(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Verdict {
     let refuted = |steps| refute(theory, sequent, &budget.slice(steps)).map(|found| Verdict::Refuted(Box::new(found)));
     // The last quarter is kept for the second search for a countermodel.
     let search = Search::new(theory, sequent, &budget.slice(budget.left() / 4 * 3));
-    (search.prove(CHEAP).map(Verdict::Proved))
+    (search.prove(CHEAP).map(|it| Verdict::Proved(it.proof)))
         .or_else(|| decide_by_shape(theory, sequent, budget))
         .or_else(|| refuted(FIRST_REFUTATION.min(budget.left() / 8)))
-        .or_else(|| search.prove(DEAR).map(Verdict::Proved))
+        .or_else(|| search.prove(DEAR).map(|it| Verdict::Proved(it.proof)))
         .or_else(|| refuted(LAST_REFUTATION.max(budget.left() / 3)))
         .unwrap_or_else(|| Verdict::Undecided(search.remainder()))
 }
@@ -38,10 +39,10 @@ pub fn check(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Verdict {
 /// Looks for a proof only. Without one, gives the part that could not be proved.
 pub fn prove(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Result<Proof, Sequent> {
     let search = Search::new(theory, sequent, budget);
-    let proof = search.prove(CHEAP).or_else(|| match decide_by_shape(theory, sequent, budget) {
+    let proof = search.prove(CHEAP).map(|it| it.proof).or_else(|| match decide_by_shape(theory, sequent, budget) {
         Some(Verdict::Proved(proof)) => Some(proof),
         Some(Verdict::Refuted(_)) => None,
-        _ => search.prove(DEAR),
+        _ => search.prove(DEAR).map(|it| it.proof),
     });
     proof.ok_or_else(|| search.remainder())
 }

@@ -1,5 +1,6 @@
 //! What the checker answers.
 
+use crate::kernel::Theorem;
 use crate::logic::{Sequent, Term};
 use crate::semantics::Counterexample;
 
@@ -11,6 +12,13 @@ pub enum Verdict {
     Refuted(Box<Counterexample>),
     /// With the part that could not be proved.
     Undecided(Sequent),
+}
+
+/// A theorem, and how it was found.
+#[derive(Clone, Debug)]
+pub struct Proved {
+    pub proof: Proof,
+    pub theorem: Theorem,
 }
 
 /// The steps of a proof, for `why` to print. It explains a verdict and is not itself checked.

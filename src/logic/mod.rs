@@ -4,6 +4,7 @@
 //! a pure assertion holds of any heap.
 
 mod build;
+mod definitions;
 mod matching;
 mod name;
 mod poly;
@@ -13,8 +14,8 @@ mod sorting;
 mod subst;
 mod supply;
 mod term;
-mod theory;
 
+pub use definitions::{Datatype, Definitions, Function, Predicate, Variant};
 pub use name::{Name, Symbol, Var};
 pub use num_bigint::BigInt as Int;
 pub use poly::Poly;
@@ -24,4 +25,3 @@ pub use sorting::IllSorted;
 pub use subst::Subst;
 pub use supply::Supply;
 pub use term::{Arm, Constructor, Kind, Op, Quantifier, Term};
-pub use theory::{Datatype, Function, Predicate, Theory, Variant};

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Kind, Name, Op, Sequent, Sort, Subst, Term, Theory, Var};
+use super::{Definitions, Kind, Name, Op, Sequent, Sort, Subst, Term, Var};
 
 /// Why a term has no meaning.
 #[derive(Clone, Debug)]
@@ -20,14 +20,14 @@ pub enum IllSorted {
 type Checked = Result<(), IllSorted>;
 
 struct Sorter<'t> {
-    theory: &'t Theory,
+    theory: &'t Definitions,
     free: FxHashMap<&'t Name, &'t Sort>,
     bound: Vec<&'t Var>,
     /// The sorts of the signature, inside a definition.
     signature: Option<Vec<&'t Sort>>,
 }
 
-impl Theory {
+impl Definitions {
     /// Checks that `assertions` are well sorted, and that they and `scope` give each free name one sort.
     pub fn check_sorts<'t>(&'t self, scope: &'t [Var], assertions: impl IntoIterator<Item = &'t Term>) -> Checked {
         let mut sorter = self.sorter(scope)?;
@@ -99,7 +99,7 @@ impl Theory {
                 Op::Update => element.is_some_and(|element| is(&[result, &Int, element], result)),
                 Op::SizeOf => matches!(first, Sort::Data(_)) && is(&[first], &Int),
                 Op::Emp => is(&[], &Bool),
-                Op::PointsTo => args.len() > 1 && all(&Int) && *result == Bool,
+                Op::PointsTo => *first == Int && (args.len() == 2 || (args.len() > 2 && all(&Int))) && *result == Bool,
                 Op::Array => is(&[&Int, &Sort::seq(Int)], &Bool),
                 Op::Ctor(symbol) => {
                     let Sort::Data(datatype) = result else { return false };

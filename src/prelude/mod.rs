@@ -2,9 +2,8 @@
 //!
 //! To start quickly, only their statements are read. A test runs the same text as a script, proofs and all.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 
-use crate::logic::Lemma;
 use crate::syntax::ast::Line;
 use crate::syntax::{Defined, Problem, Vocabulary, parse};
 
@@ -33,7 +32,7 @@ pub fn assume(words: &mut Vocabulary, source: &str) -> Result<(), Problem> {
             Line::Let(word, body) => words.add_abbreviation(word.name, body),
             Line::Lemma(word, left, right) => {
                 let claim = words.read_sequent(&left, &right)?;
-                words.theory.lemmas.push(Arc::new(Lemma::stating(word.name, claim)));
+                words.theory.assume_lemma(word.name, claim);
             }
             _ => {}
         }

@@ -39,7 +39,7 @@ impl Look {
 
     fn lemmas(&self, session: &Session, word: &str) -> Markup {
         let (checker, wanted, mut markup) = (session.checker(), word.to_lowercase(), Markup::default());
-        let proved = checker.theory.lemmas.iter().map(|lemma| (lemma, ""));
+        let proved = checker.theory.lemmas().iter().map(|lemma| (lemma, ""));
         for (lemma, mark) in proved.chain(checker.admitted.iter().map(|lemma| (lemma, " (admitted)"))) {
             if one_line(&Printer::default().lemma(lemma)).to_lowercase().contains(&wanted) {
                 markup.doc(&self.printer().lemma(lemma), self.width).line(Style::Doubtful, mark);

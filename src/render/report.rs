@@ -45,6 +45,8 @@ pub(super) fn reliance(reliance: &Reliance) -> String {
         Reliance::Admit => "an admitted case".to_owned(),
         Reliance::Lemma(name) => format!("the admitted lemma `{name}`"),
         Reliance::Procedure(name) => format!("the admitted or unfinished procedure `{name}`"),
+        Reliance::Shapes => "a decision procedure for heap shapes".to_owned(),
+        Reliance::Search => "an unchecked search".to_owned(),
         Reliance::Solver(solver) => format!("the external solver {solver}"),
     }
 }

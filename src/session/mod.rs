@@ -91,7 +91,7 @@ impl Knowledge {
     }
 
     fn lemma_count(&self) -> usize {
-        self.vocabulary.theory.lemmas.len() + self.admitted.len()
+        self.vocabulary.theory.lemmas().len() + self.admitted.len()
     }
 }
 

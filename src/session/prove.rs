@@ -159,7 +159,7 @@ impl Session {
             Step::Use(word, written) => {
                 let Some((lemma, _)) = argument.lemma(&word.name, &self.checker()) else {
                     let known =
-                        self.vocabulary().theory.lemmas.iter().chain(&self.known.admitted).map(|lemma| &*lemma.name);
+                        self.vocabulary().theory.lemmas().iter().chain(&self.known.admitted).map(|lemma| &*lemma.name);
                     let problem = Problem::new(word.span, format!("there is no lemma `{}`", word.name));
                     return Err(problem.help(did_you_mean(&word.name, known)).into());
                 };
@@ -220,8 +220,10 @@ impl Session {
         let lemma = Arc::new(Lemma::stating(name.clone(), sequent.clone()));
         let claim = Claim { lemma: Some(name), sequent: sequent.clone(), outcome, entry, settled: self.history.len() };
         self.known.loans.extend(Loan::all(Lent::Lemma(lemma.clone()), &claim.outcome.rests_on));
-        if claim.is_complete() { &mut self.known.vocabulary.theory.lemmas } else { &mut self.known.admitted }
-            .push(lemma);
+        match claim.is_complete() {
+            true => self.known.vocabulary.theory.assume_lemma(lemma.name.clone(), sequent.clone()),
+            false => self.known.admitted.push(lemma),
+        }
         self.claims.push(claim);
     }
 

@@ -165,6 +165,6 @@ mod tests {
         let run = || Checked::run(Session::default(), &Source::typed(&text).instructions());
         let checked = crate::limits::with_deep_stack(run).unwrap();
         assert_eq!(checked.status(true), Status::Proved, "{:?}", checked.failures);
-        assert_eq!(checked.session.claims().len(), crate::prelude::vocabulary().theory.lemmas.len());
+        assert_eq!(checked.session.claims().len(), crate::prelude::vocabulary().theory.lemmas().len());
     }
 }

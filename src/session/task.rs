@@ -1,7 +1,8 @@
 //! `check --against`: whether a script derives what a task asks for, with the task's own definitions.
 
 use super::{Failure, Session, Status};
-use crate::logic::{Arm, Kind, Op, Quantifier, Sort, Symbol, Term, Theory, Var};
+use crate::kernel::Theory;
+use crate::logic::{Arm, Kind, Op, Quantifier, Sort, Symbol, Term, Var};
 use crate::program::Contract;
 
 /// Terms whose symbols are numbered in the order met, so that those of two sessions can be compared.

@@ -4,7 +4,8 @@ use fastrand::Rng;
 
 use crate::budget::Budget;
 use crate::entail::refute;
-use crate::logic::{Sequent, Sort, Subst, Theory};
+use crate::kernel::Theory;
+use crate::logic::{Sequent, Sort, Subst};
 use crate::semantics::{Evaluator, State, Value};
 
 /// Small numbers are from 0 up to this one, and small addresses from 1.

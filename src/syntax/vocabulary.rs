@@ -5,7 +5,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::ast::Expr;
-use crate::logic::{Datatype, Function, Name, Predicate, Symbol, Theory};
+use crate::kernel::Theory;
+use crate::logic::{Datatype, Function, Name, Predicate, Symbol};
 use crate::program::Contract;
 
 #[derive(Clone, Debug)]
@@ -30,7 +31,7 @@ pub struct Vocabulary {
 
 /// How much a vocabulary held at some time.
 #[derive(Clone, Copy, Debug)]
-pub struct Extent([usize; 6]);
+pub struct Extent(crate::kernel::Extent, usize, usize);
 
 impl Vocabulary {
     pub fn meaning(&self, name: &str) -> Option<&Meaning> {
@@ -61,23 +62,12 @@ impl Vocabulary {
     }
 
     pub fn extent(&self) -> Extent {
-        let Theory { datatypes, functions, predicates, lemmas } = &self.theory;
-        Extent([
-            datatypes.len(),
-            functions.len(),
-            predicates.len(),
-            lemmas.len(),
-            self.contracts.len(),
-            self.hidden.len(),
-        ])
+        Extent(self.theory.extent(), self.contracts.len(), self.hidden.len())
     }
 
     /// Forgets all that was added since.
-    pub fn shrink(&mut self, Extent([datatypes, functions, predicates, lemmas, contracts, names]): Extent) {
-        self.theory.datatypes.truncate(datatypes);
-        self.theory.functions.truncate(functions);
-        self.theory.predicates.truncate(predicates);
-        self.theory.lemmas.truncate(lemmas);
+    pub fn shrink(&mut self, Extent(theory, contracts, names): Extent) {
+        self.theory.shrink(theory);
         self.contracts.truncate(contracts);
         for (name, earlier) in self.hidden.drain(names.min(self.hidden.len())..).rev() {
             match earlier {
@@ -95,19 +85,19 @@ impl Vocabulary {
         for (place, variant) in datatype.variants.iter().enumerate() {
             self.define(variant.symbol.name.clone(), Meaning::Ctor(datatype.symbol.clone(), place));
         }
-        self.theory.datatypes.push(Arc::new(datatype));
+        self.theory.add_datatype(datatype);
     }
 
     /// The caller has seen to it that the function terminates.
     pub fn add_function(&mut self, function: Function) {
         self.define(function.symbol.name.clone(), Meaning::Fun(function.symbol.clone()));
-        self.theory.functions.push(Arc::new(function));
+        self.theory.add_function(function);
     }
 
     /// The caller has seen to it that the predicate recurs only positively.
     pub fn add_predicate(&mut self, predicate: Predicate) {
         self.define(predicate.symbol.name.clone(), Meaning::Pred(predicate.symbol.clone()));
-        self.theory.predicates.push(Arc::new(predicate));
+        self.theory.add_predicate(predicate);
     }
 
     pub fn add_abbreviation(&mut self, name: Name, body: Arc<Expr>) {

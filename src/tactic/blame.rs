@@ -10,7 +10,8 @@ use rustc_hash::FxHashMap;
 use super::backward::of_command;
 use crate::calculus::{Checker, Condition, Derivation, Doubt, Goal, GoalId, Purpose, Rejection, Rule};
 use crate::entail::{self, Verdict};
-use crate::logic::{Op, Sequent, Sort, Term, Theory, Var};
+use crate::kernel::Theory;
+use crate::logic::{Op, Sequent, Sort, Term, Var};
 use crate::semantics::{Counterexample, Store, Value};
 
 /// The steps for one search with most values given, and for all the searches together.

@@ -46,7 +46,13 @@ impl Assistant {
         let conditions = session.works().last().map_or(0, |work| work.stack.derivation().conditions().len());
         Assistant {
             names: vars.chain(defined).chain(WORDS).map(str::to_owned).collect(),
-            lemmas: checker.theory.lemmas.iter().chain(checker.admitted).map(|lemma| lemma.name.to_string()).collect(),
+            lemmas: checker
+                .theory
+                .lemmas()
+                .iter()
+                .chain(checker.admitted)
+                .map(|lemma| lemma.name.to_string())
+                .collect(),
             procedures: vocabulary.contracts.iter().map(|contract| contract.symbol.name.to_string()).collect(),
             labels: (0..conditions).map(label).collect(),
             width,

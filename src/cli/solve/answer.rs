@@ -2,6 +2,7 @@
 
 use crate::budget::{Budget, Interrupt};
 use crate::entail::{self, Outcome, Verdict};
+use crate::kernel::Theory;
 use crate::logic::Sort;
 use crate::semantics::State;
 use crate::session::Failure;
@@ -43,7 +44,7 @@ fn attempt(reading: &Reading, cell: &Sort, budget: &Budget) -> Option<Answer> {
     if reading.formula.is_true() {
         return Some(Answer::Sat(Some(State::default())));
     }
-    let (theory, sequent) = (&reading.theory, &reading.sequent());
+    let (theory, sequent) = (&Theory::of(reading.theory.clone()), &reading.sequent());
     // Asking the decision procedures first spares making their countermodels small and explaining them.
     match entail::settle(theory, sequent, budget) {
         Some(Outcome::Valid(_)) => Some(Answer::Unsat),
@@ -61,6 +62,6 @@ fn attempt(reading: &Reading, cell: &Sort, budget: &Budget) -> Option<Answer> {
 pub fn cross_check(reading: &Reading) -> Result<(), Failure> {
     let message = "the checker is at fault: it answers unsat, but the evaluator confirms a model";
     let sequent = reading.sequent();
-    let found = entail::refute(&reading.theory, &sequent, &Budget::new(CROSS_CHECK_STEPS));
+    let found = entail::refute(&Theory::of(reading.theory.clone()), &sequent, &Budget::new(CROSS_CHECK_STEPS));
     found.map_or(Ok(()), |found| Err(Failure::refuted(message, sequent, found)))
 }

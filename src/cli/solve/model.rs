@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::answer::{STEPS, is_model};
 use crate::budget::Budget;
 use crate::entail;
-use crate::logic::{Function, Int, Kind, Op, Sort, Term, Theory, Var};
+use crate::kernel::Theory;
+use crate::logic::{Definitions, Function, Int, Kind, Op, Sort, Term, Var};
 use crate::semantics::{Evaluator, State, Store, Value};
 use crate::syntax::smtlib::{Reading, Signature, Unknown, list, lowered, spelt, symbol};
 
@@ -16,7 +17,7 @@ pub struct Model<'s> {
     signature: &'s Signature,
     reading: &'s Reading,
     /// The reading's theory, with a body for each declared function.
-    theory: Theory,
+    theory: Definitions,
     /// With a value for every constant.
     state: State,
     interpretation: i64,
@@ -44,7 +45,11 @@ pub fn located(reading: &Reading, state: &State) -> State {
 impl<'s> Model<'s> {
     /// Completes the model that was `found`, or else looks for one. The evaluator confirms the result.
     pub fn of(signature: &'s Signature, reading: &'s Reading, found: Option<&State>) -> Option<Self> {
-        let search = || Some(entail::refute(&reading.theory, &reading.sequent(), &Budget::new(4 * STEPS))?.state);
+        let search = || {
+            Some(
+                entail::refute(&Theory::of(reading.theory.clone()), &reading.sequent(), &Budget::new(4 * STEPS))?.state,
+            )
+        };
         let mut state = found.cloned().or_else(search).filter(|state| is_model(state, &signature.cell_sort()))?;
         let theory = reading.theory.clone();
         let constants = signature.unknowns.iter().filter_map(|unknown| unknown.general.as_var().cloned());

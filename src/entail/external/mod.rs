@@ -11,19 +11,14 @@ use std::time::Duration;
 
 use super::Proof;
 use crate::budget::Interrupt;
-use crate::logic::{Sequent, Theory};
+use crate::kernel::Theory;
+use crate::logic::Sequent;
 
+pub use crate::kernel::Solver;
 pub(super) use script::script;
 
 /// How long a solver may run.
 const PATIENCE: Duration = Duration::from_secs(10);
-
-/// A solver that can be asked.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Solver {
-    Z3,
-    Cvc5,
-}
 
 /// Why a solver gave no proof. The condition stays undecided.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

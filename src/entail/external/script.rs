@@ -3,7 +3,8 @@
 use num_traits::{Signed, Zero};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::logic::{Arm, Constructor, Kind, Lemma, Op, Quantifier, Sequent, Sort, Subst, Term, Theory, Var};
+use crate::kernel::Theory;
+use crate::logic::{Arm, Constructor, Kind, Lemma, Op, Quantifier, Sequent, Sort, Subst, Term, Var};
 use crate::syntax::smtlib::list;
 
 /// The most instances of generic definitions that are written out; any others stay uninterpreted.
@@ -65,7 +66,7 @@ impl Writer<'_> {
     /// The lemmas that call nothing but what has been declared, at the sorts that it has been declared with.
     fn lemmas(&self) -> Vec<Term> {
         let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
-        for formula in self.theory.lemmas.iter().filter(|lemma| lemma.is_pure()).map(|lemma| lemma.formula()) {
+        for formula in self.theory.lemmas().iter().filter(|lemma| lemma.is_pure()).map(|lemma| lemma.formula()) {
             let mut calls = Vec::new();
             formula.visit(&mut |term| {
                 calls.extend(instance(term).filter(|(op, _)| matches!(op, Op::Fun(_) | Op::Pred { .. })))

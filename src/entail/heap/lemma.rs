@@ -113,7 +113,7 @@ impl Prover<'_> {
                 Rc::new(Rule::new(self, source, &lemma.vars, &lemma.premise, &lemma.conclusion))
             };
             let assumed = self.assumptions.iter().rev().filter(|it| !it.is_pure());
-            let proved = self.theory.lemmas.iter().rev().filter(|it| !it.is_pure());
+            let proved = self.theory.lemmas().iter().rev().filter(|it| !it.is_pure());
             let assumed = assumed.map(|it| rule(it, Source::Assumption(it.name.clone())));
             assumed.chain(proved.map(|it| rule(it, Source::Lemma(it.name.clone())))).collect()
         });

@@ -43,7 +43,8 @@ use self::search::Goal;
 use super::Proof;
 use super::pure::{self, Effort, Query};
 use crate::budget::Budget;
-use crate::logic::{Sequent, Term, Theory, Var};
+use crate::kernel::Theory;
+use crate::logic::{Sequent, Term, Var};
 
 /// How hard one round of the search tries, and the most steps that it may take.
 #[derive(Clone, Copy)]
@@ -107,7 +108,14 @@ impl<'a> Search<'a> {
         }
     }
 
-    pub fn prove(&self, rounds: &[Round]) -> Option<Proof> {
+    pub fn prove(&self, rounds: &[Round]) -> Option<super::Proved> {
+        let proof = self.find(rounds)?;
+        let theorem =
+            crate::kernel::Theorem::assumed(self.prover.theory, self.sequent.clone(), crate::kernel::Reliance::Search);
+        Some(super::Proved { proof, theorem: theorem.ok()? })
+    }
+
+    fn find(&self, rounds: &[Round]) -> Option<Proof> {
         let Sequent { left, right, .. } = self.sequent;
         if left.alpha_eq(right) {
             return Some(step("the two sides are the same", []));
@@ -138,7 +146,7 @@ impl<'a> Search<'a> {
         let rounds =
             rounds.map(|fuel| Round { method: Method::Search, level: Level { fuel, ..round.level }, ..*round });
         structural::by_structure(prover.theory, self.sequent, |case| {
-            Search::new(prover.theory, case, &prover.slice(round.steps / 2)).prove(&rounds)
+            Search::new(prover.theory, case, &prover.slice(round.steps / 2)).find(&rounds)
         })
     }
 
@@ -153,7 +161,7 @@ impl<'a> Search<'a> {
         let query = Query { assumptions, facts: &facts, goal: right };
         let attempt = pure::attempt(prover.theory, query, effort, &prover.slice(steps));
         let obstacle = |part| Obstacle { goal: Sequent::new(left.clone(), part), is_pure: true };
-        attempt.map_err(|stuck| prover.obstacle.replace(Some(obstacle(stuck.part)))).ok()
+        attempt.map_err(|stuck| prover.obstacle.replace(Some(obstacle(stuck.part)))).ok().map(|it| it.proof)
     }
 
     /// The part that could not be proved.

@@ -12,7 +12,8 @@ use super::lemma::Rule;
 use crate::budget::Budget;
 use crate::entail::Proof;
 use crate::entail::pure::{self, Answer, Effort, Query};
-use crate::logic::{Kind, Lemma, Op, Sequent, Supply, Term, Theory};
+use crate::kernel::Theory;
+use crate::logic::{Kind, Lemma, Op, Sequent, Supply, Term};
 
 /// A term of this many parts is walked without a charge of its own.
 const FREE_SIZE: usize = 1_000;
@@ -162,7 +163,7 @@ impl<'a> Prover<'a> {
         }
         let query = Query { assumptions: self.assumptions, facts, goal };
         let (record, proof) = match pure::decide(self.theory, query, effort, &budget) {
-            Answer::Proved(proof) => (Recorded::Proved(proof.clone()), Some(proof)),
+            Answer::Proved(crate::entail::Proved { proof, .. }) => (Recorded::Proved(proof.clone()), Some(proof)),
             // An answer that came with steps to spare would be the same with more.
             Answer::Open(_) if budget.left() > allowed / 10 * 9 => (Recorded::Open(effort, u64::MAX), None),
             Answer::Open(_) => (Recorded::Open(effort, allowed), None),

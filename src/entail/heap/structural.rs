@@ -1,7 +1,8 @@
 //! Induction on a sequence or datatype value, for goals with no predicate on the left to unfold on its own.
 
 use crate::entail::Proof;
-use crate::logic::{Lemma, Op, Sequent, Term, Theory, Var};
+use crate::kernel::Theory;
+use crate::logic::{Lemma, Op, Sequent, Term, Var};
 
 /// At most this many variables are tried.
 const MOST_SUBJECTS: usize = 2;

@@ -5,7 +5,8 @@ use std::cell::RefCell;
 use rustc_hash::FxHashMap;
 
 use super::build::{empty, index, suffix};
-use crate::logic::{Constructor, Kind, Op, Sort, Subst, Supply, Symbol, Term, Theory, Var};
+use crate::kernel::Theory;
+use crate::logic::{Constructor, Kind, Op, Sort, Subst, Supply, Symbol, Term, Var};
 
 /// How a defined function or predicate is best unfolded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

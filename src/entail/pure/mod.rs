@@ -25,9 +25,10 @@ use self::context::Context;
 use self::induction::Prover;
 use self::problem::{Formulas, Problem};
 use self::strategy::Strategy;
-use super::Proof;
+use super::{Proof, Proved};
 use crate::budget::Budget;
-use crate::logic::{Kind, Lemma, Name, Op, Quantifier, Subst, Term, Theory, Var};
+use crate::kernel::Theory;
+use crate::logic::{Kind, Lemma, Name, Op, Quantifier, Subst, Term, Var};
 
 /// The claim that the pure `facts` imply the pure `goal`.
 #[derive(Clone, Copy, Debug)]
@@ -50,7 +51,9 @@ pub enum Effort {
 
 #[derive(Clone, Debug)]
 pub enum Answer {
-    Proved(Proof),
+    /// The theorem is `used |- goal`, where `used` joins by `&&` some conjuncts of the facts, and some formulas of the
+    /// assumptions. It has no assumptions of its own.
+    Proved(Proved),
     /// With a guess at literal values of the free variables that make the facts true and the goal false.
     /// A guess counts for nothing until the evaluator has confirmed it.
     Open(Option<Vec<(Var, Term)>>),
@@ -107,7 +110,16 @@ pub struct Stuck {
 }
 
 /// Proves a query part by part.
-pub fn attempt(theory: &Theory, query: Query<'_>, effort: Effort, budget: &Budget) -> Result<Proof, Stuck> {
+pub fn attempt(theory: &Theory, query: Query<'_>, effort: Effort, budget: &Budget) -> Result<Proved, Stuck> {
+    let proof = search(theory, query, effort, budget)?;
+    let hypotheses = query.assumptions.iter().filter(|lemma| lemma.is_pure()).map(Lemma::formula);
+    let facts = query.facts.iter().flat_map(Term::conjuncts).filter(|fact| fact.is_pure());
+    let claim = crate::logic::Sequent::new(Term::and(facts.cloned().chain(hypotheses)), query.goal.clone());
+    let theorem = crate::kernel::Theorem::assumed(theory, claim, crate::kernel::Reliance::Search);
+    Ok(Proved { proof, theorem: theorem.map_err(|_| Stuck { part: query.goal.clone(), guess: None })? })
+}
+
+fn search(theory: &Theory, query: Query<'_>, effort: Effort, budget: &Budget) -> Result<Proof, Stuck> {
     let context = &Context::new(theory, budget.names());
     let hypotheses = query.assumptions.iter().filter(|lemma| lemma.is_pure()).map(Lemma::formula);
     let facts = query.facts.iter().flat_map(Term::conjuncts).filter(|fact| fact.is_pure());

@@ -6,7 +6,8 @@ use super::symbolic::record;
 use super::{Symbolic, simplify};
 use crate::budget::Budget;
 use crate::entail::is_obvious;
-use crate::logic::{Kind, Op, Poly, Sequent, Sort, Subst, Term, Theory, Var};
+use crate::kernel::Theory;
+use crate::logic::{Kind, Op, Poly, Sequent, Sort, Subst, Term, Var};
 
 /// Predicates unfolded one within another to reach a cell.
 const UNFOLDINGS: usize = 3;

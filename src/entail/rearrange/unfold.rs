@@ -1,7 +1,8 @@
 //! Replacing calls by their definitions and back: the steps `unfold` and `fold`.
 
 use super::{Setting, Symbolic, simplify};
-use crate::logic::{Kind, Op, Sort, Subst, Term, Theory};
+use crate::kernel::Theory;
+use crate::logic::{Kind, Op, Sort, Subst, Term};
 use crate::program::Redex;
 
 fn is_meant(redex: &Redex, term: &Term) -> bool {

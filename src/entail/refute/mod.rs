@@ -13,7 +13,8 @@ use std::cell::LazyCell;
 use self::walk::Walk;
 use super::pure::{self, Answer, Effort, Query};
 use crate::budget::Budget;
-use crate::logic::{Lemma, Op, Sequent, Term, Theory, Var};
+use crate::kernel::Theory;
+use crate::logic::{Lemma, Op, Sequent, Term, Var};
 use crate::semantics::{Counterexample, Evaluator, Found, Sampler, State, Store, Value};
 
 /// The steps for making a counterexample small, and again for explaining it. They are spent only once it is found.

@@ -8,7 +8,8 @@ use fastrand::Rng;
 use super::{Confirmed, Hunt};
 use crate::budget::Budget;
 use crate::entail::rearrange::Symbolic;
-use crate::logic::{Kind, Op, Sort, Subst, Term, Theory, Var};
+use crate::kernel::Theory;
+use crate::logic::{Kind, Op, Sort, Subst, Term, Var};
 use crate::semantics::{Evaluator, Sampler, Store, Value};
 
 /// The moves of one walk, for each fact.

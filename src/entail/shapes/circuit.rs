@@ -13,7 +13,8 @@ pub use batsat::Lit;
 use super::classes::Classes;
 use crate::budget::Budget;
 use crate::entail::pure::{self, Answer, Effort, Query};
-use crate::logic::{Kind, Op, Poly, Sort, Term, Theory, Var};
+use crate::kernel::Theory;
+use crate::logic::{Kind, Op, Poly, Sort, Term, Var};
 
 /// The node of 0.
 pub const NIL: Node = 0;

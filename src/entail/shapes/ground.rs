@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use crate::budget::Budget;
-use crate::logic::{Op, Poly, Sequent, Sort, Subst, Supply, Term, Theory, Var};
+use crate::kernel::Theory;
+use crate::logic::{Op, Poly, Sequent, Sort, Subst, Supply, Term, Var};
 
 /// An entailment without record variables, and without the variables that its left side equates with something.
 pub struct Ground {

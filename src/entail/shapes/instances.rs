@@ -5,30 +5,30 @@
 use std::sync::Arc;
 
 use crate::budget::Budget;
-use crate::logic::{Op, Predicate, Sequent, Sort, Subst, Symbol, Term, Theory};
+use crate::logic::{Definitions, Op, Predicate, Sequent, Sort, Subst, Symbol, Term};
 
 /// A predicate that calls itself at ever larger sorts has no end of copies.
 const MOST_COPIES: usize = 64;
 
 struct Copies<'t> {
-    general: &'t Theory,
-    theory: Theory,
+    general: &'t Definitions,
+    theory: Definitions,
     /// The place of the original of each copy, and its sorts.
     made: Vec<(usize, Vec<Sort>)>,
 }
 
-fn is_instance(theory: &Theory, term: &Term) -> bool {
+fn is_instance(theory: &Definitions, term: &Term) -> bool {
     matches!(term.as_app(), Some((Op::Pred { symbol, spatial: true }, args))
         if !theory.predicate(symbol).params.iter().map(|param| &param.sort).eq(args.iter().map(Term::sort)))
 }
 
 /// Whether the entailment leads to a call of a spatial predicate at other sorts than those of its definition.
-pub fn has_instances(theory: &Theory, Sequent { left, right, .. }: &Sequent) -> bool {
+pub fn has_instances(theory: &Definitions, Sequent { left, right, .. }: &Sequent) -> bool {
     theory.bodies([left, right]).chain([left, right]).any(|term| term.any(&|part| is_instance(theory, part)))
 }
 
 /// An entailment of the same meaning without such calls, and its theory.
-pub fn without_instances(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Option<(Theory, Sequent)> {
+pub fn without_instances(theory: &Definitions, sequent: &Sequent, budget: &Budget) -> Option<(Definitions, Sequent)> {
     let mut copies = Copies { general: theory, theory: theory.clone(), made: vec![] };
     let (left, right) = (copies.term(&sequent.left), copies.term(&sequent.right));
     let reached = theory.reachable([&sequent.left, &sequent.right]);

@@ -26,7 +26,8 @@ use self::system::System;
 use super::pure::{self, Answer, Effort, Query};
 use super::{Proof, Verdict, refute};
 use crate::budget::Budget;
-use crate::logic::{Sequent, Term, Theory};
+use crate::kernel::Theory;
+use crate::logic::{Sequent, Term};
 use crate::semantics::{Evaluator, State};
 
 /// An entailment, with what is needed to work on it.
@@ -77,7 +78,7 @@ pub fn settle(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Option<Out
     }
     if instances::has_instances(theory, sequent) {
         let (theory, sequent) = instances::without_instances(theory, sequent, budget)?;
-        return by_fragment(Problem { theory: &theory, sequent: &sequent, budget });
+        return by_fragment(Problem { theory: &Theory::of(theory), sequent: &sequent, budget });
     }
     by_fragment(Problem { theory, sequent, budget })
 }

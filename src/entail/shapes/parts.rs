@@ -66,6 +66,6 @@ pub fn renamed(problem: &Problem) -> Option<Proof> {
     }
     let weaker = Sequent { left: left.term(), ..problem.sequent.clone() };
     let rest = (!lemmas.is_empty()).then(|| Search::new(problem.theory, &weaker, problem.budget).prove(CHEAP))??;
-    lemmas.push(rest);
+    lemmas.push(rest.proof);
     Some(Proof::new("weaken the predicates on the left to those on the right", vec![], lemmas))
 }

@@ -8,7 +8,7 @@ use super::env::Env;
 use super::unknowns::{Binding, Content, Unknowns};
 use super::{Evaluator, Stuck};
 use crate::budget::Budget;
-use crate::logic::{Kind, Name, Op, Sort, Term, Theory, Var};
+use crate::logic::{Definitions, Kind, Name, Op, Sort, Term, Var};
 use crate::semantics::value::Meter;
 use crate::semantics::{Store, Value};
 
@@ -21,7 +21,7 @@ const MOST_TASKS: usize = 6_000_000;
 /// One evaluation in progress.
 pub struct Machine<'t> {
     pub evaluator: &'t Evaluator<'t>,
-    pub theory: &'t Theory,
+    pub theory: &'t Definitions,
     pub budget: &'t Budget,
     pub store: &'t Store,
     pub unknowns: Unknowns,

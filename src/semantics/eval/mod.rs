@@ -32,19 +32,19 @@ use self::search::Search;
 use self::unknowns::Binding;
 use super::{Number, State, Store, Value};
 use crate::budget::{Budget, Exhausted};
-use crate::logic::{Int, Term, Theory, Var};
+use crate::logic::{Definitions, Int, Term, Var};
 
 /// A search that meets one of its limits is tried again with wider ones, up to this factor.
 const MOST_EFFORT: usize = 1 << 12;
 
 /// Whether `assertion` is true of `state`, if that can be told. The store must hold every variable that matters.
-pub fn holds(theory: &Theory, assertion: &Term, state: &State, budget: &Budget) -> Option<bool> {
+pub fn holds(theory: &Definitions, assertion: &Term, state: &State, budget: &Budget) -> Option<bool> {
     Evaluator::new(theory, budget).holds(assertion, state)
 }
 
 /// Evaluates under one fixed reading of the unspecified values, such as `x div 0`.
 pub struct Evaluator<'t> {
-    pub theory: &'t Theory,
+    pub theory: &'t Definitions,
     pub budget: Budget,
     interpretation: i64,
     most_effort: usize,
@@ -107,7 +107,7 @@ impl<T> From<Result<Option<T>, Stuck>> for Found<T> {
 
 impl<'t> Evaluator<'t> {
     /// Takes each unspecified value to be the plainest of its sort.
-    pub fn new(theory: &'t Theory, budget: &Budget) -> Self {
+    pub fn new(theory: &'t Definitions, budget: &Budget) -> Self {
         let (budget, unspecified) = (budget.clone(), RefCell::default());
         Evaluator { theory, budget, interpretation: 0, most_effort: MOST_EFFORT, unspecified }
     }

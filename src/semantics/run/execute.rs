@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::checks::Measure;
 use super::{Checks, End, Options, Run, Traced};
 use crate::budget::Budget;
-use crate::logic::{Int, Op, Symbol, Term, Theory, Var};
+use crate::logic::{Definitions, Int, Op, Symbol, Term, Var};
 use crate::program::{Command, Contract, Loop, Procedure, Program, Target};
 use crate::semantics::{Evaluator, Number, State, Store, Value};
 
@@ -23,7 +23,7 @@ const SPACING: u32 = 10;
 pub type Outcome<T = ()> = Result<T, End>;
 
 pub struct Interpreter<'a> {
-    pub theory: &'a Theory,
+    pub theory: &'a Definitions,
     procedures: &'a [Procedure],
     pub options: &'a Options,
     evaluator: Evaluator<'a>,
@@ -61,7 +61,7 @@ enum Task<'a> {
 
 impl<'a> Interpreter<'a> {
     pub fn new(
-        theory: &'a Theory,
+        theory: &'a Definitions,
         procedures: &'a [Procedure],
         main: &Symbol,
         before: &State,

@@ -11,7 +11,7 @@ pub use self::start::random_start;
 pub use self::start::start;
 use super::{Failure, State};
 use crate::budget::Interrupt;
-use crate::logic::{Int, Name, Symbol, Term, Theory};
+use crate::logic::{Definitions, Int, Name, Symbol, Term};
 use crate::program::{Command, Procedure};
 
 /// The commands and tests that a run may take, unless the user says otherwise.
@@ -114,7 +114,7 @@ impl End {
 }
 
 /// Runs `procedures[main.id]` from a state of its precondition, which has values for its logical constants too.
-pub fn run(theory: &Theory, procedures: &[Procedure], main: &Symbol, before: &State, options: &Options) -> Run {
+pub fn run(theory: &Definitions, procedures: &[Procedure], main: &Symbol, before: &State, options: &Options) -> Run {
     execute::Interpreter::new(theory, procedures, main, before, options).finish()
 }
 

@@ -2,7 +2,7 @@
 
 use super::size_of;
 use crate::budget::{Budget, Interrupt};
-use crate::logic::{Term, Theory, Var};
+use crate::logic::{Definitions, Term, Var};
 use crate::program::Contract;
 use crate::semantics::{Evaluator, Found, Sampler, State, Store};
 
@@ -16,7 +16,13 @@ const STEPS_PER_PART: u64 = 200;
 
 /// A state of the precondition with the `given` values, in which the pure condition `also` holds too.
 /// The other parameters and logical constants are found by search.
-pub fn start(theory: &Theory, contract: &Contract, given: &Store, also: &Term, interrupt: &Interrupt) -> Found<State> {
+pub fn start(
+    theory: &Definitions,
+    contract: &Contract,
+    given: &Store,
+    also: &Term,
+    interrupt: &Interrupt,
+) -> Found<State> {
     let wanted = Term::and([also.clone(), contract.pre.clone()]);
     let vars = unsettled(contract, given);
     let extra = STEPS_PER_PART * size_of(&State { store: given.clone(), ..State::default() });
@@ -35,7 +41,7 @@ pub fn start(theory: &Theory, contract: &Contract, given: &Store, also: &Term, i
 
 /// A state of the precondition with about `size` nodes and elements, if one short search finds one.
 #[cfg(test)]
-pub fn random_start(theory: &Theory, contract: &Contract, seed: u64, size: usize) -> Option<State> {
+pub fn random_start(theory: &Definitions, contract: &Contract, seed: u64, size: usize) -> Option<State> {
     let (given, evaluator) = (Store::new(), Evaluator::new(theory, &Budget::new(RANDOM_STEPS)));
     evaluator.sample(&unsettled(contract, &given), &contract.pre, &given, Sampler::random(seed, size)).one()
 }

@@ -2,7 +2,7 @@
 
 use super::{Annotation, End, Options, Run, run, start};
 use crate::budget::Interrupt;
-use crate::logic::{Term, Theory};
+use crate::logic::{Definitions, Term};
 use crate::program::{Command, Procedure, Program};
 use crate::semantics::{Failure, Found, Store};
 use crate::session::Checked;
@@ -22,7 +22,7 @@ const COUNT: &str = "
     qed";
 
 struct Derived {
-    theory: Theory,
+    theory: Definitions,
     procedures: Vec<Procedure>,
 }
 
@@ -31,7 +31,7 @@ impl Derived {
         let checked = Checked::text(script);
         assert!(checked.failures.is_empty(), "{:?}", checked.failures);
         let procedures = checked.session.works().iter().map(|work| work.stack.procedure()).collect();
-        Derived { theory: checked.session.vocabulary().theory.clone(), procedures }
+        Derived { theory: Definitions::clone(&checked.session.vocabulary().theory), procedures }
     }
 
     /// With the `place`-th command changed to what `edit` makes of it.

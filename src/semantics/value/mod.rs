@@ -10,7 +10,7 @@ pub use number::{Meter, Number, Probes};
 pub use seq::Seq;
 
 use crate::budget::{Budget, Exhausted};
-use crate::logic::{Constructor, Int, Kind, Op, Sort, Symbol, Term, Theory};
+use crate::logic::{Constructor, Definitions, Int, Kind, Op, Sort, Symbol, Term};
 
 /// The size of the biggest datatype value that is turned into a term.
 const MOST_LITERAL: usize = 2_000;
@@ -81,11 +81,11 @@ impl Value {
     }
 
     /// The plainest value of a sort: 0, `false`, `[]`, or the first constructor that needs no value of its own sort.
-    pub fn plainest(theory: &Theory, sort: &Sort) -> Value {
+    pub fn plainest(theory: &Definitions, sort: &Sort) -> Value {
         Value::avoiding(theory, sort, &mut Vec::new()).unwrap_or(Value::Int(Number::ZERO))
     }
 
-    fn avoiding(theory: &Theory, sort: &Sort, enclosing: &mut Vec<Sort>) -> Option<Value> {
+    fn avoiding(theory: &Definitions, sort: &Sort, enclosing: &mut Vec<Sort>) -> Option<Value> {
         match sort {
             Sort::Int | Sort::Param(_) => Some(Value::Int(Number::ZERO)),
             Sort::Bool => Some(Value::Bool(false)),
@@ -117,13 +117,13 @@ impl Value {
     }
 
     /// The same as [`Value::to_term`], unless the value is nested too deeply to be a term.
-    pub fn literal(&self, theory: &Theory, sort: &Sort) -> Option<Term> {
+    pub fn literal(&self, theory: &Definitions, sort: &Sort) -> Option<Term> {
         let is_shallow = |value: &Value| !matches!(value, Value::Data(_)) || value.size() <= MOST_LITERAL.into();
         self.as_seq().map_or(is_shallow(self), |seq| seq.iter().all(is_shallow)).then(|| self.to_term(theory, sort))
     }
 
     /// This value as a literal of sort `sort`.
-    pub fn to_term(&self, theory: &Theory, sort: &Sort) -> Term {
+    pub fn to_term(&self, theory: &Definitions, sort: &Sort) -> Term {
         match self {
             Value::Int(number) => Term::new(Kind::Int(number.peek().to_int()), sort.clone()),
             Value::Bool(value) => Term::bool(*value),

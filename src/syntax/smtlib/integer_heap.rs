@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::reading::{Reading, rewritten};
 use super::signature::Signature;
-use crate::logic::{Kind, Op, Predicate, Sort, Term, Theory, Var};
+use crate::logic::{Definitions, Kind, Op, Predicate, Sort, Term, Var};
 
 /// No symbol has a bar in it, so this is nobody else's name.
 pub fn nil() -> Var {
@@ -84,9 +84,9 @@ fn shifted(reading: &Reading) -> (Reading, bool) {
 }
 
 /// `theory` with `extra` parameters for each predicate, and `translate` of its body.
-fn with_predicates(theory: &Theory, extra: &[Var], translate: impl Fn(&Term) -> Term) -> Theory {
+fn with_predicates(theory: &Definitions, extra: &[Var], translate: impl Fn(&Term) -> Term) -> Definitions {
     let each = |old: &Arc<Predicate>| {
         Arc::new(Predicate { params: [&old.params, extra].concat(), body: translate(&old.body), ..(**old).clone() })
     };
-    Theory { predicates: theory.predicates.iter().map(each).collect(), ..theory.clone() }
+    Definitions { predicates: theory.predicates.iter().map(each).collect(), ..theory.clone() }
 }

@@ -3,12 +3,12 @@
 use super::signature::Signature;
 use super::{functions, integer_heap};
 use crate::limits;
-use crate::logic::{Kind, Op, Sequent, Sort, Term, Theory, Var};
+use crate::logic::{Definitions, Kind, Op, Sequent, Sort, Term, Var};
 
 /// A formula of the logic of scripts that stands for the assertions.
 #[derive(Clone)]
 pub struct Reading {
-    pub theory: Theory,
+    pub theory: Definitions,
     pub formula: Term,
     /// Whether the assertions have a model if the formula has.
     pub shows_sat: bool,

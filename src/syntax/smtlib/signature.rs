@@ -10,7 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::sexp::{Sexp, symbol};
 use super::terms::Label;
 use super::{Refusal, unsupported};
-use crate::logic::{Arm, Constructor, Datatype, Function, Kind, Name, Op, Sort, Symbol, Term, Theory, Var, Variant};
+use crate::logic::{
+    Arm, Constructor, Datatype, Definitions, Function, Kind, Name, Op, Sort, Symbol, Term, Var, Variant,
+};
 use crate::syntax::{Problem, Span};
 
 /// The sort that stands for a declared one in terms.
@@ -52,7 +54,7 @@ pub struct Unknown {
 
 #[derive(Clone, Default)]
 pub struct Signature {
-    pub theory: Theory,
+    pub theory: Definitions,
     pub sorts: FxHashMap<Name, Sort>,
     pub symbols: FxHashMap<Name, Arc<Declared>>,
     /// The declared sort of each constant, by the name of its variable.

@@ -44,7 +44,7 @@ pub struct Prover<'c> {
 impl<'c> Prover<'c> {
     pub fn new(context: &'c Context<'c>) -> Self {
         let (found, explored, doubtful) = Default::default();
-        let lemmas = context.theory.lemmas.clone();
+        let lemmas = context.theory.lemmas().to_vec();
         Prover { whole: None, in_earnest: false, context, lemmas, found, explored, doubtful }
     }
 
@@ -106,7 +106,7 @@ impl<'c> Prover<'c> {
     fn is_well_known(&self, function: &Function) -> bool {
         let op = Op::Fun(function.symbol.clone());
         let speaks = |lemma: &&Arc<Lemma>| lemma.conclusion.any(&|term| term.args_of(&op).is_some());
-        self.context.theory.lemmas.iter().filter(speaks).count() >= WELL_KNOWN
+        self.context.theory.lemmas().iter().filter(speaks).count() >= WELL_KNOWN
     }
 
     /// Extends facts about neighbours to distant elements, and tries again with those.

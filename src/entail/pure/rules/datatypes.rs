@@ -6,7 +6,8 @@ use crate::entail::pure::axioms::is_constructed;
 use crate::entail::pure::candidate::Candidate;
 use crate::entail::pure::ground::Node;
 use crate::entail::pure::inference::{Agenda, Inference};
-use crate::logic::{Op, Sort, Term, Theory};
+use crate::kernel::Theory;
+use crate::logic::{Op, Sort, Term};
 
 pub fn check(candidate: &Candidate, agenda: &mut Agenda) {
     let (mut finished, mut recursive) = (FxHashMap::default(), FxHashMap::default());

@@ -110,7 +110,7 @@ fn oracle(scripts: &[String]) -> Option<Vec<String>> {
 
 fn compare(fragment: Fragment, least_percent_proved: usize) {
     let mut fixture = Fixture::new(DEFINITIONS);
-    fixture.theory.lemmas.clear();
+    fixture.theory = fixture.theory.with_lemmas(|_, _| false);
     let cases = std::env::var("REFINE_LONG").ok().and_then(|cases| cases.parse().ok()).unwrap_or(100);
     let mut generator = Generator { random: Rng::with_seed(fragment as u64), fragment };
     let (mut valid, mut invalid, mut proved) = (0, 0, 0);

@@ -3,7 +3,8 @@ mod techniques;
 
 use super::{Answer, Effort, Query, decide};
 use crate::budget::Budget;
-use crate::logic::{Sequent, Theory};
+use crate::kernel::Theory;
+use crate::logic::Sequent;
 
 fn ask(theory: &Theory, sequent: &Sequent, effort: Effort, steps: u64) -> Answer {
     let facts = std::slice::from_ref(&sequent.left);

@@ -1,10 +1,10 @@
-//! Definitions, and the lemmas proved about them.
+//! Datatypes, functions and predicates.
 
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Constructor, Kind, Lemma, Op, Sort, Subst, Symbol, Term, Var};
+use super::{Constructor, Kind, Op, Sort, Subst, Symbol, Term, Var};
 use crate::limits::{CONSTRUCTORS, DEFINITIONS};
 
 /// An inductive datatype. It has a finite value.
@@ -40,17 +40,15 @@ pub struct Predicate {
     pub body: Term,
 }
 
-/// Everything defined and proved so far. A symbol's id is its place in the table of its kind.
+/// Tables of definitions, as plain data: only the kernel says that they are sound. A symbol's id is its place in the table of its kind.
 #[derive(Clone, Debug, Default)]
-pub struct Theory {
+pub struct Definitions {
     pub datatypes: Vec<Arc<Datatype>>,
     pub functions: Vec<Arc<Function>>,
     pub predicates: Vec<Arc<Predicate>>,
-    /// Proved lemmas only: the checker uses them freely.
-    pub lemmas: Vec<Arc<Lemma>>,
 }
 
-impl Theory {
+impl Definitions {
     pub fn function(&self, symbol: &Symbol) -> &Function {
         &self.functions[symbol.id]
     }
