@@ -1,5 +1,6 @@
 //! The entailment checker.
 
+pub mod certify;
 pub mod external;
 mod heap;
 mod pure;
@@ -9,6 +10,7 @@ mod shapes;
 mod verdict;
 
 pub use heap::{Framed, infer_frame};
+pub use pure::Effort;
 pub use refute::{is_counterexample, refute, satisfy};
 pub use shapes::{Outcome, settle};
 pub use verdict::{Proof, Proved, Verdict};

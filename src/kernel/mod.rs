@@ -2,8 +2,10 @@
 //!
 //! `docs/kernel.md` lists its rules.
 
+pub mod heap;
 mod theorem;
 mod theory;
 
+pub use heap::Proof;
 pub use theorem::{Flaw, Reliance, Solver, Theorem};
 pub use theory::{Extent, Theory};

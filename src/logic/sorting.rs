@@ -34,6 +34,17 @@ impl Definitions {
         assertions.into_iter().try_for_each(|assertion| sorter.of_sort(assertion, &Sort::Bool))
     }
 
+    /// Checks a term of any sort, and gives its free variables.
+    pub fn check_term(&self, term: &Term) -> Result<Vec<Var>, IllSorted> {
+        self.sorter(&[])?.of_sort(term, term.sort()).map(|()| term.free_vars())
+    }
+
+    /// Checks an application whose arguments are well sorted.
+    pub fn check_application(&self, term: &Term) -> Checked {
+        let is_applied = term.as_app().is_some_and(|(op, args)| self.applies(op, args, term.sort()));
+        fits(term, is_applied && (*term.sort() == Sort::Bool || term.is_pure()))
+    }
+
     pub fn check_sequent(&self, Sequent { assumptions, left, right }: &Sequent) -> Checked {
         let mut sorter = self.sorter(&[])?;
         for lemma in assumptions {
