@@ -56,6 +56,11 @@ impl Budget {
         Budget { limit: self.limit.min(self.used.get().saturating_add(steps)), ..self.clone() }
     }
 
+    /// A new allowance for the same question, with a meter of its own.
+    pub fn afresh(&self, steps: u64) -> Self {
+        Budget { used: Rc::default(), limit: steps, ..self.clone() }
+    }
+
     pub fn names(&self) -> &Supply {
         &self.names
     }

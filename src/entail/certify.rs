@@ -4,7 +4,7 @@ use super::pure::{self, Effort, Query};
 use crate::budget::Budget;
 use crate::kernel::heap::{Part, differences, tidied};
 use crate::kernel::{Flaw, Proof};
-use crate::logic::{Arm, Kind, Subst, Supply, Term, Var};
+use crate::logic::{Arm, Kind, Op, Subst, Supply, Term, Var};
 
 pub type Done<T = ()> = Result<T, Flaw>;
 
@@ -37,6 +37,24 @@ pub trait Certifier<'t> {
         let wanted = self.proof().wanted()?.clone();
         self.justify(&wanted)?;
         self.proof().separate(vec![])
+    }
+
+    /// Splits the goal by a pure choice, each of whose branches is `true`.
+    fn take_cases(&mut self, choice: &Term) -> Done<Part> {
+        let (known, names) = (self.proof().have(choice)?, self.names().clone());
+        for _ in 0..self.proof().each()? {
+            if let Kind::Quant(..) = self.proof().wanted()?.kind() {
+                self.proof().quantifier(|var| names.fresh(var).term())?;
+            }
+            self.proof().assume()?;
+            self.proof().separate(vec![])?;
+        }
+        Ok(self.proof().cases(known)?.0)
+    }
+
+    /// Leaves a goal that knows `condition`, and then one that knows its negation.
+    fn either(&mut self, condition: &Term) -> Done {
+        self.take_cases(&Term::op(Op::Ite, vec![condition.clone(), Term::bool(true), Term::bool(true)])).map(drop)
     }
 
     /// Shows the facts that make two formulas of one form the same.

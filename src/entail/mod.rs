@@ -9,7 +9,7 @@ mod refute;
 mod shapes;
 mod verdict;
 
-pub use heap::{Framed, infer_frame};
+pub use heap::{Framed, infer_frame, prove_frame};
 pub use pure::Effort;
 pub use refute::{is_counterexample, refute, satisfy};
 pub use shapes::{Outcome, settle};
@@ -51,7 +51,7 @@ pub fn prove(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Result<Proo
 
 /// Whether a quick look, with no induction or search for lemmas, shows that the entailment holds.
 pub fn is_obvious(theory: &Theory, sequent: &Sequent, budget: &Budget) -> bool {
-    Search::new(theory, sequent, budget).prove(OBVIOUS).is_some()
+    Search::new(theory, sequent, budget).seems_true(OBVIOUS)
 }
 
 fn decide_by_shape(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Option<Verdict> {

@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::form::{Heap, as_bound, as_call, as_cell, branches};
-use super::prover::Prover;
+use super::form::{Heap, as_bound, as_call, as_cell};
+use super::oracle::Oracle;
 use super::simplify::{is_arithmetic, simplify, split_offset};
-use crate::entail::pure::Effort;
-use crate::logic::{Kind, Name, Op, Sort, Subst, Term, Var};
+use crate::kernel::heap::{absorbs, distributed};
+use crate::logic::{Name, Op, Sort, Subst, Term, Var};
 
 /// Past this many rules, a choice stays inside its rule.
 const MOST_RULES: usize = 64;
@@ -19,6 +19,10 @@ pub struct Definition {
     pub params: Vec<Var>,
     /// Without those that no finite heap can come from.
     pub rules: Vec<Heap>,
+    /// Where each rule comes from.
+    pub shapes: Vec<Shape>,
+    /// The paths of the rules that were left out.
+    pub void: Vec<Vec<usize>>,
     /// The predicates that it calls and that call it. Empty unless it is recursive.
     pub cycle: Vec<usize>,
     /// For each parameter: recursive calls pass it on unchanged.
@@ -37,7 +41,16 @@ pub struct Definition {
     pub invariant: Vec<Term>,
 }
 
-type Table = FxHashMap<usize, Rc<Definition>>;
+/// How a rule comes of its predicate's body.
+#[derive(Clone, Debug)]
+pub struct Shape {
+    /// The case that it takes at each choice.
+    pub path: Vec<usize>,
+    /// The existentials that it then has, each with its value in terms of those that the rule keeps.
+    pub binders: Vec<(Var, Term)>,
+}
+
+pub type Table = FxHashMap<usize, Rc<Definition>>;
 
 impl Definition {
     pub fn is_recursive(&self) -> bool {
@@ -51,6 +64,20 @@ impl Definition {
             subst.match_sort(&param.sort, arg.sort());
         }
         subst
+    }
+
+    pub fn invariant_at(&self, args: &[Term]) -> Vec<Term> {
+        if self.invariant.is_empty() {
+            return vec![];
+        }
+        let subst = self.binding(args);
+        self.invariant.iter().map(|fact| simplify(&subst.apply(fact))).collect()
+    }
+
+    /// Each address that a call holds: always, or unless it equals the second term.
+    pub fn holdings(&self, args: &[Term]) -> Vec<(Term, Option<Term>)> {
+        let unless = |(place, other): &(usize, Term)| (args[*place].clone(), Some(self.binding(args).apply(other)));
+        self.owns.iter().map(|&place| (args[place].clone(), None)).chain(self.owns_unless.iter().map(unless)).collect()
     }
 
     /// The address of the first cell of a recursive rule, if the parameters alone give it.
@@ -86,31 +113,14 @@ impl Definition {
     }
 }
 
-impl Prover<'_> {
-    /// The definition and the arguments, if `atom` applies a predicate.
-    pub fn called<'t>(&self, atom: &'t Term) -> Option<(Rc<Definition>, &'t [Term])> {
-        let (id, args) = as_call(atom)?;
-        if !self.definitions.borrow().contains_key(&id) {
-            self.analyse(atom);
-        }
-        Some((self.definitions.borrow().get(&id)?.clone(), args))
-    }
+/// Works out the definitions of predicates.
+pub struct Analysis<'a>(pub &'a Oracle<'a>);
 
-    /// Whether `atom` stays true when cells are added.
-    pub fn absorbs(&self, atom: &Term) -> bool {
-        absorbs(atom, &|call| self.called(call).is_some_and(|(definition, _)| definition.absorbs))
-    }
-
-    /// The invariant of the predicate that `atom` applies, at its arguments.
-    pub fn invariant(&self, atom: &Term) -> Vec<Term> {
-        self.called(atom).map_or_else(Vec::new, |(definition, args)| instantiate_invariant(&definition, args))
-    }
-
+impl Analysis<'_> {
     /// Enters every spatial predicate that `call` reaches in the table.
-    fn analyse(&self, call: &Term) {
-        let mut table = self.definitions.take();
+    pub fn analyse(&self, call: &Term, table: &mut Table) {
         let mut group = Vec::new();
-        for op in self.theory.reachable([call]) {
+        for op in self.0.theory.reachable([call]) {
             if let Op::Pred { symbol, spatial: true } = op
                 && !table.contains_key(&symbol.id)
             {
@@ -118,15 +128,14 @@ impl Prover<'_> {
                 group.push(symbol.id);
             }
         }
-        drop_unfounded_rules(&mut table, &group);
+        drop_unfounded_rules(table, &group);
         for rule in [find_numeric, find_roots, narrow_ownership] {
-            self.until_stable(&mut table, &group, &rule);
+            self.until_stable(table, &group, &rule);
         }
         for id in &group {
             table.entry(*id).and_modify(|entry| Rc::make_mut(entry).invariant = candidate_invariants(entry));
         }
-        self.until_stable(&mut table, &group, &|definition, table| self.narrow_invariant(definition, table));
-        self.definitions.replace(table);
+        self.until_stable(table, &group, &|definition, table| self.narrow_invariant(definition, table));
     }
 
     fn until_stable(&self, table: &mut Table, group: &[usize], step: &dyn Fn(&mut Definition, &Table) -> bool) {
@@ -134,7 +143,7 @@ impl Prover<'_> {
         while std::mem::take(&mut changed) {
             for id in group.iter().rev() {
                 let mut definition = Definition::clone(&table[id]);
-                self.spend(10);
+                self.0.spend(10);
                 if step(&mut definition, table) {
                     table.insert(*id, Rc::new(definition));
                     changed = true;
@@ -145,27 +154,29 @@ impl Prover<'_> {
 
     /// The rules, with the most hopeful guess at each property that is found by narrowing.
     fn outline(&self, op: &Op) -> Definition {
-        let (params, body) = self.theory.definition(op).map_or((vec![], Term::emp()), |(p, b)| (p.to_vec(), b.clone()));
+        let (params, body) =
+            self.0.theory.definition(op).map_or((vec![], Term::emp()), |(p, b)| (p.to_vec(), b.clone()));
         // New names keep the parameters apart from the variables that an assumption fixes.
-        let fresh = self.names.fresh_all(&params);
+        let fresh = self.0.names.fresh_all(&params);
         let (body, params) = (Subst::renaming(&params, &fresh).apply(&body), fresh);
-        let (mut rules, mut pending) = (Vec::new(), vec![Heap::of(&body, &self.names)]);
-        while let Some(mut rule) = pending.pop() {
-            self.spend(10 * rule.terms().map(Term::size).sum::<usize>());
-            match rule.atoms.iter().enumerate().find_map(|(place, atom)| Some((place, branches(atom)?))) {
-                Some((place, cases)) if rules.len() + pending.len() + cases.len() <= MOST_RULES => {
-                    rule.atoms.remove(place);
-                    for case in cases.iter().rev() {
-                        let mut longer = rule.clone();
-                        longer.join(case, &self.names);
-                        pending.push(longer);
-                    }
+        let (mut rules, mut shapes, mut pending) = (Vec::new(), Vec::new(), vec![(body, vec![])]);
+        while let Some((formula, path)) = pending.pop() {
+            self.0.spend(10 * formula.size());
+            match distributed(&formula) {
+                Some(cases) if rules.len() + pending.len() + cases.len() <= MOST_RULES => {
+                    let cases = cases.into_iter().enumerate().rev();
+                    pending.extend(cases.map(|(number, case)| (case, [path.as_slice(), &[number]].concat())));
                 }
-                _ => rules.push(rule.without_aliases()),
+                _ => {
+                    let whole = Heap::of(&formula, &self.0.names);
+                    let mut values: Vec<Term> = whole.vars.iter().map(Var::term).collect();
+                    rules.push(whole.without_aliases(&mut values));
+                    shapes.push(Shape { path, binders: whole.vars.into_iter().zip(values).collect() });
+                }
             }
         }
         let id_of = |op: &Op| if let Op::Pred { symbol, .. } = op { Some(symbol.id) } else { None };
-        let cycle: Vec<usize> = self.theory.cycle(op).into_iter().filter_map(id_of).collect();
+        let cycle: Vec<usize> = self.0.theory.cycle(op).into_iter().filter_map(id_of).collect();
         let calls =
             || rules.iter().flat_map(|rule| &rule.atoms).filter_map(as_call).filter(|(id, _)| cycle.contains(id));
         let is_fixed = |(place, param): (usize, &Var)| {
@@ -183,6 +194,8 @@ impl Prover<'_> {
         Definition {
             params,
             rules,
+            shapes,
+            void: vec![],
             cycle,
             fixed,
             numeric,
@@ -200,24 +213,16 @@ impl Prover<'_> {
         for rule in &definition.rules {
             let calls = rule.atoms.iter().filter_map(as_call);
             let mut facts = rule.pure.clone();
-            facts.extend(calls.flat_map(|(id, args)| instantiate_invariant(&table[&id], args)));
-            definition.invariant.retain(|goal| facts.contains(goal) || self.ask(&facts, goal, Effort::Quick).is_some());
+            facts.extend(calls.flat_map(|(id, args)| table[&id].invariant_at(args)));
+            definition.invariant.retain(|goal| facts.contains(goal) || self.0.follows(&facts, goal));
         }
         definition.invariant.len() < before
     }
 }
 
-fn instantiate_invariant(definition: &Definition, args: &[Term]) -> Vec<Term> {
-    if definition.invariant.is_empty() {
-        return vec![];
-    }
-    let subst = definition.binding(args);
-    definition.invariant.iter().map(|fact| simplify(&subst.apply(fact))).collect()
-}
-
 fn candidate_invariants(definition: &Definition) -> Vec<Term> {
     let numbers = || definition.params.iter().zip(&definition.numeric).filter(|(_, numeric)| **numeric).map(|(p, _)| p);
-    let mut candidates = Vec::new();
+    let mut candidates = Vec::from_iter(definition.rules.is_empty().then(|| Term::bool(false)));
     for number in numbers().map(Var::term) {
         candidates.extend([0, 1].map(|bound| Term::int(bound).at_most(&number)));
         candidates.extend(numbers().map(Var::term).filter(|other| *other != number).map(|it| number.at_most(&it)));
@@ -251,7 +256,13 @@ fn drop_unfounded_rules(table: &mut Table, group: &[usize]) {
         unfounded.remove(id);
     }
     for id in group {
-        table.entry(*id).and_modify(|entry| Rc::make_mut(entry).rules.retain(|rule| is_founded(rule, &unfounded)));
+        let Some(Definition { rules, shapes, void, .. }) = table.get_mut(id).map(Rc::make_mut) else { continue };
+        for place in (0..rules.len()).rev() {
+            if !is_founded(&rules[place], &unfounded) {
+                rules.remove(place);
+                void.push(shapes.remove(place).path);
+            }
+        }
     }
 }
 
@@ -323,19 +334,4 @@ fn narrow_ownership(definition: &mut Definition, table: &Table) -> bool {
     let call_absorbs = |call: &Term| as_call(call).is_some_and(|(id, _)| table[&id].absorbs);
     *absorbing &= rules.iter().all(|rule| absorbs(&rule.spatial(), &call_absorbs));
     before != (owns.len(), owns_unless.len(), *absorbing)
-}
-
-fn absorbs(formula: &Term, call_absorbs: &dyn Fn(&Term) -> bool) -> bool {
-    let inner = |part: &Term| absorbs(part, call_absorbs);
-    match (formula.kind(), formula.as_app()) {
-        _ if formula.is_pure() => true,
-        (_, Some((Op::Pred { .. }, _))) => call_absorbs(formula),
-        (_, Some((Op::Sep, parts))) => parts.iter().any(inner),
-        (_, Some((Op::Wand, [_, conclusion]))) => inner(conclusion),
-        (_, Some((Op::Implies, [premise, conclusion]))) => premise.is_pure() && inner(conclusion),
-        (Kind::Quant(..) | Kind::Match(..), _) | (_, Some((Op::And | Op::Or | Op::Ite, _))) => {
-            formula.children().all(inner)
-        }
-        _ => false,
-    }
 }

@@ -1,13 +1,11 @@
 //! Symbolic heaps: the normal form of an assertion.
 
-use super::frame::grouped;
 use super::simplify::{is_arithmetic, simplify};
+use crate::kernel::heap::Spread;
 use crate::logic::{Kind, Op, Poly, Quantifier, Sort, Subst, Supply, Term, Var};
 
 /// `exists vars. atoms[0] ** atoms[1] ** … && pure`, with `** true` if it is `open`.
-///
-/// An atom is one cell, an array, a predicate, a choice that has not been made yet (`||`, `if`, `match`, `==>`),
-/// or a formula with no finer parts here (`-*`, `forall`, `!`, and `&&` of spatial formulas).
+/// Its atoms are those of a [`Spread`].
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Heap {
     pub vars: Vec<Var>,
@@ -26,38 +24,16 @@ impl Heap {
 
     /// Makes this `self ** assertion`.
     pub fn join(&mut self, assertion: &Term, names: &Supply) {
-        match (assertion.kind(), assertion.as_app()) {
-            _ if assertion.is_pure() => {
-                self.pure.extend(assertion.conjuncts().into_iter().cloned());
-                self.open = true;
-            }
-            (Kind::Quant(Quantifier::Exists, vars, body), _) => {
-                let fresh = names.fresh_all(vars);
-                let body = Subst::renaming(vars, &fresh).apply(body);
-                self.vars.extend(fresh);
-                self.join(&body, names);
-            }
-            (_, Some((Op::Emp, _))) => {}
-            (_, Some((Op::Sep, parts))) => parts.iter().for_each(|part| self.join(part, names)),
-            (_, Some((Op::PointsTo, [address, values @ ..]))) => {
-                let cell = |(offset, value): (usize, &Term)| Term::points_to(&address.offset(offset), [value.clone()]);
-                self.atoms.extend(values.iter().enumerate().map(cell));
-            }
-            (_, Some((Op::And, _))) => {
-                let (pure, spatial): (Vec<_>, Vec<_>) =
-                    assertion.conjuncts().into_iter().cloned().partition(Term::is_pure);
-                self.pure.extend(pure);
-                match spatial.as_slice() {
-                    [only] => self.join(only, names),
-                    _ => self.atoms.push(Term::op(Op::And, spatial)),
-                }
-            }
-            (_, Some((Op::Iff, [left, right]))) => {
-                self.join(&Term::and([left.implies(right), right.implies(left)]), names);
-            }
-            (_, Some((Op::Not, [inner]))) if let Some(pushed) = push_negation(inner) => self.join(&pushed, names),
-            _ => self.atoms.push(assertion.clone()),
-        }
+        let spread = Spread::of(assertion, &mut |vars| {
+            let first = self.vars.len();
+            self.vars.extend(names.fresh_all(vars));
+            Ok(Subst::renaming(vars, &self.vars[first..]))
+        });
+        let Spread { atoms, pure, open } =
+            spread.unwrap_or_else(|_| Spread { atoms: vec![assertion.clone()], ..Spread::default() });
+        self.atoms.extend(atoms);
+        self.pure.extend(pure);
+        self.open |= open;
     }
 
     /// The atoms alone, with `** true` if the heap is open.
@@ -92,8 +68,9 @@ impl Heap {
         Heap { vars, ..self.map(|term| subst.apply(term)) }
     }
 
-    /// The same assertion without the existentials that an equation defines as a variable or a sum.
-    pub fn without_aliases(&self) -> Heap {
+    /// The same assertion without the existentials that an equation defines as a variable or a sum. They are
+    /// replaced in `others` too.
+    pub fn without_aliases(&self, others: &mut [Term]) -> Heap {
         let mut heap = self.map(simplify);
         while let Some((var, value)) = heap.pure.iter().find_map(|fact| {
             let defined = |var: &Var| Some((var.clone(), solve(fact, var)?));
@@ -101,6 +78,7 @@ impl Heap {
         }) {
             heap = heap.map(|term| simplify(&term.substitute(&var, &value)));
             heap.vars.retain(|other| *other != var);
+            others.iter_mut().for_each(|other| *other = other.substitute(&var, &value));
         }
         heap.pure = heap.pure.iter().flat_map(Term::conjuncts).cloned().collect();
         heap
@@ -145,41 +123,41 @@ pub fn same_head(a: &Term, b: &Term) -> bool {
     a.as_app().zip(b.as_app()).is_some_and(|((a, first), (b, second))| a == b && first.len() == second.len())
 }
 
-/// Formulas whose disjunction is `atom`, if it is a choice.
-pub fn branches(atom: &Term) -> Option<Vec<Term>> {
-    let guarded = |guard: Term, body: &Term| Term::and([guard, body.clone()]);
-    match (atom.kind(), atom.as_app()) {
-        (_, Some((Op::Or, parts))) => Some(parts.to_vec()),
-        (_, Some((Op::Ite, [test, yes, no]))) => Some(vec![guarded(test.clone(), yes), guarded(test.negated(), no)]),
-        (_, Some((Op::Implies, [test, body]))) if test.is_pure() => {
-            Some(vec![test.negated(), guarded(test.clone(), body)])
+/// The `**` of `atoms`, with each run of adjacent cells as one `e |-> [a, b]`.
+pub fn grouped(atoms: impl IntoIterator<Item = Term>) -> Term {
+    let mut runs: Vec<(Term, Vec<Term>)> = Vec::new();
+    for atom in atoms {
+        let cell = as_cell(&atom).filter(|(_, value)| *value.sort() == Sort::Int);
+        match (cell, runs.last_mut()) {
+            (Some((address, value)), Some((start, run))) if !run.is_empty() && start.offset(run.len()) == *address => {
+                run.push(value.clone());
+            }
+            (Some((address, value)), _) => runs.push((address.clone(), vec![value.clone()])),
+            (None, _) => runs.push((atom, vec![])),
         }
-        (_, Some((Op::Implies, [premise, conclusion]))) => Some(vec![premise.negated(), conclusion.clone()]),
-        (Kind::Match(subject, arms), _) => {
-            let cases = arms.iter().map(|arm| {
-                // The subject moves under the arm's binders, so they must not capture it.
-                let mut fields: Vec<Var> = Vec::new();
-                for field in &arm.fields {
-                    let taken = |name: &_| atom.mentions(name) || fields.iter().any(|other| other.name == *name);
-                    fields.push(field.fresh(taken));
-                }
-                let pattern = arm.constructor.apply(fields.iter().map(Var::term).collect(), subject.sort().clone());
-                let body = Subst::renaming(&arm.fields, &fields).apply(&arm.body);
-                Term::exists(fields, guarded(subject.equals(&pattern), &body))
-            });
-            Some(cases.collect())
-        }
+    }
+    Term::sep(runs.into_iter().map(|(first, run)| if run.is_empty() { first } else { Term::points_to(&first, run) }))
+}
+
+/// The descriptions of the same cells that `atom` joins, if it is a conjunction.
+pub fn views(atom: &Term) -> &[Term] {
+    atom.args_of(&Op::And).unwrap_or_default()
+}
+
+/// The cell, if `view` is `e |-> v ** true`.
+pub fn as_held(view: &Term) -> Option<&Term> {
+    match view.args_of(&Op::Sep)? {
+        [cell, rest] if rest.is_true() && as_cell(cell).is_some() => Some(cell),
         _ => None,
     }
 }
 
-/// `!formula`, with the negation moved inwards.
-fn push_negation(formula: &Term) -> Option<Term> {
-    match (formula.kind(), formula.as_app()) {
-        (Kind::Quant(Quantifier::Forall, vars, body), _) => Some(Term::exists(vars.clone(), body.negated())),
-        (_, Some((Op::Not, [inner]))) => Some(inner.clone()),
-        (_, Some((Op::Or, parts))) => Some(Term::and(parts.iter().map(Term::negated))),
-        (_, Some((Op::Implies, [premise, conclusion]))) => Some(Term::and([premise.clone(), conclusion.negated()])),
-        _ => None,
+/// Whether `Heap::of` would take `atom` apart.
+pub fn is_compound(atom: &Term) -> bool {
+    match atom.kind() {
+        Kind::App(Op::And, parts) => parts.iter().any(Term::is_pure),
+        Kind::App(Op::PointsTo, parts) => parts.len() > 2,
+        Kind::App(Op::Emp | Op::Sep | Op::Iff, _) | Kind::Quant(Quantifier::Exists, ..) => true,
+        _ => atom.is_pure(),
     }
 }

@@ -1,10 +1,9 @@
 //! Frames, written as a person would write them.
 
-use super::form::{as_cell, solve};
+use super::form::{grouped, solve};
 use super::names::Spelling;
 use super::simplify::{simplify, split_offset};
-use super::want::{Matcher, Want};
-use crate::logic::{Op, Sort, Term, Var};
+use crate::logic::{Op, Subst, Term, Var};
 
 /// One case of a frame inference.
 #[derive(Clone, Debug)]
@@ -17,48 +16,18 @@ pub struct Framed {
     pub frame: Term,
 }
 
-/// The `**` of `atoms`, with each run of adjacent cells as one `e |-> [a, b]`.
-pub fn grouped(atoms: impl IntoIterator<Item = Term>) -> Term {
-    let mut runs: Vec<(Term, Vec<Term>)> = Vec::new();
-    for atom in atoms {
-        let cell = as_cell(&atom).filter(|(_, value)| *value.sort() == Sort::Int);
-        match (cell, runs.last_mut()) {
-            (Some((address, value)), Some((start, run))) if !run.is_empty() && start.offset(run.len()) == *address => {
-                run.push(value.clone());
-            }
-            (Some((address, value)), _) => runs.push((address.clone(), vec![value.clone()])),
-            (None, _) => runs.push((atom, vec![])),
-        }
-    }
-    Term::sep(runs.into_iter().map(|(first, run)| if run.is_empty() { first } else { Term::points_to(&first, run) }))
-}
-
-impl Matcher<'_> {
-    /// What a finished match leaves over, still in the prover's own variables.
-    pub fn frame(&self, want: &Want) -> Framed {
-        let atoms = || self.left.atoms.iter().zip(&want.part.gone);
-        // A witness is spelt as it was in the atom that it came from.
-        let as_written = |witness: Term| {
-            let used = atoms().filter(|(_, gone)| **gone);
-            let mut args = used.flat_map(|(atom, _)| atom.term.children().zip(atom.as_shown().children()));
-            args.find(|(arg, shown)| {
-                **arg == witness && arg.is_pure() && self.left.resolve(self.prover, shown) == witness
-            })
-            .map_or(witness.clone(), |(_, shown)| shown.clone())
-        };
-        let witnesses = want.exported.iter().map(|hole| as_written(self.resolve(want, hole))).collect();
-        let rest = atoms().filter(|(_, gone)| !**gone).map(|(atom, _)| atom.shown.clone());
-        let heap = Term::sep(rest.chain(want.part.slack.then(|| Term::bool(true))));
-        // What a predicate says of its arguments stays true when its cells are gone.
-        let implied = atoms().filter(|(_, gone)| **gone).flat_map(|(atom, _)| self.prover.invariant(atom.as_shown()));
-        let facts = self.left.stated.iter().cloned().chain(implied);
-        Framed { vars: vec![], witnesses, frame: Term::and([heap].into_iter().chain(facts)) }
-    }
-}
-
 impl Framed {
+    /// What this case says: `exists vars. wanted[witnesses/holes] ** frame`.
+    pub fn claim(&self, holes: &[Var], wanted: &Term) -> Term {
+        Term::exists(
+            self.vars.clone(),
+            Term::sep([Subst::of(holes, &self.witnesses).apply(wanted), self.frame.clone()]),
+        )
+    }
+
     /// The same case without the new variables that an equation defines, and with the others readably named.
-    pub fn tidied(self, taken: Vec<Var>) -> Framed {
+    /// Also gives the prover's names for those.
+    pub(super) fn tidied(self, taken: Vec<Var>) -> (Framed, Vec<Var>) {
         let Framed { mut witnesses, frame, .. } = self;
         let mut parts: Vec<Term> = frame.conjuncts().into_iter().cloned().collect();
         while let Some((place, var, value)) = parts.iter().enumerate().find_map(|(place, part)| {
@@ -83,8 +52,9 @@ impl Framed {
         vars.retain(|var| var.birth() > 0);
         vars.sort_by_key(|var| var.birth());
         let mut spelling = Spelling::avoiding(taken);
-        let vars = vars.iter().filter_map(|var| spelling.term(&var.term()).as_var().cloned()).collect();
-        Framed { vars, witnesses: witnesses.iter().map(|it| spelling.term(it)).collect(), frame: spelling.term(&frame) }
+        let readable = vars.iter().filter_map(|var| spelling.term(&var.term()).as_var().cloned()).collect();
+        let witnesses = witnesses.iter().map(|it| spelling.term(it)).collect();
+        (Framed { vars: readable, witnesses, frame: spelling.term(&frame) }, vars)
     }
 }
 

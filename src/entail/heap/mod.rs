@@ -1,34 +1,32 @@
 //! Reasoning about the heap.
 //!
-//! Both sides become symbolic heaps (`form`). A [`want::Matcher`] looks for the right side in the left (`subtract`),
-//! folding predicates and using lemmas backwards. When it fails it leaves hints, and the `search` unfolds or splits
-//! the left side and tries again. Lemmas are guessed in `guess` and proved in `induction`.
+//! Each module uses only those before it here:
+//!
+//! | modules | job |
+//! |---|---|
+//! | `simplify`, `names`, `form`, `frame` | symbolic heaps |
+//! | `oracle`, `rule` | the budget and the pure prover; known entailments |
+//! | `definition`, `prover` | the rules and summaries of predicates |
+//! | `left` | the left side, its sound moves, and their record |
+//! | `matcher` | looks for the right side in the left, folding predicates and using lemmas backwards |
+//! | `search` | when a match fails, unfolds or splits the left side as it hints; guesses lemmas, and proves them |
+//! | `replay`, `structural` | take the winning record through the kernel |
 
-mod aliases;
-mod array;
-mod connective;
 mod definition;
-mod facts;
-mod finish;
 mod form;
 mod frame;
-mod guess;
-mod hint;
-mod induction;
 mod left;
-mod lemma;
+mod matcher;
 mod names;
-mod overlap;
-mod plan;
+mod oracle;
 mod prover;
+mod replay;
+mod rule;
 mod search;
 mod simplify;
 mod structural;
-mod subtract;
 #[cfg(test)]
 mod tests;
-mod unfold;
-mod want;
 
 pub use frame::Framed;
 
@@ -36,15 +34,17 @@ use std::cell::RefCell;
 
 use self::form::Heap;
 use self::left::Left;
+use self::left::trace::Leaf;
 use self::names::Spelling;
-use self::plan::{Open, Plan};
-use self::prover::{Level, Obstacle, Prover, step};
-use self::search::Goal;
-use super::Proof;
+use self::oracle::{Level, Oracle, step};
+use self::replay::replay;
+use self::search::{Goal, Obstacle, Open, Plan, Searcher};
+use super::certify::Done;
 use super::pure::{self, Effort, Query};
+use super::{Proof, Proved};
 use crate::budget::Budget;
-use crate::kernel::Theory;
-use crate::logic::{Sequent, Term, Var};
+use crate::kernel::{self, Theorem, Theory};
+use crate::logic::{Op, Sequent, Term, Var};
 
 /// How hard one round of the search tries, and the most steps that it may take.
 #[derive(Clone, Copy)]
@@ -94,64 +94,106 @@ const STEPS_PER_NODE: u64 = 400;
 
 /// The search for a proof of one entailment, which remembers between rounds what it has found out.
 pub struct Search<'a> {
-    prover: Prover<'a>,
+    prover: Searcher<'a>,
     sequent: &'a Sequent,
     plan: RefCell<Option<Plan>>,
 }
 
+/// What the kernel is to check.
+enum Record {
+    /// The two sides are the same.
+    Same,
+    /// The pure prover's theorem, about some of the facts.
+    Pure(Theorem),
+    Leaves(Vec<Leaf>),
+    Checked(Theorem),
+}
+
+/// The theorem, if the kernel took the proof. Only a fault in the search, or an interrupt, makes it refuse.
+fn accepted(checked: Done<Theorem>, sequent: &Sequent, budget: &Budget) -> Option<Theorem> {
+    if let Err(flaw) = &checked {
+        eprintln!("REJECTED {flaw:?} {sequent}");
+    }
+    debug_assert!(
+        checked.is_ok() || budget.afresh(1).is_spent(),
+        "the kernel refuses the proof of {sequent}: {checked:?}"
+    );
+    checked.ok()
+}
+
 impl<'a> Search<'a> {
     pub fn new(theory: &'a Theory, sequent: &'a Sequent, budget: &Budget) -> Self {
-        Search {
-            prover: Prover::new(theory, &sequent.assumptions, OBVIOUS[0].level, budget),
-            sequent,
-            plan: RefCell::default(),
+        let prover = Searcher::new(Oracle::new(theory, &sequent.assumptions, OBVIOUS[0].level, budget));
+        Search { prover, sequent, plan: RefCell::default() }
+    }
+
+    /// A proof that the kernel has checked.
+    pub fn prove(&self, rounds: &[Round]) -> Option<Proved> {
+        let (mut proof, record) = self.find(rounds)?;
+        let theorem = accepted(self.check(record), self.sequent, &self.prover.slice(0))?;
+        Spelling::avoiding(self.sequent.free_vars()).proof(&mut proof);
+        Some(Proved { proof, theorem })
+    }
+
+    /// Whether the search finds a proof, which nothing checks.
+    pub fn seems_true(&self, rounds: &[Round]) -> bool {
+        self.find(rounds).is_some()
+    }
+
+    fn check(&self, record: Record) -> Done<Theorem> {
+        let theorem = match record {
+            Record::Leaves(leaves) => return replay(&self.prover, self.sequent, &leaves, &[]),
+            Record::Checked(theorem) => return Ok(theorem),
+            Record::Pure(theorem) => Some(theorem),
+            Record::Same => None,
+        };
+        let (mut proof, left) = kernel::Proof::new(self.prover.theory, self.sequent)?;
+        match theorem {
+            Some(theorem) => proof.deduce(&theorem)?,
+            None => proof.exact(left)?,
         }
+        proof.separate(vec![])?;
+        proof.finish()
     }
 
-    pub fn prove(&self, rounds: &[Round]) -> Option<super::Proved> {
-        let proof = self.find(rounds)?;
-        let theorem =
-            crate::kernel::Theorem::assumed(self.prover.theory, self.sequent.clone(), crate::kernel::Reliance::Search);
-        Some(super::Proved { proof, theorem: theorem.ok()? })
-    }
-
-    fn find(&self, rounds: &[Round]) -> Option<Proof> {
+    fn find(&self, rounds: &[Round]) -> Option<(Proof, Record)> {
         let Sequent { left, right, .. } = self.sequent;
         if left.alpha_eq(right) {
-            return Some(step("the two sides are the same", []));
+            return Some((step("the two sides are the same", []), Record::Same));
         }
         let prover = &self.prover;
         if left.is_pure() && right.is_pure() {
-            return self.prove_pure(rounds);
+            return self.prove_pure(rounds).map(|found| (found.proof, Record::Pure(found.theorem)));
         }
         let mut plan = self.plan.borrow_mut();
         let plan =
             plan.get_or_insert_with(|| Plan::new(prover, Left::of(prover, &Heap::of(left, &prover.names)), right));
-        let mut proof = rounds.iter().take_while(|_| !prover.is_spent()).find_map(|round| {
+        rounds.iter().take_while(|_| !prover.is_spent()).find_map(|round| {
             if round.method == Method::Structural {
-                return round.run(prover, left, right, || self.by_structure(round));
+                let found = round.run(prover, left, right, || self.by_structure(round))?;
+                return Some((found.proof, Record::Checked(found.theorem)));
             }
             let work = |open: &Open| {
                 (round.method != Method::Pure || open.obstacle.as_ref().is_some_and(|it| it.is_pure)).then_some(())?;
                 round.run(prover, left, right, || prover.entails(open.left.clone(), &open.right, round.level.fuel))
             };
-            plan.advance(prover, &work).then(|| plan.proof())?
-        })?;
-        Spelling::avoiding(self.sequent.free_vars()).proof(&mut proof);
-        Some(proof)
-    }
-
-    fn by_structure(&self, round: &Round) -> Option<Proof> {
-        let (prover, rounds) = (&self.prover, [1, round.level.fuel]);
-        let rounds =
-            rounds.map(|fuel| Round { method: Method::Search, level: Level { fuel, ..round.level }, ..*round });
-        structural::by_structure(prover.theory, self.sequent, |case| {
-            Search::new(prover.theory, case, &prover.slice(round.steps / 2)).find(&rounds)
+            let found = plan.advance(prover, &work).then(|| plan.proof())??;
+            Some((found.proof, Record::Leaves(found.leaves)))
         })
     }
 
+    fn by_structure(&self, round: &Round) -> Option<Proved> {
+        let (prover, rounds) = (&self.prover, [1, round.level.fuel]);
+        let rounds =
+            rounds.map(|fuel| Round { method: Method::Search, level: Level { fuel, ..round.level }, ..*round });
+        let (proof, theorem) = structural::by_structure(prover, self.sequent, |case| {
+            Search::new(prover.theory, case, &prover.slice(round.steps / 2)).prove(&rounds)
+        })?;
+        Some(Proved { proof, theorem: accepted(theorem, self.sequent, &prover.slice(0))? })
+    }
+
     /// Asks the pure prover once, with the effort and the steps of all the `rounds`.
-    fn prove_pure(&self, rounds: &[Round]) -> Option<Proof> {
+    fn prove_pure(&self, rounds: &[Round]) -> Option<Proved> {
         let (Sequent { assumptions, left, right }, prover) = (self.sequent, &self.prover);
         let rounds = || rounds.iter().filter(|round| round.method == Method::Search);
         let effort = rounds().map(|round| round.level.effort).max_by_key(|effort| *effort as u8)?;
@@ -161,7 +203,7 @@ impl<'a> Search<'a> {
         let query = Query { assumptions, facts: &facts, goal: right };
         let attempt = pure::attempt(prover.theory, query, effort, &prover.slice(steps));
         let obstacle = |part| Obstacle { goal: Sequent::new(left.clone(), part), is_pure: true };
-        attempt.map_err(|stuck| prover.obstacle.replace(Some(obstacle(stuck.part)))).ok().map(|it| it.proof)
+        attempt.map_err(|stuck| prover.obstacle.replace(Some(obstacle(stuck.part)))).ok()
     }
 
     /// The part that could not be proved.
@@ -179,21 +221,44 @@ impl<'a> Search<'a> {
 
 impl Round {
     /// Does some work on `left |- right` at this round's level and within its steps.
-    fn run<T>(&self, prover: &Prover, left: &Term, right: &Term, work: impl FnOnce() -> T) -> T {
+    fn run<T>(&self, prover: &Oracle, left: &Term, right: &Term, work: impl FnOnce() -> T) -> T {
         let extra = STEPS_PER_NODE * (left.size() + right.size()) as u64;
         prover.within(self.level, prover.slice(self.steps + extra), work)
     }
 }
 
-/// Proves `left |- exists vars. wanted[witnesses/holes] ** frame`, as a disjunction over the cases returned.
-/// A pure `wanted` takes no cells.
+/// The cases of `left`, each with `wanted` taken out for some values of the `holes`. A pure `wanted` takes no cells.
+/// Nothing checks them.
 pub fn infer_frame(theory: &Theory, left: &Term, holes: &[Var], wanted: &Term, budget: &Budget) -> Option<Vec<Framed>> {
-    let prover = &Prover::new(theory, &[], FRAMING[0].level, budget);
+    let prover = Searcher::new(Oracle::new(theory, &[], FRAMING[0].level, budget));
+    Some(frames(&prover, left, holes, wanted)?.0.into_iter().map(|(case, _)| case).collect())
+}
+
+/// The same, with the theorem that `left` entails a plain `||` of [`Framed::claim`], which has one for each case.
+pub fn prove_frame(
+    theory: &Theory,
+    left: &Term,
+    holes: &[Var],
+    wanted: &Term,
+    budget: &Budget,
+) -> Option<(Vec<Framed>, Theorem)> {
+    let prover = Searcher::new(Oracle::new(theory, &[], FRAMING[0].level, budget));
+    let (cases, leaves) = frames(&prover, left, holes, wanted)?;
+    let right = Term::op(Op::Or, cases.iter().map(|(case, _)| case.claim(holes, wanted)).collect());
+    let sequent = Sequent::new(left.clone(), right);
+    let theorem = accepted(replay(&prover, &sequent, &leaves, &cases), &sequent, budget)?;
+    Some((cases.into_iter().map(|(case, _)| case).collect(), theorem))
+}
+
+/// A case of a frame inference, and the prover's names for its variables.
+type Case = (Framed, Vec<Var>);
+
+fn frames(prover: &Searcher, left: &Term, holes: &[Var], wanted: &Term) -> Option<(Vec<Case>, Vec<Leaf>)> {
     let goal = Goal { right: wanted, holes: Some(holes) };
     let start = Left::of(prover, &Heap::of(left, &prover.names));
     let found = FRAMING.iter().find_map(|round| {
         round.run(prover, left, wanted, || prover.search(start.clone().rejoined(prover), goal, round.level.fuel))
     })?;
     let taken = [Term::free_vars_of([left, wanted]), holes.to_vec()].concat();
-    Some(found.frames.into_iter().map(|case| case.tidied(taken.clone())).collect())
+    Some((found.frames.into_iter().map(|case| case.tidied(taken.clone())).collect(), found.leaves))
 }

@@ -1,192 +1,69 @@
-//! What all parts of one proof search share.
+//! What a proof search knows of the theory: its predicates and its lemmas.
 
-use std::cell::{Cell, OnceCell, RefCell};
+use std::cell::{OnceCell, RefCell};
+use std::ops::Deref;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
-use super::definition::Definition;
-use super::guess::Guesses;
-use super::induction::Conjectures;
-use super::lemma::Rule;
-use crate::budget::Budget;
-use crate::entail::Proof;
-use crate::entail::pure::{self, Answer, Effort, Query};
-use crate::kernel::Theory;
-use crate::logic::{Kind, Lemma, Op, Sequent, Supply, Term};
-
-/// A term of this many parts is walked without a charge of its own.
-const FREE_SIZE: usize = 1_000;
-
-/// The most that a quick pure question may cost.
-const QUICK_STEPS: u64 = 20_000;
-/// Searches and choices inside one another.
-const MOST_NESTING: usize = 4_000;
-
-/// How hard one round of the search tries.
-#[derive(Clone, Copy, Debug)]
-pub struct Level {
-    /// How many unfoldings, case splits and uses of a lemma may follow one another.
-    pub fuel: i32,
-    /// Whether to guess and prove lemmas that join or convert predicates.
-    pub guesses: bool,
-    /// How many goals may be proved by induction, one inside another.
-    pub inductions: u8,
-    /// For the pure goals that are left once the heap is matched.
-    pub effort: Effort,
-    pub pure_steps: u64,
-    pub conjecture_steps: u64,
-}
-
-/// A goal at which a search was stuck.
-#[derive(Clone)]
-pub struct Obstacle {
-    pub goal: Sequent,
-    /// The heap was matched, and only a pure goal stood in the way.
-    pub is_pure: bool,
-}
-
-pub struct Descent<'a>(&'a Cell<usize>);
-
-impl Drop for Descent<'_> {
-    fn drop(&mut self) {
-        self.0.set(self.0.get() - 1);
-    }
-}
-
-/// An earlier answer of the pure prover.
-enum Recorded {
-    Proved(Proof),
-    Open(Effort, u64),
-}
+use super::definition::{Analysis, Definition, Table};
+use super::form::as_call;
+use super::oracle::Oracle;
+use super::rule::{Rule, Source};
+use crate::kernel::heap::absorbs;
+use crate::logic::{Lemma, Term};
 
 pub struct Prover<'a> {
-    pub theory: &'a Theory,
-    pub assumptions: &'a [Lemma],
-    pub names: Supply,
-    pub level: Cell<Level>,
-    pub definitions: RefCell<FxHashMap<usize, Rc<Definition>>>,
-    pub lemmas: OnceCell<Vec<Rc<Rule>>>,
-    pub conjectures: RefCell<Conjectures>,
-    pub guessed: RefCell<Guesses>,
-    /// How many conjectures are being proved, one inside another.
-    pub pending: Cell<usize>,
-    /// The most telling goal at which the search was stuck.
-    pub obstacle: RefCell<Option<Obstacle>>,
-    /// How many searches are under way, one inside another.
-    pub nesting: Cell<usize>,
-    budget: RefCell<Budget>,
-    answers: RefCell<FxHashMap<(Vec<Term>, Term), Recorded>>,
+    oracle: Oracle<'a>,
+    definitions: RefCell<Table>,
+    lemmas: OnceCell<Vec<Rc<Rule>>>,
+}
+
+impl<'a> Deref for Prover<'a> {
+    type Target = Oracle<'a>;
+    fn deref(&self) -> &Oracle<'a> {
+        &self.oracle
+    }
 }
 
 impl<'a> Prover<'a> {
-    pub fn new(theory: &'a Theory, assumptions: &'a [Lemma], level: Level, budget: &Budget) -> Self {
-        Prover {
-            theory,
-            assumptions,
-            names: budget.names().clone(),
-            level: Cell::new(level),
-            definitions: RefCell::default(),
-            lemmas: OnceCell::new(),
-            conjectures: RefCell::default(),
-            guessed: RefCell::default(),
-            pending: Cell::default(),
-            obstacle: RefCell::default(),
-            nesting: Cell::default(),
-            budget: RefCell::new(budget.clone()),
-            answers: RefCell::default(),
+    pub fn new(oracle: Oracle<'a>) -> Self {
+        Prover { oracle, definitions: RefCell::default(), lemmas: OnceCell::new() }
+    }
+
+    /// The definition and the arguments, if `atom` applies a predicate.
+    pub fn called<'t>(&self, atom: &'t Term) -> Option<(Rc<Definition>, &'t [Term])> {
+        let (id, args) = as_call(atom)?;
+        if !self.definitions.borrow().contains_key(&id) {
+            Analysis(self).analyse(atom, &mut self.definitions.borrow_mut());
         }
+        Some((self.definitions.borrow().get(&id)?.clone(), args))
     }
 
-    /// Counts one more level of recursion until the result is dropped, unless that is too deep or the budget is spent.
-    pub fn descend(&self) -> Option<Descent<'_>> {
-        (self.spend(4) && self.nesting.get() < MOST_NESTING).then(|| {
-            self.nesting.set(self.nesting.get() + 1);
-            Descent(&self.nesting)
-        })
+    /// Whether `atom` stays true when cells are added.
+    pub fn absorbs(&self, atom: &Term) -> bool {
+        absorbs(atom, &|call| self.called(call).is_some_and(|(definition, _)| definition.absorbs))
     }
 
-    /// Whether the goal in hand is part of the user's, and not of a conjecture.
-    pub fn is_outermost(&self) -> bool {
-        self.pending.get() == 0
+    /// The invariant of the predicate that `atom` applies, at its arguments.
+    pub fn invariant(&self, atom: &Term) -> Vec<Term> {
+        self.called(atom).map_or_else(Vec::new, |(definition, args)| definition.invariant_at(args))
     }
 
-    /// Counts work, and says whether there may be more.
-    pub fn spend(&self, steps: usize) -> bool {
-        self.budget.borrow().spend(steps as u64).is_ok()
+    pub fn is_recursive(&self, atom: &Term) -> bool {
+        self.called(atom).is_some_and(|(definition, _)| definition.is_recursive())
     }
 
-    /// `resolved`, which equals `written`, if there are steps to walk it. Replacing variables by their values can double
-    /// a term again and again at no cost, while a long chain such as `a :: b :: …` has been paid for link by link.
-    pub fn afford(&self, written: &Term, resolved: Term) -> Term {
-        let is_cheap = resolved.size() <= FREE_SIZE.max(32 * resolved.depth()).max(written.size());
-        if is_cheap || self.spend(4 * resolved.size()) { resolved } else { written.clone() }
+    /// The assumptions and lemmas that speak of the heap, the latest first, after the induction `hypothesis`.
+    pub fn rules<'r>(&'r self, hypothesis: &'r Option<Rc<Rule>>) -> impl Iterator<Item = &'r Rc<Rule>> {
+        let lemmas = self.lemmas.get_or_init(|| {
+            let rule = |lemma: &Lemma, source| {
+                Rc::new(Rule::new(self, source, &lemma.vars, &lemma.premise, &lemma.conclusion))
+            };
+            let assumed = self.assumptions.iter().enumerate().rev().filter(|(_, it)| !it.is_pure());
+            let proved = self.theory.lemmas().iter().enumerate().rev().filter(|(_, it)| !it.is_pure());
+            let assumed = assumed.map(|(place, it)| rule(it, Source::Assumption(place)));
+            assumed.chain(proved.map(|(place, it)| rule(it, Source::Lemma(place)))).collect()
+        });
+        self.spend(lemmas.len() / 4);
+        hypothesis.iter().chain(lemmas)
     }
-
-    pub fn is_spent(&self) -> bool {
-        self.budget.borrow().is_spent()
-    }
-
-    /// At most `steps` of what is left.
-    pub fn slice(&self, steps: u64) -> Budget {
-        self.budget.borrow().slice(steps)
-    }
-
-    /// Does some work at another level and on another budget.
-    pub fn within<T>(&self, level: Level, budget: Budget, work: impl FnOnce() -> T) -> T {
-        let outer = (self.level.replace(level), self.budget.replace(budget));
-        let result = work();
-        self.level.set(outer.0);
-        self.budget.replace(outer.1);
-        result
-    }
-
-    /// Asks the pure prover, unless it has already tried as hard.
-    pub fn ask(&self, facts: &[Term], goal: &Term, effort: Effort) -> Option<Proof> {
-        let steps = if effort == Effort::Quick { QUICK_STEPS } else { self.level.get().pure_steps };
-        // Facts about other functions lead an induction astray.
-        let plain: Vec<Term> =
-            facts.iter().filter(|fact| effort == Effort::Inductive && is_plain(fact)).cloned().collect();
-        let alone = effort == Effort::Inductive && plain.len() < facts.len() && !goal.is_false();
-        let proof = alone.then(|| self.ask_within(&plain, goal, effort, steps / 3)).flatten();
-        proof.or_else(|| self.ask_within(facts, goal, effort, steps))
-    }
-
-    fn ask_within(&self, facts: &[Term], goal: &Term, effort: Effort, steps: u64) -> Option<Proof> {
-        self.spend(2 + facts.len() / 4).then_some(())?;
-        let budget = self.slice(steps);
-        let (key, allowed) = ((facts.to_vec(), goal.clone()), budget.left());
-        match self.answers.borrow().get(&key) {
-            Some(Recorded::Proved(proof)) => return Some(proof.clone()),
-            Some(Recorded::Open(tried, steps)) if *tried as u8 >= effort as u8 && *steps >= allowed => return None,
-            _ => {}
-        }
-        let query = Query { assumptions: self.assumptions, facts, goal };
-        let (record, proof) = match pure::decide(self.theory, query, effort, &budget) {
-            Answer::Proved(crate::entail::Proved { proof, .. }) => (Recorded::Proved(proof.clone()), Some(proof)),
-            // An answer that came with steps to spare would be the same with more.
-            Answer::Open(_) if budget.left() > allowed / 10 * 9 => (Recorded::Open(effort, u64::MAX), None),
-            Answer::Open(_) => (Recorded::Open(effort, allowed), None),
-        };
-        self.answers.borrow_mut().insert(key, record);
-        proof
-    }
-}
-
-/// Whether a formula has no quantifier and calls no function.
-pub fn is_plain(formula: &Term) -> bool {
-    !formula.any(&|part| matches!(part.kind(), Kind::Quant(..) | Kind::App(Op::Fun(_), _)))
-}
-
-/// A step with nothing after it yet.
-pub fn step(words: &'static str, terms: impl IntoIterator<Item = Term>) -> Proof {
-    Proof::new(words, terms.into_iter().collect(), vec![])
-}
-
-/// The `steps` one after another, each after whatever it already holds, and then `last`.
-pub fn in_order(steps: Vec<Proof>, last: Proof) -> Proof {
-    steps.into_iter().rev().fold(last, |next, mut step| {
-        step.then.push(next);
-        step
-    })
 }

@@ -1,6 +1,9 @@
 //! Each technique on entailments that hold, and on near misses that do not.
 
-use super::{CHEAP, DEAR, Search, infer_frame};
+use fastrand::Rng;
+
+use super::left::trace::{Closing, Leaf};
+use super::{CHEAP, DEAR, Record, Search, prove_frame, replay};
 use crate::budget::Budget;
 use crate::logic::{Sort, Term, Var};
 use crate::testing::Fixture;
@@ -287,7 +290,7 @@ fn a_frame_keeps_what_the_part_taken_implied() {
     let fixture = Fixture::new(DEFINITIONS);
     let frame = |left: &str, holes: &[Var], wanted: &str| {
         let (left, wanted) = (fixture.term(left), fixture.term(wanted));
-        infer_frame(&fixture.theory, &left, holes, &wanted, &Budget::new(1_000_000)).unwrap().remove(0)
+        prove_frame(&fixture.theory, &left, holes, &wanted, &Budget::new(1_000_000)).unwrap().0.remove(0)
     };
     assert!(frame("run(p, q, n) ** r |-> 1", &[], "run(p, q, n)").frame.conjuncts().contains(&&fixture.term("0 <= n")));
     let half = frame("array(p, L) && len(L) > 4", &[Var::new("M", Sort::seq(Sort::Int))], "array(p, M) && len(M) = 2");
@@ -299,13 +302,13 @@ fn a_frame_is_written_as_a_person_would() {
     let fixture = Fixture::new("");
     let left = fixture.term("exists A. list(i, A) ** list(j, B) && L = rev(A) ++ B && i != 0");
     let (hole, budget) = (Var::new("v", Sort::Int), Budget::new(1_000_000));
-    let cases = infer_frame(&fixture.theory, &left, &[hole], &fixture.term("i + 1 |-> v"), &budget).unwrap();
+    let (cases, _) = prove_frame(&fixture.theory, &left, &[hole], &fixture.term("i + 1 |-> v"), &budget).unwrap();
     let [case] = cases.as_slice() else { panic!("{cases:?}") };
     assert_eq!(case.vars.iter().map(|var| &*var.name).collect::<Vec<_>>(), ["a", "A", "k"]);
     assert_eq!(case.witnesses, [fixture.term("k + 0").children().next().cloned().unwrap()]);
     let expected = fixture.term("i |-> a ** list(k, A) ** list(j, B) && L = rev(a :: A) ++ B && i != 0");
     assert_eq!(case.frame.conjuncts(), expected.conjuncts());
-    assert!(infer_frame(&fixture.theory, &left, &[], &Term::allocated(&fixture.term("j + 1")), &budget).is_none());
+    assert!(prove_frame(&fixture.theory, &left, &[], &Term::allocated(&fixture.term("j + 1")), &budget).is_none());
 }
 
 #[test]
@@ -369,4 +372,49 @@ fn witnesses_are_read_off_a_split_sequence() {
         list(p, A) && (p = 0 || A[0] > 0) && (p != 0 ==> len(A) = 1) |- sum(A) >= 0
         no lseg(p, q, A) && (p = q || A[0] > 0) && (p != q ==> len(A) = 1) |- sum(A) >= 0",
     );
+}
+
+/// The leaves with one dropped, or with a match that is another leaf's or has a value changed.
+fn corrupted(leaves: &[Leaf], rng: &mut Rng) -> Vec<Leaf> {
+    let (mut leaves, [place, other]) = (leaves.to_vec(), [(); 2].map(|()| rng.usize(..leaves.len())));
+    match (rng.u8(..4), leaves[other].closing.clone()) {
+        (0, _) => drop(leaves.remove(place)),
+        (1, closing) => leaves[place].closing = closing,
+        (2, Closing::Matched(mut matched)) => {
+            for value in matched.bound.values_mut().filter(|value| *value.sort() == Sort::Int && rng.bool()) {
+                *value = value.offset(1);
+            }
+            leaves[other].closing = Closing::Matched(matched);
+        }
+        _ => {}
+    }
+    leaves
+}
+
+#[test]
+fn no_record_of_a_search_proves_a_false_claim() {
+    // Each true claim, and a slip that makes it false.
+    let claims = [
+        ("p |-> u ** q |-> v |- exists r w. r |-> w ** p |-> _ && r != p", "r != p", "r != q"),
+        ("list(p, L) && p != 0 |- exists a q M. p |-> [a, q] ** list(q, M) && L = a :: M", "p != 0", "p != 1"),
+        ("lseg(p, q, A) ** q |-> [a, 0] |- list(p, A ++ [a])", "A ++ [a]", "[a] ++ A"),
+        ("run(x, y, m) ** run(y, z, n) |- run(x, z, m + n)", "m + n", "m + m"),
+        ("acyclic(x, y) ** acyclic(y, z) ** z |-> 0 |- acyclic(x, z) ** z |-> 0", "z |-> 0", "w |-> 0"),
+        ("array(p, A) && 0 <= i < len(A) |- p + i ~> A[i]", "i < len", "i <= len"),
+        ("p |-> u ** (p |-> u -* tree(p, T)) |- tree(p, T)", "p |-> u ** ", "p |-> v ** "),
+        ("p ~> u && (q |-> v ** r |-> w) && p != r |- u = v", "p != r", "p != 0"),
+    ];
+    let (fixture, rng) = (Fixture::new(DEFINITIONS), &mut Rng::with_seed(1));
+    for (claim, right, wrong) in claims {
+        let (sequent, slip) = (fixture.sequent(claim), fixture.sequent(&claim.replace(right, wrong)));
+        assert!(crate::entail::refute(&fixture.theory, &slip, &Budget::new(500_000)).is_some(), "{slip}");
+        let search = Search::new(&fixture.theory, &sequent, &Budget::new(11_000_000));
+        let Some((_, Record::Leaves(leaves))) = search.find(CHEAP).or_else(|| search.find(DEAR)) else {
+            panic!("{claim}")
+        };
+        assert!(replay(&search.prover, &sequent, &leaves, &[]).is_ok(), "{claim}");
+        for leaves in [leaves.clone()].into_iter().chain((0..12).map(|_| corrupted(&leaves, rng))) {
+            assert!(replay(&search.prover, &slip, &leaves, &[]).is_err(), "{slip}");
+        }
+    }
 }

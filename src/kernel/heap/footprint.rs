@@ -129,7 +129,10 @@ impl Proof<'_> {
         let (cell, rest, other) = self.sharing(first, second)?;
         let (address, value) = as_cell(&cell).ok_or(Flaw::Unmet("it is a cell"))?;
         let view = Spread::of(&other.formula, &mut |_| Err(Flaw::Unmet("no witness is open")))?;
-        let without = |view: &Spread| Term::sep([cell.clone(), Term::and([rest.clone(), view.term()])]);
+        let without = |view: &Spread| {
+            let more = Some(view.term()).filter(|view| !rest.conjuncts().contains(&view));
+            Term::sep([cell.clone(), Term::and([rest.clone()].into_iter().chain(more))])
+        };
         let (mut cases, mut last) = (Vec::new(), Vec::new());
         for (place, (at, found)) in view.atoms.iter().enumerate().filter_map(|(place, it)| Some((place, as_cell(it)?)))
         {

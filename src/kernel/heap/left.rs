@@ -64,6 +64,25 @@ impl Proof<'_> {
         Ok((parts.collect(), spread))
     }
 
+    /// The same, with the pieces left together: the facts, and `r: A ** B ** …`.
+    pub fn flatten(&mut self, part: Part, mut name: impl FnMut(&Var) -> Term) -> Done<(Part, Vec<Term>)> {
+        let Known { region, formula, stage } = self.part(part)?;
+        let mut spread = Spread::of(&formula, &mut |vars| self.scope.bind(self.theory, vars, true, &mut name))?;
+        let facts = std::mem::take(&mut spread.pure);
+        facts.iter().for_each(|fact| self.note(fact));
+        Ok((self.learn(region, spread.term(), stage), facts))
+    }
+
+    /// From `s: A`, `t: B`, … for different pieces of r: `r: A ** B ** …`, with `** true` unless those are all its pieces.
+    pub fn gather(&mut self, parts: &[Part]) -> Done<Part> {
+        let known = parts.iter().map(|part| self.part(*part)).collect::<Done<Vec<_>>>()?;
+        let pieces: Vec<Region> = known.iter().map(|it| it.region).collect();
+        let (whole, is_all) = self.regions.whole_of(&pieces).ok_or(Flaw::Unmet("they are pieces of one region"))?;
+        let stage = known.iter().map(|it| it.stage.shared(it.stage)).reduce(Stage::shared).unwrap_or(Stage::Any);
+        let formula = Term::sep(known.into_iter().map(|it| it.formula).chain((!is_all).then(|| Term::bool(true))));
+        Ok(self.learn(whole, formula, stage))
+    }
+
     /// From `r: exists xs. A`, for new names ys: `r: A[ys/xs]`. From `r: forall xs. A`, the same for any values.
     pub fn instance(&mut self, part: Part, mut value: impl FnMut(&Var) -> Term) -> Done<Part> {
         let Known { region, formula, stage } = self.any_part(part)?.clone();
@@ -75,8 +94,15 @@ impl Proof<'_> {
     /// From `r: A || B || …`, as [`distributed`] reads it: a goal that knows `r: A`, one that knows `r: B`, and so on.
     /// Gives the part that each knows, and their number.
     pub fn cases(&mut self, part: Part) -> Done<(Part, usize)> {
+        self.cases_from(part, 0)
+    }
+
+    /// The same, with the cases before the one at `first` put last.
+    pub fn cases_from(&mut self, part: Part, first: usize) -> Done<(Part, usize)> {
         let (known, goal) = (self.part(part)?, self.goal()?);
-        let cases = distributed(&known.formula).ok_or(Flaw::Unmet("it is a choice"))?;
+        let mut cases =
+            distributed(&known.formula).filter(|all| first <= all.len()).ok_or(Flaw::Unmet("it is a choice"))?;
+        cases.rotate_left(first);
         let case = |formula: &Term| {
             self.subgoal(goal.regions.clone(), goal.wanted.clone(), Some(Known { formula: formula.clone(), ..known }))
         };

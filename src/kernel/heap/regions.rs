@@ -15,10 +15,11 @@ impl Region {
 enum Origin {
     /// It shares no address with these.
     Beside(Vec<Region>),
-    /// It is part of `whole`, and shares no address with the other pieces, which are numbered from `first`.
+    /// It is part of `whole`, and shares no address with the other pieces, which are the `count` from `first`.
     Piece {
         whole: [Region; 1],
         first: Region,
+        count: usize,
     },
     Union(Vec<Region>),
 }
@@ -55,8 +56,15 @@ impl Regions {
     }
 
     pub fn split(&mut self, whole: Region, count: usize) -> Vec<Region> {
-        let piece = Origin::Piece { whole: [whole], first: Region(self.len()) };
+        let piece = Origin::Piece { whole: [whole], first: Region(self.len()), count };
         if count == 1 { vec![whole] } else { (0..count).map(|_| self.add(piece.clone())).collect() }
+    }
+
+    /// The region that was split into `pieces`, which are in order, and whether it has no others.
+    pub fn whole_of(&self, pieces: &[Region]) -> Option<(Region, bool)> {
+        let Origin::Piece { whole: [whole], first, count } = self.0.get(pieces.first()?.0)? else { return None };
+        let are_pieces = pieces.is_sorted_by(|a, b| a < b) && pieces.last()?.0 < first.0 + count;
+        are_pieces.then_some((*whole, pieces.len() == *count))
     }
 
     /// Regions whose union holds all of `region`.

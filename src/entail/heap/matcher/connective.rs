@@ -1,11 +1,9 @@
 //! Wanted formulas that are not symbolic heaps: `&&`, `-*`, `forall`, `!` and choices.
 
-use super::form::{Heap, branches};
-use super::left::Left;
-use super::prover::{Prover, in_order, step};
-use super::subtract::Choice;
-use super::want::{Matcher, Part, Want};
-use crate::entail::Proof;
+use super::{Choice, Matcher, Part, Want, Wanted};
+use crate::entail::heap::form::Heap;
+use crate::entail::heap::left::trace::{By, How};
+use crate::kernel::heap::{branches, is_deniable};
 use crate::logic::{Kind, Op, Quantifier, Subst, Term};
 
 /// With more atoms than this, not every subset is tried as the region of a formula.
@@ -21,8 +19,9 @@ impl Matcher<'_> {
         let places: Vec<usize> = self.unused(part).map(|(place, _)| place).collect();
         let is_sole = part.atoms.is_empty() && !part.framing && (!part.open || self.prover.absorbs(atom));
         if let Some(cases) = branches(atom).filter(|_| !(is_sole && unknowns.is_empty() && is_invertible(atom))) {
-            let cases = cases.iter().map(|case| Heap::of(case, &self.prover.names));
-            choices.extend(cases.filter(|case| self.is_viable(want, case, true)).map(Choice::Case));
+            let cases = cases.iter().map(|case| Heap::of(case, &self.prover.names)).enumerate();
+            let viable = cases.filter(|(_, case)| self.is_viable(want, case, true));
+            choices.extend(viable.map(|(number, case)| Choice::Case(case, By::Case(number))));
         } else if is_sole {
             choices.push(Choice::Region(places, part.slack));
         } else {
@@ -49,16 +48,22 @@ impl Matcher<'_> {
     }
 
     /// Wants `formula` of exactly the atoms at `places`, and the rest of the present part of the other atoms.
-    pub fn confine(&self, want: &mut Want, formula: &Term, places: &[usize], slack: bool) -> Option<()> {
+    pub fn confine(&self, want: &mut Want, formula: &Wanted, places: &[usize], slack: bool) -> Option<()> {
         let mut region = Part { gone: vec![true; want.part.gone.len()], slack, ..Part::default() };
         for &place in places {
             (region.gone[place], want.part.gone[place]) = (false, true);
         }
         want.part.slack &= !slack;
         want.part.open |= self.prover.absorbs(formula);
-        let part = |formula: &Term| Part { atoms: vec![formula.clone()], ..region.clone() };
+        let part = |formula: &Wanted| Part { atoms: vec![formula.clone()], ..region.clone() };
         match formula.args_of(&Op::And) {
-            Some([first, others @ ..]) if !self.is_known(formula) => {
+            Some(views) if !self.is_known(formula) => {
+                let (parts, views) = want.number(views.to_vec());
+                want.record(
+                    formula.id,
+                    How::Within { formula: formula.term.clone(), places: places.to_vec(), slack, parts },
+                );
+                let (first, others) = views.split_first()?;
                 want.later.push(std::mem::take(&mut want.part));
                 want.later.extend(others.iter().rev().map(part));
                 want.part = Part { atoms: vec![], ..region };
@@ -73,7 +78,8 @@ impl Matcher<'_> {
 
     /// Goes on to the next part. One that has no unknowns any more becomes a goal of its own.
     pub fn enter(&self, want: &mut Want, mut part: Part) -> Option<()> {
-        let atoms: Vec<Term> = part.atoms.drain(..).map(|atom| self.resolve(want, &atom)).collect();
+        let atoms: Vec<Wanted> =
+            part.atoms.drain(..).map(|it| Wanted { term: self.resolve(want, &it), ..it }).collect();
         if let [only] = atoms.as_slice()
             && !part.open
             && !part.framing
@@ -88,12 +94,7 @@ impl Matcher<'_> {
     }
 }
 
-/// Whether a disjunct is better assumed false than proved.
-fn is_deniable(case: &Term) -> bool {
-    case.is_pure() || case.args_of(&Op::Not).is_some()
-}
-
-/// Whether [`Prover::introduce`] takes `formula` apart.
+/// Whether the search takes a wanted `formula` apart before it tries a match.
 pub fn is_invertible(formula: &Term) -> bool {
     match formula.kind() {
         _ if formula.is_pure() => false,
@@ -102,45 +103,5 @@ pub fn is_invertible(formula: &Term) -> bool {
         Kind::App(Op::Wand | Op::Implies | Op::Not | Op::Ite, _) => true,
         Kind::Quant(Quantifier::Forall, ..) | Kind::Match(..) => true,
         _ => false,
-    }
-}
-
-impl Prover<'_> {
-    /// Proves a formula by the one rule that can lose nothing.
-    pub fn introduce(&self, left: Left, formula: &Term, fuel: i32) -> Option<Proof> {
-        let under = |left: Left, fact: &Term, goal: &Term| {
-            let next = self.entails(left.conjoined(self, fact), goal, fuel)?;
-            Some(in_order(vec![step("assume {}", [fact.clone()])], next))
-        };
-        let parts = |proofs: Option<Vec<Proof>>| Some(Proof::new("prove each part", vec![], proofs?));
-        match (formula.kind(), formula.as_app()) {
-            (_, Some((Op::And, goals))) => parts(goals.iter().map(|it| self.entails(left.clone(), it, fuel)).collect()),
-            (_, Some((Op::Or, cases))) => {
-                let (pure, spatial): (Vec<Term>, Vec<Term>) = cases.iter().cloned().partition(is_deniable);
-                under(left, &Term::and(pure.iter().map(Term::negated)), &Term::or(spatial))
-            }
-            (_, Some((Op::Implies, [premise, conclusion]))) => under(left, premise, conclusion),
-            (_, Some((Op::Not, [denied]))) => under(left, denied, &Term::bool(false)),
-            (_, Some((Op::Ite, [test, yes, no]))) => {
-                parts(Some(vec![under(left.clone(), test, yes)?, under(left, &test.negated(), no)?]))
-            }
-            (_, Some((Op::Wand, [added, conclusion]))) => {
-                let next = self.entails(left.with(self, &Heap::of(added, &self.names)), conclusion, fuel)?;
-                Some(in_order(vec![step("add {} to the heap", [added.clone()])], next))
-            }
-            (Kind::Quant(_, vars, body), _) => {
-                self.entails(left, &Subst::renaming(vars, &self.names.fresh_all(vars)).apply(body), fuel)
-            }
-            (Kind::Match(subject, arms), _) => parts(
-                arms.iter()
-                    .map(|arm| {
-                        let renaming = Subst::renaming(&arm.fields, &self.names.fresh_all(&arm.fields));
-                        let test = subject.equals(&renaming.apply(&arm.pattern(subject.sort())));
-                        under(left.clone(), &test, &renaming.apply(&arm.body))
-                    })
-                    .collect(),
-            ),
-            _ => None,
-        }
     }
 }

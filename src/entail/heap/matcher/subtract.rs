@@ -1,39 +1,17 @@
 //! Finding each wanted atom in the left side, with backtracking.
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashMap;
 
-use super::form::{Heap, as_array, as_call, as_cell, branches, same_head};
-use super::hint::Hint;
-use super::left::is_compound;
-use super::lemma::Rule;
-use super::overlap::{as_held, views};
-use super::prover::step;
-use super::simplify::split_offset;
-use super::want::{Matcher, Stage, Want};
+use super::{Choice, Hint, Matcher, Stage, Want, Wanted};
+use crate::entail::heap::form::{Heap, as_array, as_call, as_cell, as_held, is_compound, same_head, views};
+use crate::entail::heap::left::trace::{By, How};
+use crate::entail::heap::oracle::step;
+use crate::entail::heap::simplify::split_offset;
+use crate::kernel::heap::branches;
 use crate::logic::{Op, Term, Var};
 
 /// With more atoms wanted than this, one that is on the left as it stands is matched with no second thought.
 const FEW_ATOMS: usize = 24;
-
-/// One way to account for a wanted atom.
-pub enum Choice {
-    /// It is the left atom at this place.
-    Same(usize),
-    /// It follows from this case of it, or this rule of its definition.
-    Case(Heap),
-    /// It is the conclusion of a rule, whose first atom is at this place.
-    Lemma(Rc<Rule>, Option<usize>),
-    /// It is an array that starts with the left atom at this place.
-    Prefix(usize),
-    /// It is true of exactly the left atoms at these places, and perhaps the slack.
-    Region(Vec<usize>, bool),
-    /// It is this description of the conjunction at this place.
-    View(usize, Term),
-    /// It is the residue of a sketch.
-    Leave,
-}
 
 impl Matcher<'_> {
     /// Completes the match, with every goal proved.
@@ -64,7 +42,7 @@ impl Matcher<'_> {
             }
             match last {
                 Some(choice) => self.choose(&mut want, &atom, choice)?,
-                None => return self.by_induction(want, atom),
+                None => return self.by_induction(want, Some(atom)),
             }
         }
     }
@@ -80,7 +58,7 @@ impl Matcher<'_> {
             // The places of the cells that wait for each unknown, so that a chain in any order takes one pass.
             let mut parked: FxHashMap<Var, Vec<usize>> = FxHashMap::default();
             while let Some(atom) = atoms.pop() {
-                let atom = self.resolve(want, &atom);
+                let atom = Wanted { term: self.resolve(want, &atom), ..atom };
                 if is_compound(&atom) {
                     self.add_formula(want, &atom)?;
                     again = true;
@@ -96,10 +74,12 @@ impl Matcher<'_> {
                         return None;
                     };
                     want.part.gone[place] = true;
+                    want.record(atom.id, How::Same(place));
                     let (_, found) = as_cell(&self.left.atoms[place].term)?;
                     self.unify(want, std::slice::from_ref(value), std::slice::from_ref(found))?;
                     for place in value.as_var().and_then(|var| parked.remove(var)).unwrap_or_default() {
-                        atoms.push(std::mem::replace(&mut want.part.atoms[place], Term::emp()));
+                        let gap = Wanted { id: usize::MAX, term: Term::emp() };
+                        atoms.push(std::mem::replace(&mut want.part.atoms[place], gap));
                         again = true;
                     }
                 } else if let Some(place) = is_large.then(|| self.find(want, &atom)).flatten() {
@@ -266,20 +246,20 @@ impl Matcher<'_> {
         }
         let subst = definition.binding(args);
         let mut folds = Vec::new();
-        for rule in &definition.rules {
+        for (number, rule) in definition.rules.iter().enumerate() {
             self.prover.spend(8 + 2 * rule.terms().map(Term::size).sum::<usize>());
             let rule = rule.instance(subst.clone(), &self.prover.names);
             if self.is_viable(want, &rule, definition.rules.len() > 1) {
-                folds.push(rule);
+                folds.push((rule, By::Rule(number)));
             }
         }
         // What uses something up goes first.
-        let (empty, full): (Vec<_>, Vec<_>) = folds.into_iter().partition(|rule| rule.atoms.is_empty());
-        choices.extend(full.into_iter().map(Choice::Case));
+        let (empty, full): (Vec<_>, Vec<_>) = folds.into_iter().partition(|(rule, _)| rule.atoms.is_empty());
+        choices.extend(full.into_iter().map(|(rule, by)| Choice::Case(rule, by)));
         if self.stage > Stage::Sketch {
             choices.extend(self.lemma_choices(want, atom, &near));
         }
-        choices.extend(empty.into_iter().map(Choice::Case));
+        choices.extend(empty.into_iter().map(|(rule, by)| Choice::Case(rule, by)));
         near.into_iter().for_each(|place| self.notes.borrow_mut().suggest(Hint::Unfold(place)));
         choices
     }
@@ -304,7 +284,7 @@ impl Matcher<'_> {
                 }
             }
         }
-        let mut cells = want.part.atoms.iter().filter_map(as_cell).count();
+        let mut cells = want.part.terms().filter_map(as_cell).count();
         for (address, _) in case.atoms.iter().filter_map(as_cell) {
             if !is_viable {
                 break;
@@ -321,11 +301,12 @@ impl Matcher<'_> {
         is_viable
     }
 
-    fn choose(&self, want: &mut Want, atom: &Term, choice: Choice) -> Option<()> {
+    fn choose(&self, want: &mut Want, atom: &Wanted, choice: Choice) -> Option<()> {
         match choice {
             Choice::Same(place) => {
                 let found = &self.left.atoms[place];
                 want.part.gone[place] = true;
+                want.record(atom.id, How::Same(place));
                 want.part.open |= self.prover.absorbs(&found.term);
                 match (atom.as_app(), found.term.as_app()) {
                     (Some((Op::Pred { .. } | Op::PointsTo | Op::Array, args)), Some((_, others))) => {
@@ -335,27 +316,28 @@ impl Matcher<'_> {
                 }
                 want.steps.extend((!found.is_cell()).then(|| step("{} is on both sides", [found.shown.clone()])));
             }
-            Choice::Case(case) => {
+            Choice::Case(case, by) => {
                 if let Some((definition, _)) = self.prover.called(atom) {
                     let is_idle = !case.atoms.is_empty() && !case.atoms.iter().any(|it| as_cell(it).is_some());
                     want.fuel -= i32::from(definition.is_recursive() && is_idle);
                     want.folded |= definition.is_recursive();
-                    want.steps.push(step("fold {}", [atom.clone()]));
+                    want.steps.push(step("fold {}", [atom.term.clone()]));
                 } else if as_array(atom).is_none() {
                     want.steps.push(step("choose the case {}", [case.to_term()]));
                 }
-                self.add(want, case)?;
+                self.expand(want, atom, by, case)?;
             }
             Choice::Lemma(rule, anchor) => self.use_backwards(want, atom, &rule, anchor)?,
             Choice::View(place, view) => {
                 want.part.gone[place] = true;
+                want.record(atom.id, How::View(place, view.clone()));
                 want.part.open |= self.prover.absorbs(&view);
                 self.unify(want, atom.as_app()?.1, view.as_app()?.1)?;
                 want.steps.push(step("the left side includes {}", [view]));
             }
             Choice::Prefix(place) => self.take_prefix(want, atom, place)?,
             Choice::Region(places, slack) => self.confine(want, atom, &places, slack)?,
-            Choice::Leave => want.residue = Some(atom.clone()),
+            Choice::Leave => want.residue = Some(atom.term.clone()),
         }
         (want.fuel >= 0).then_some(())
     }
@@ -383,7 +365,7 @@ impl Matcher<'_> {
         let count = |gone: &[bool]| gone.iter().filter(|gone| **gone).count();
         let is_best = self.notes.borrow().stuck.as_ref().is_none_or(|(gone, _)| count(gone) < count(&want.part.gone));
         if is_best && self.prover.is_outermost() {
-            let rest = want.part.atoms.iter().cloned().chain(want.part.open.then(|| Term::bool(true)));
+            let rest = want.part.terms().cloned().chain(want.part.open.then(|| Term::bool(true)));
             let wanted = self.resolve(want, &Term::sep([atom.clone()].into_iter().chain(rest)));
             self.notes.borrow_mut().stuck =
                 Some((want.part.gone.clone(), Term::exists(self.unknowns(&wanted), wanted)));

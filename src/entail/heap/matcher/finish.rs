@@ -1,12 +1,17 @@
 //! The end of a match: values for the last unknowns, the pure goals, and the deferred parts.
 
-use super::prover::is_plain;
-use super::simplify::{joined, length, minus, pieces, plus};
-use super::want::{Matcher, Stage, Want};
+use super::{Matcher, Part, Stage, Want};
 use crate::entail::Proof;
+use crate::entail::heap::form::grouped;
+use crate::entail::heap::left::Shown;
+use crate::entail::heap::left::trace::{Entry, Found, How};
+use crate::entail::heap::oracle::{is_plain, step};
+use crate::entail::heap::simplify::{joined, length, minus, pieces, plus, simplify};
 use crate::entail::pure::Effort;
 use crate::logic::{Op, Poly, Sort, Term, Var};
 
+/// A proof shows at most this many steps of one match.
+const MOST_SHOWN: usize = 60;
 /// At most this many values are tried for one unknown.
 const MOST_GUESSES: usize = 4;
 /// At most this many unknowns are guessed one after another.
@@ -30,9 +35,13 @@ impl Matcher<'_> {
             let mut left = self.left.without(self.prover, &part.gone);
             left.open = part.slack;
             // An unknown that has no value by now stands for any value.
-            let proof = self.prover.entails(left, &self.resolve(&want, &Term::sep(part.atoms)), self.fuel);
-            self.notes.borrow_mut().delegated |= proof.is_none();
-            want.steps.push(proof?);
+            let wanted = part.atoms.first()?;
+            let formula = self.resolve(&want, wanted);
+            let found = self.subgoals.subgoal(left, &formula, self.fuel);
+            self.notes.borrow_mut().delegated |= found.is_none();
+            let Found { proof, leaves, .. } = found?;
+            want.steps.push(proof);
+            want.record(wanted.id, How::Goal { formula, places: part.places(), slack: part.slack, leaves });
         }
         Some(want)
     }
@@ -44,17 +53,17 @@ impl Matcher<'_> {
         owed.sort_by_key(|goal| !is_plain(goal));
         let all = (owed.len() > 8).then(|| Term::and(owed.iter().cloned()));
         if let Some(proof) = all.and_then(|all| self.left.establish(self.prover, &all, Effort::Quick)) {
-            want.steps.push(proof);
+            want.note(proof);
             return Some(());
         }
         for goal in owed {
             let proof = self.discharge(want, &goal)?;
-            want.steps.push(proof);
+            want.note(proof);
         }
         Some(())
     }
 
-    fn discharge(&self, want: &Want, goal: &Term) -> Option<Proof> {
+    fn discharge(&self, want: &Want, goal: &Term) -> Option<Shown> {
         let effort = if self.stage == Stage::Quick { Effort::Quick } else { self.prover.level.get().effort };
         let proof = self.left.establish(self.prover, goal, effort);
         if proof.is_none() {
@@ -86,12 +95,14 @@ impl Matcher<'_> {
                 }
             }
         }
-        let mut needed = want.exported.iter().chain(want.deferred.iter().flat_map(|part| &part.atoms));
-        if needed.any(|term| self.resolve(&want, term).mentions_any(&unknowns)) {
+        let is_open = |term: &Term| self.resolve(&want, term).mentions_any(&unknowns);
+        if want.exported.iter().chain(want.deferred.iter().flat_map(Part::terms)).any(is_open) {
             return None;
         }
-        let proof = self.discharge(&want, &Term::exists(unknowns, goal))?;
-        want.steps.push(proof);
+        let goal = Term::exists(unknowns, goal);
+        let shown = self.discharge(&want, &goal)?;
+        want.note(shown);
+        want.log.push(Entry::Witnessed(goal));
         Some(want)
     }
 
@@ -110,7 +121,7 @@ impl Matcher<'_> {
                 let shifts: &[i32] = if matches!(op, Op::Eq | Op::Le | Op::Ge) { &[0] } else { &[1, -1] };
                 let root = Poly::difference(a, b).solve_for(var);
                 let values = root.iter().flat_map(|root| shifts.iter().map(|shift| root.offset(*shift)));
-                values.filter(|value| !super::simplify::simplify(&goal.substitute(var, value)).is_false()).collect()
+                values.filter(|value| !simplify(&goal.substitute(var, value)).is_false()).collect()
             }
             _ => vec![],
         };
@@ -159,5 +170,27 @@ impl Matcher<'_> {
         }
         let total = |parts: &[Term]| parts.iter().fold(Term::int(0), |sum, part| plus(&sum, &length(part)));
         vec![Term::op(Op::Slice, vec![whole.clone(), total(before), minus(&length(whole), &total(after))])]
+    }
+}
+
+impl Matcher<'_> {
+    /// The steps of a finished match, with the values that its unknowns got.
+    pub fn proof(&self, mut want: Want) -> Proof {
+        let mut steps = std::mem::take(&mut want.steps);
+        if steps.len() > MOST_SHOWN {
+            let more = steps.split_off(MOST_SHOWN - 1).len();
+            steps.push(Proof::new(format!("and so on, for {more} more steps"), vec![], vec![]));
+        }
+        for term in steps.iter_mut().flat_map(|step| &mut step.terms).filter(|term| !self.is_known(term)) {
+            *term = self.resolve(&want, term);
+        }
+        let cells = self.left.atoms.iter().zip(&want.part.gone).filter(|(it, gone)| **gone && it.is_cell());
+        let cells: Vec<Term> = cells.map(|(atom, _)| atom.shown.clone()).collect();
+        match steps.len() {
+            _ if !cells.is_empty() => Proof::new("match the cells {}", vec![grouped(cells)], steps),
+            0 => step("the right side asks for nothing more", []),
+            1 => steps.remove(0),
+            _ => Proof::new("match the two sides", vec![], steps),
+        }
     }
 }

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use super::lemma::Rule;
-use super::want::Want;
+use super::Want;
+use crate::entail::heap::rule::Rule;
 use crate::logic::Term;
 
 /// No more suggestions than this are kept from one attempt.

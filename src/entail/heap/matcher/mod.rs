@@ -1,14 +1,28 @@
 //! The right side of a goal, part of the way through being found in the left side.
 
+mod array;
+mod connective;
+mod finish;
+mod frame;
+mod hint;
+mod induction;
+mod lemma;
+mod subtract;
+
+pub use connective::is_invertible;
+pub use hint::{Hint, Notes, Use};
+
 use std::cell::RefCell;
+use std::ops::{Deref, Range};
+use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::facts::is_linear;
 use super::form::{Heap, solve};
-use super::hint::{Hint, Notes};
-use super::left::Left;
+use super::left::trace::{By, Chain, Conjecture, Entry, Found, How, Match};
+use super::left::{Left, Shown, is_linear};
 use super::prover::Prover;
+use super::rule::Rule;
 use super::simplify::rewrite;
 use crate::entail::Proof;
 use crate::logic::{Kind, Name, Op, Quantifier, Subst, Term, Var};
@@ -18,10 +32,36 @@ const LARGE_TERM: usize = 32;
 /// With more atoms than this, arithmetic goals wait to be asked all at once.
 const MANY_ATOMS: usize = 64;
 
+/// What a match asks of the search that it serves.
+pub trait Subgoals {
+    /// A proof of a goal of its own.
+    fn subgoal(&self, left: Left, right: &Term, fuel: i32) -> Option<Found>;
+
+    /// A proof of a guessed rule, which counts as `cost` of the inductions that this round allows.
+    fn conjecture(&self, rule: &Rule, cost: u8) -> Option<Rc<Conjecture>>;
+
+    /// Guessed rules whose premise starts with the predicate of `found`, and whose conclusion has that of `wanted`.
+    fn guesses(&self, found: &Term, wanted: &Term) -> Vec<Rc<Rule>>;
+}
+
+/// A wanted formula, with the number by which the record of the match knows it.
+#[derive(Clone, Debug)]
+pub struct Wanted {
+    pub id: usize,
+    pub term: Term,
+}
+
+impl Deref for Wanted {
+    type Target = Term;
+    fn deref(&self) -> &Term {
+        &self.term
+    }
+}
+
 /// What is wanted of one part of the left heap.
 #[derive(Clone, Debug, Default)]
 pub struct Part {
-    pub atoms: Vec<Term>,
+    pub atoms: Vec<Wanted>,
     /// For each atom of the left side: it is used up, or outside this part.
     pub gone: Vec<bool>,
     /// The part has the cells that the left side leaves undescribed.
@@ -30,6 +70,16 @@ pub struct Part {
     pub open: bool,
     /// What is left over is handed back as a frame.
     pub framing: bool,
+}
+
+impl Part {
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        self.atoms.iter().map(|atom| &atom.term)
+    }
+
+    pub fn places(&self) -> Vec<usize> {
+        (0..self.gone.len()).filter(|&place| !self.gone[place]).collect()
+    }
 }
 
 /// A match in progress. Its unknowns are the existentials of the right side.
@@ -56,6 +106,50 @@ pub struct Want {
     pub folded: bool,
     /// In a sketch, the atom that was not looked for.
     pub residue: Option<Term>,
+    log: Chain<Entry>,
+    /// The number of the last wanted formula.
+    count: usize,
+}
+
+impl Want {
+    /// Gives the next numbers to `formulas`.
+    pub fn number(&mut self, formulas: Vec<Term>) -> (Range<usize>, Vec<Wanted>) {
+        let ids = self.count + 1..self.count + 1 + formulas.len();
+        self.count += formulas.len();
+        (ids.clone(), ids.zip(formulas).map(|(id, term)| Wanted { id, term }).collect())
+    }
+
+    fn record(&mut self, id: usize, how: How) {
+        self.log.push(Entry::How(id, how));
+    }
+
+    fn note(&mut self, Shown { proof, theorem }: Shown) {
+        self.steps.push(proof);
+        theorem.into_iter().for_each(|theorem| self.log.push(Entry::Fact(theorem)));
+    }
+
+    /// The record of a finished match.
+    pub fn matched(&self) -> Match {
+        Match { log: self.log.clone(), bound: self.bound.clone() }
+    }
+}
+
+/// One way to account for a wanted atom.
+pub enum Choice {
+    /// It is the left atom at this place.
+    Same(usize),
+    /// It follows from this case of it, or this rule of its definition.
+    Case(Heap, By),
+    /// It is the conclusion of a rule, whose first atom is at this place.
+    Lemma(Rc<Rule>, Option<usize>),
+    /// It is an array that starts with the left atom at this place.
+    Prefix(usize),
+    /// It is true of exactly the left atoms at these places, and perhaps the slack.
+    Region(Vec<usize>, bool),
+    /// It is this description of the conjunction at this place.
+    View(usize, Term),
+    /// It is the residue of a sketch.
+    Leave,
 }
 
 /// How much one attempt at a match may try.
@@ -73,6 +167,7 @@ pub enum Stage {
 /// One attempt to find a right side in a left side, which it neither unfolds nor splits into cases.
 pub struct Matcher<'a> {
     pub prover: &'a Prover<'a>,
+    subgoals: &'a dyn Subgoals,
     pub left: &'a Left,
     pub stage: Stage,
     /// For the searches that prove deferred parts.
@@ -85,9 +180,18 @@ pub struct Matcher<'a> {
 }
 
 impl<'a> Matcher<'a> {
-    pub fn new(prover: &'a Prover<'a>, left: &'a Left, stage: Stage, fuel: i32) -> Self {
+    pub fn new(prover: &'a Prover<'a>, subgoals: &'a dyn Subgoals, left: &'a Left, stage: Stage, fuel: i32) -> Self {
         let watermark = prover.names.latest();
-        Matcher { prover, left, stage, fuel, notes: RefCell::default(), watermark, settled: RefCell::default() }
+        Matcher {
+            prover,
+            subgoals,
+            left,
+            stage,
+            fuel,
+            notes: RefCell::default(),
+            watermark,
+            settled: RefCell::default(),
+        }
     }
 
     /// A match of the whole left heap that wants nothing yet.
@@ -154,16 +258,26 @@ impl<'a> Matcher<'a> {
         self.prover.afford(term, rewrite(term, &known))
     }
 
-    /// Adds `heap`, whose existentials must be new, to what is wanted. Fails if a pure part cannot hold.
-    pub fn add(&self, want: &mut Want, heap: Heap) -> Option<()> {
+    /// Adds `heap`, whose existentials must be new, to what is wanted, and gives the numbers of its atoms.
+    /// Fails if a pure part cannot hold.
+    fn add(&self, want: &mut Want, heap: Heap) -> Option<Range<usize>> {
+        let (ids, atoms) = want.number(heap.atoms);
         want.part.open |= heap.open;
-        want.part.atoms.extend(heap.atoms);
-        heap.pure.iter().try_for_each(|fact| self.require(want, fact))
+        want.part.atoms.extend(atoms);
+        heap.pure.iter().try_for_each(|fact| self.require(want, fact)).map(|()| ids)
     }
 
-    pub fn add_formula(&self, want: &mut Want, formula: &Term) -> Option<()> {
+    /// Wants `heap` in place of `atom`.
+    pub fn expand(&self, want: &mut Want, atom: &Wanted, by: By, mut heap: Heap) -> Option<()> {
+        let (vars, open) = (std::mem::take(&mut heap.vars), heap.open);
+        let parts = self.add(want, heap)?;
+        want.record(atom.id, How::Spread { formula: atom.term.clone(), by, vars, parts, open });
+        Some(())
+    }
+
+    fn add_formula(&self, want: &mut Want, formula: &Wanted) -> Option<()> {
         self.prover.spend(formula.size());
-        self.add(want, Heap::of(formula, &self.prover.names))
+        self.expand(want, formula, By::Itself, Heap::of(formula, &self.prover.names))
     }
 
     /// Requires each wanted term to equal the one found at its place.
@@ -184,7 +298,9 @@ impl<'a> Matcher<'a> {
                 _ if self.prover.is_spent() => return None,
                 Kind::App(Op::And, parts) => pending.extend(parts.iter().rev().cloned()),
                 Kind::Quant(Quantifier::Exists, vars, body) if !self.is_known(&goal) => {
-                    pending.push(Subst::renaming(vars, &self.prover.names.fresh_all(vars)).apply(body));
+                    let unknowns = self.prover.names.fresh_all(vars);
+                    pending.push(Subst::renaming(vars, &unknowns).apply(body));
+                    want.log.push(Entry::Opened(goal.clone(), unknowns));
                 }
                 _ if self.is_known(&goal) => self.owe(want, goal)?,
                 _ => match self.solution(&goal) {

@@ -1,15 +1,23 @@
 //! The left side of a goal: what is known of the store and the heap.
 
+mod arrays;
+mod facts;
+pub mod trace;
+
+pub use arrays::{array, in_bounds, slice};
+pub use facts::{Shown, is_linear};
+
 use std::cell::OnceCell;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::facts::Index;
-use super::form::{Heap, as_cell, same_head, solve};
-use super::lemma::Rule;
+use self::facts::Index;
+use self::trace::{Event, History, Learnt, Seen, Step};
+use super::form::{Heap, as_cell, is_compound, same_head, solve};
 use super::prover::Prover;
-use super::simplify::{rewrite, simplify};
+use super::rule::{Rule, Source};
+use super::simplify::{is_arithmetic, rewrite, simplify};
 use crate::logic::{Kind, Name, Op, Quantifier, Subst, Term, Var};
 
 /// Beyond this many atoms set aside, the rest do not remember that they are apart from them.
@@ -18,6 +26,8 @@ const MOST_AVOIDED: usize = 64;
 /// An atom of the left side.
 #[derive(Clone, Debug)]
 pub struct Atom {
+    /// No other atom of the search has this number.
+    pub id: usize,
     /// With the solved variables replaced, and simplified.
     pub term: Term,
     /// As the user would write it.
@@ -34,6 +44,14 @@ impl Atom {
     /// The atom as the user would write it, unless that is a choice which has since been settled.
     pub fn as_shown(&self) -> &Term {
         if same_head(&self.shown, &self.term) { &self.shown } else { &self.term }
+    }
+
+    pub fn seen(&self) -> Seen {
+        Seen { id: self.id, formula: self.term.clone() }
+    }
+
+    pub fn seen_as_shown(&self) -> Seen {
+        Seen { id: self.id, formula: self.as_shown().clone() }
     }
 
     pub fn is_cell(&self) -> bool {
@@ -58,12 +76,24 @@ pub struct Left {
     /// What earlier, larger heaps showed about addresses.
     pub apart: Vec<Rc<Owners>>,
     pub hypothesis: Option<Rc<Rule>>,
+    pub history: History,
     index: OnceCell<Rc<Index>>,
 }
 
 impl Left {
     pub fn of(prover: &Prover, heap: &Heap) -> Left {
         Left::default().with(prover, heap)
+    }
+
+    /// This side in the case of `step` that has this number.
+    pub fn in_case(mut self, step: &Rc<Step>, number: usize) -> Left {
+        self.history.push(Event::Step(step.clone(), number));
+        self
+    }
+
+    /// This side after a step with one case.
+    pub fn after(self, step: Step) -> Left {
+        self.in_case(&Rc::new(step), 0)
     }
 
     /// A clone, paid for.
@@ -104,14 +134,16 @@ impl Left {
     pub fn with_marks(mut self, prover: &Prover, heap: &Heap, avoided: &[Term], is_smaller: bool) -> Left {
         self.index = OnceCell::new();
         self.open |= heap.open;
+        let first = prover.number_atoms(heap.atoms.len());
+        self.history.push(Event::Added { heap: heap.clone(), first });
         self.stated.extend(heap.pure.iter().cloned());
         let mut pending: Vec<Term> = heap.atoms.iter().flat_map(|atom| prover.invariant(atom)).collect();
         pending.splice(0..0, heap.pure.iter().cloned());
         let mut changed = self.absorb(prover, pending);
-        for atom in &heap.atoms {
+        for (id, atom) in (first..).zip(&heap.atoms) {
             let (term, avoids) =
                 (self.resolve(prover, atom), avoided.iter().map(|it| self.resolve(prover, it)).collect());
-            self.atoms.push(Atom { term, shown: atom.clone(), avoids, is_smaller, is_probed: false });
+            self.atoms.push(Atom { id, term, shown: atom.clone(), avoids, is_smaller, is_probed: false });
         }
         while changed && !prover.is_spent() {
             let facts = std::mem::take(&mut self.facts);
@@ -126,7 +158,12 @@ impl Left {
         // A choice that the facts have settled is an atom no longer.
         let settled: Vec<Atom> = self.atoms.extract_if(.., |atom| is_compound(&atom.term)).collect();
         settled.iter().fold(self, |left, atom| {
-            left.with_marks(prover, &Heap::of(&atom.term, &prover.names), &atom.avoids, atom.is_smaller)
+            left.after(Step::Settled(atom.seen())).with_marks(
+                prover,
+                &Heap::of(&atom.term, &prover.names),
+                &atom.avoids,
+                atom.is_smaller,
+            )
         })
     }
 
@@ -136,28 +173,40 @@ impl Left {
 
     /// Takes in pure facts, and says whether a variable was solved.
     fn absorb(&mut self, prover: &Prover, mut pending: Vec<Term>) -> bool {
-        let before = self.solved.len();
+        let (before, mut learnt) = (self.solved.len(), Vec::new());
         pending.reverse();
-        while let Some(fact) = pending.pop() {
-            let fact = self.resolve(prover, &fact);
+        while let Some(given) = pending.pop() {
+            let fact = self.resolve(prover, &given);
+            if fact != given {
+                learnt.extend(fact.conjuncts().into_iter().map(|part| Learnt::Follows(part.clone(), given.clone())));
+            }
             match fact.kind() {
                 Kind::Bool(true) => {}
                 Kind::App(Op::And, parts) => pending.extend(parts.iter().rev().cloned()),
                 Kind::Quant(Quantifier::Exists, vars, body) => {
-                    pending.push(Subst::renaming(vars, &prover.names.fresh_all(vars)).apply(body));
+                    let names = prover.names.fresh_all(vars);
+                    pending.push(Subst::renaming(vars, &names).apply(body));
+                    learnt.push(Learnt::Witnessed(fact.clone(), names));
                 }
                 _ => match definition_in(&fact).filter(|_| !prover.is_spent()) {
-                    Some((var, value)) => drop(self.solved.insert(var.name.clone(), (var, value))),
+                    Some((var, value)) => {
+                        learnt.push(Learnt::Solved(var.clone(), value.clone(), fact));
+                        self.solved.insert(var.name.clone(), (var, value));
+                    }
                     None => self.facts.push(fact),
                 },
             }
         }
+        if !learnt.is_empty() {
+            self.history.push(Event::Learnt(learnt));
+        }
         self.solved.len() > before
     }
 
-    /// This heap with the atom at `place` replaced by `heap`, which must follow from it. Only `descendants` of a smaller atom are smaller.
-    pub fn replacing(&self, prover: &Prover, place: usize, heap: &Heap, descendants: bool) -> Left {
-        let mut left = self.copy(prover);
+    /// This heap with the atom at `place` replaced by `heap`, which the last step gives. Only `descendants` of a smaller
+    /// atom are smaller.
+    pub fn replacing(self, prover: &Prover, place: usize, heap: &Heap, descendants: bool) -> Left {
+        let mut left = self;
         let after = left.atoms.split_off(place + 1);
         let (avoids, is_smaller) = left.atoms.pop().map(|atom| (atom.avoids, atom.is_smaller)).unwrap_or_default();
         let added = after.len();
@@ -197,16 +246,35 @@ impl Left {
         rest
     }
 
-    /// `self && formula`.
-    pub fn conjoined(mut self, prover: &Prover, formula: &Term) -> Left {
-        if formula.is_pure() {
-            return self.assuming(prover, formula.clone());
+    /// `self && premise`, where the wanted `implication` has that premise.
+    pub fn conjoined(mut self, prover: &Prover, implication: &Term, premise: &Term) -> Left {
+        if premise.is_pure() {
+            return self
+                .after(Step::Assume(implication.clone(), vec![], Term::emp()))
+                .assuming(prover, premise.clone());
         }
         let owners = self.index(prover).owners.clone();
         self.remember(&owners);
+        let seen = self.atoms.iter().map(Atom::seen).collect();
         let atoms = self.atoms.drain(..).map(|atom| atom.term).collect();
-        let heap = Heap { atoms, open: std::mem::take(&mut self.open), ..Heap::default() };
-        self.with(prover, &Heap::of(&Term::and([heap.spatial(), formula.clone()]), &prover.names))
+        let whole = Heap { atoms, open: std::mem::take(&mut self.open), ..Heap::default() }.spatial();
+        let both = Heap::of(&Term::and([whole.clone(), premise.clone()]), &prover.names);
+        self.after(Step::Assume(implication.clone(), seen, whole)).with(prover, &both)
+    }
+
+    /// What the atom at `place` promises, if it is a wand or a `forall`.
+    pub fn rule_in(&self, prover: &Prover, place: usize) -> Option<Rc<Rule>> {
+        Rule::within(prover, &self.atoms[place].term, place).map(Rc::new)
+    }
+
+    /// Whether the premise of `rule` may start with the atom at `place`.
+    ///
+    /// The hypothesis is for an atom that came from unfolding the subject of the
+    /// induction, and so holds at an earlier stage of its least fixed point.
+    pub fn fits(&self, rule: &Rule, place: usize) -> bool {
+        let atom = &self.atoms[place];
+        rule.first_call().is_some_and(|first| same_head(first, &atom.term))
+            && (rule.source != Source::Hypothesis || atom.is_smaller)
     }
 
     /// Keeps what a heap that is about to shrink shows about its addresses, unless an earlier one showed it all.
@@ -221,21 +289,11 @@ impl Left {
     }
 }
 
-/// Whether `Heap::of` would take `atom` apart.
-pub fn is_compound(atom: &Term) -> bool {
-    match atom.kind() {
-        Kind::App(Op::And, parts) => parts.iter().any(Term::is_pure),
-        Kind::App(Op::PointsTo, parts) => parts.len() > 2,
-        Kind::App(Op::Emp | Op::Sep | Op::Iff, _) | Kind::Quant(Quantifier::Exists, ..) => true,
-        _ => atom.is_pure(),
-    }
-}
-
 /// The newest variable that an equation gives a value to, and that value.
 fn definition_in(fact: &Term) -> Option<(Var, Term)> {
     let sides = fact.args_of(&Op::Eq)?;
     let mut vars: Vec<Var> = sides.iter().filter_map(Term::as_var).cloned().collect();
-    if sides.iter().any(super::simplify::is_arithmetic) {
+    if sides.iter().any(is_arithmetic) {
         vars.extend(fact.free_vars());
     }
     vars.sort_by_key(|var| std::cmp::Reverse(var.birth()));

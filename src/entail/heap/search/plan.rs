@@ -1,9 +1,14 @@
 //! A goal taken apart by steps that lose nothing, so that each round of the search works only on what is still open.
 
-use super::form::{Heap, branches};
-use super::left::Left;
-use super::prover::{Obstacle, Prover, in_order, step};
+use std::rc::Rc;
+
+use super::{Obstacle, Searcher};
 use crate::entail::Proof;
+use crate::entail::heap::form::Heap;
+use crate::entail::heap::left::Left;
+use crate::entail::heap::left::trace::{Found, Step};
+use crate::entail::heap::oracle::step;
+use crate::kernel::heap::branches;
 use crate::logic::{Op, Term};
 
 /// With more pure parts than this, they stay one goal.
@@ -11,7 +16,7 @@ const MOST_PARTS: usize = 8;
 
 pub enum Plan {
     Open(Box<Open>),
-    Done(Proof),
+    Done(Found),
     /// A step, and the goals that it leaves.
     Parts(Proof, Vec<Plan>),
 }
@@ -25,14 +30,16 @@ pub struct Open {
 
 impl Plan {
     /// The plan for `left |- right`, with a goal for each disjunct if the left side is a disjunction.
-    pub fn new(prover: &Prover, left: Left, right: &Term) -> Plan {
+    pub fn new(prover: &Searcher, left: Left, right: &Term) -> Plan {
         let choice = match left.atoms.as_slice() {
             [only] if only.term.args_of(&Op::Or).is_some() && !only.term.alpha_eq(right) => branches(only.as_shown()),
             _ => None,
         };
         let Some(choice) = choice.filter(|_| !prover.is_spent()) else { return Plan::open(left, right.clone()) };
-        let cases = choice.iter().map(|case| {
-            let left = left.replacing(prover, 0, &Heap::of(case, &prover.names), true);
+        let taken = Rc::new(Step::Choice(left.atoms[0].seen_as_shown()));
+        let cases = choice.iter().enumerate().map(|(number, case)| {
+            let left =
+                left.copy(prover).in_case(&taken, number).replacing(prover, 0, &Heap::of(case, &prover.names), true);
             Plan::Parts(step("case {}", [case.clone()]), vec![Plan::open(left, right.clone())])
         });
         Plan::Parts(step("take each case of the left side", []), cases.collect())
@@ -43,7 +50,7 @@ impl Plan {
     }
 
     /// Gives each open goal to `work`, up to the first that it cannot prove. Says whether all are proved.
-    pub fn advance(&mut self, prover: &Prover, work: &impl Fn(&Open) -> Option<Proof>) -> bool {
+    pub fn advance(&mut self, prover: &Searcher, work: &impl Fn(&Open) -> Option<Found>) -> bool {
         let open = match self {
             Plan::Done(_) => return true,
             Plan::Parts(_, parts) => return parts.iter_mut().all(|part| part.advance(prover, work)),
@@ -55,21 +62,22 @@ impl Plan {
             return true;
         }
         open.obstacle = prover.obstacle.take();
-        let Some(parts) = separated(prover, &open.right) else { return false };
-        let parts = parts.into_iter().map(|part| Plan::open(open.left.copy(prover), part));
+        let Some((heap, pure)) = separated(prover, &open.right) else { return false };
+        let (parts, taken) = ([vec![heap.to_term()], pure.clone()].concat(), Rc::new(Step::Separate(heap, pure)));
+        let parts = parts.into_iter().enumerate();
+        let parts = parts.map(|(number, part)| Plan::open(open.left.copy(prover).in_case(&taken, number), part));
         *self = Plan::Parts(step("prove each part", []), parts.collect());
         self.advance(prover, work)
     }
 
     /// The proof, if no goal is open.
-    pub fn proof(&self) -> Option<Proof> {
+    pub fn proof(&self) -> Option<Found> {
         match self {
             Plan::Open(_) => None,
-            Plan::Done(proof) => Some(proof.clone()),
-            Plan::Parts(step, parts) => match parts.as_slice() {
-                [only] => Some(in_order(vec![step.clone()], only.proof()?)),
-                _ => Some(Proof { then: parts.iter().map(Plan::proof).collect::<Option<_>>()?, ..step.clone() }),
-            },
+            Plan::Done(found) => Some(found.clone()),
+            Plan::Parts(step, parts) => {
+                Some(Found::after(step.clone(), parts.iter().map(Plan::proof).collect::<Option<Vec<_>>>()?))
+            }
         }
     }
 
@@ -84,7 +92,7 @@ impl Plan {
 
 /// `right` without the pure parts that mention none of its witnesses, and those parts. Each may call for its own
 /// case splits and inductions, which together would multiply.
-fn separated(prover: &Prover, right: &Term) -> Option<Vec<Term>> {
+fn separated(prover: &Searcher, right: &Term) -> Option<(Heap, Vec<Term>)> {
     right.is_spatial().then_some(())?;
     let mut heap = Heap::of(right, &prover.names);
     prover.spend(right.size() + heap.pure.len() * heap.vars.len()).then_some(())?;
@@ -92,5 +100,5 @@ fn separated(prover: &Prover, right: &Term) -> Option<Vec<Term>> {
     if parts.len() > MOST_PARTS {
         parts = vec![Term::and(parts)];
     }
-    (!parts.is_empty()).then(|| [vec![heap.to_term()], parts].concat())
+    (!parts.is_empty()).then_some((heap, parts))
 }

@@ -1,8 +1,10 @@
 //! A pointer that is one of several others, as after `if c then s := l else s := r fi`.
 
-use super::left::Left;
-use super::prover::{Prover, step};
+use super::Searcher;
 use super::unfold::Cases;
+use crate::entail::heap::left::Left;
+use crate::entail::heap::left::trace::Step;
+use crate::entail::heap::oracle::step;
 use crate::logic::{Kind, Op, Sort, Term, Var};
 
 /// The integer arguments of the points-to assertions and predicates in `assertion`.
@@ -23,7 +25,7 @@ fn condition_in(address: &Term) -> Option<&Term> {
     }
 }
 
-impl Prover<'_> {
+impl Searcher<'_> {
     /// The cases of a choice that hides which part of the heap an address of `right` is in.
     pub fn split_alias(&self, left: &Left, right: &Term, holes: &[Var]) -> Option<Cases> {
         self.spend(right.size());
@@ -34,8 +36,7 @@ impl Prover<'_> {
             condition.free_vars().iter().all(|var| !binds(right, &var.name) && !holes.contains(var))
         };
         if let Some(condition) = unseen.iter().filter_map(|address| condition_in(address)).find(is_free) {
-            let cases = [condition.clone(), condition.negated()];
-            return Some(self.suppose(left, cases.into(), step("either {} or not", [condition.clone()])));
+            return Some(self.either(left, condition));
         }
         let names = |case: &Term, address: &Term| {
             let is_alias =
@@ -50,7 +51,12 @@ impl Prover<'_> {
             .find_map(|(place, fact)| Some((place, fact.args_of(&Op::Or).filter(is_choice)?)))?;
         let mut rest = left.copy(self);
         let choice = rest.facts.remove(place);
-        Some(self.suppose(&rest, cases.to_vec(), step("take the cases of {}", [choice])))
+        Some(self.suppose(
+            &rest,
+            cases.to_vec(),
+            Step::Disjunction(choice.clone()),
+            step("take the cases of {}", [choice]),
+        ))
     }
 }
 

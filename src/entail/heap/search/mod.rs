@@ -1,21 +1,38 @@
 //! The search for a proof: try a match, and when it fails, change the left side as it suggests and try again.
 
-use super::connective::is_invertible;
-use super::form::{Heap, branches};
-use super::frame::Framed;
-use super::hint::{Hint, Notes};
+mod aliases;
+mod forwards;
+mod guess;
+mod induction;
+mod introduce;
+mod overlap;
+mod plan;
+mod unfold;
+
+pub use plan::{Open, Plan};
+
+use std::cell::RefCell;
+use std::ops::Deref;
+use std::rc::Rc;
+
+use self::guess::Guesses;
+use self::induction::Conjectures;
+use self::unfold::Cases;
+use super::form::Heap;
 use super::left::Left;
-use super::prover::{Obstacle, Prover, in_order, step};
-use super::unfold::Cases;
-use super::want::{Matcher, Stage, Want};
+use super::left::trace::{By, Closing, Conjecture, Found, Leaf, Step};
+use super::matcher::{Hint, Matcher, Notes, Stage, Subgoals, Wanted, is_invertible};
+use super::oracle::{Oracle, in_order, step};
+use super::prover::Prover;
+use super::rule::Rule;
 use crate::entail::Proof;
 use crate::entail::pure::Effort;
+use crate::kernel::heap::branches;
 use crate::logic::{Op, Sequent, Subst, Term, Var};
 
 /// At most this many suggestions are followed from one goal.
 const MOST_TRIED: usize = 6;
-/// A proof shows at most this many steps of one match, and this many witnesses.
-const MOST_SHOWN: usize = 60;
+/// A proof shows at most this many witnesses.
 const MOST_WITNESSES: usize = 8;
 
 /// The right side of a goal. With `holes`, cells may be left over, and are handed back.
@@ -25,15 +42,41 @@ pub struct Goal<'a> {
     pub holes: Option<&'a [Var]>,
 }
 
-/// A proof, and the frame of each of its cases if frames were asked for.
-pub struct Found {
-    pub proof: Proof,
-    pub frames: Vec<Framed>,
+/// A goal at which a search was stuck.
+#[derive(Clone)]
+pub struct Obstacle {
+    pub goal: Sequent,
+    /// The heap was matched, and only a pure goal stood in the way.
+    pub is_pure: bool,
 }
 
-impl From<Proof> for Found {
-    fn from(proof: Proof) -> Found {
-        Found { proof, frames: vec![] }
+/// The state of one search.
+pub struct Searcher<'a> {
+    prover: Prover<'a>,
+    conjectures: RefCell<Conjectures>,
+    guessed: RefCell<Guesses>,
+    /// The most telling goal at which the search was stuck.
+    pub obstacle: RefCell<Option<Obstacle>>,
+}
+
+impl<'a> Deref for Searcher<'a> {
+    type Target = Prover<'a>;
+    fn deref(&self) -> &Prover<'a> {
+        &self.prover
+    }
+}
+
+impl Subgoals for Searcher<'_> {
+    fn subgoal(&self, left: Left, right: &Term, fuel: i32) -> Option<Found> {
+        self.entails(left, right, fuel)
+    }
+
+    fn conjecture(&self, rule: &Rule, cost: u8) -> Option<Rc<Conjecture>> {
+        self.conjecture_by(rule, cost)
+    }
+
+    fn guesses(&self, found: &Term, wanted: &Term) -> Vec<Rc<Rule>> {
+        self.guessed_rules(found, wanted)
     }
 }
 
@@ -44,16 +87,25 @@ enum Next {
     Again(Vec<Proof>, Left),
 }
 
-impl Prover<'_> {
+impl<'a> Searcher<'a> {
+    pub fn new(oracle: Oracle<'a>) -> Self {
+        let (conjectures, guessed, obstacle) = Default::default();
+        Searcher { prover: Prover::new(oracle), conjectures, guessed, obstacle }
+    }
+
+    fn matcher<'m>(&'m self, left: &'m Left, stage: Stage, fuel: i32) -> Matcher<'m> {
+        Matcher::new(self, self, left, stage, fuel)
+    }
+
     /// A proof of `left |- right`, with at most `fuel` steps in a row that might have been wrong choices.
-    pub fn entails(&self, left: Left, right: &Term, fuel: i32) -> Option<Proof> {
+    pub fn entails(&self, left: Left, right: &Term, fuel: i32) -> Option<Found> {
         let _level = self.descend()?;
         let left = left.rejoined(self);
         let is_same = !left.open && matches!(left.atoms.as_slice(), [only] if only.term.alpha_eq(right));
         if is_invertible(right) && !left.index(self).absurd && !is_same {
             return self.introduce(left, right, fuel);
         }
-        self.search(left, Goal { right, holes: None }, fuel).map(|found| found.proof)
+        self.search(left, Goal { right, holes: None }, fuel)
     }
 
     pub fn search(&self, mut left: Left, goal: Goal, fuel: i32) -> Option<Found> {
@@ -74,19 +126,22 @@ impl Prover<'_> {
 
     fn advance(&self, left: &Left, goal: Goal, fuel: i32) -> Next {
         if left.index(self).absurd || self.is_spent() {
-            return Next::Done(left.contradiction(self, Effort::Quick).map(Found::from));
+            return Next::Done(left.contradiction(self, Effort::Quick));
         }
         let mut notes = match self.attempt(left, goal, Stage::Quick, fuel) {
             Ok(found) => return Next::Done(Some(found)),
             Err(notes) => notes,
         };
         if let Some(proof) = left.contradiction(self, Effort::Quick) {
-            return Next::Done(Some(proof.into()));
+            return Next::Done(Some(proof));
         }
         if let Some((place, choice)) = left.terms().enumerate().find(|(_, atom)| branches(atom).is_some()) {
-            let heaps = branches(left.atoms[place].as_shown()).or_else(|| branches(choice)).unwrap_or_default();
-            let heaps = heaps.iter().map(|case| Heap::of(case, &self.names)).collect();
-            let cases = self.replace(left, place, heaps, true, step("take the cases of {}", [choice.clone()]));
+            let atom = &left.atoms[place];
+            let seen = if branches(atom.as_shown()).is_some() { atom.seen_as_shown() } else { atom.seen() };
+            let heaps =
+                branches(&seen.formula).unwrap_or_default().iter().map(|it| Heap::of(it, &self.names)).collect();
+            let told = step("take the cases of {}", [choice.clone()]);
+            let cases = self.replace(left, place, heaps, true, Step::Choice(seen), told);
             return Next::Done(self.each_case(cases, goal, fuel));
         }
         // An equation `A ++ B = c :: C` says nothing more until the form of A is known.
@@ -155,34 +210,40 @@ impl Prover<'_> {
             .or_else(|| try_each(others))
             .or_else(|| (!notes.delegated).then(|| self.split_overlap(left, goal, fuel)).flatten())
             // A pure goal that failed would have followed from a contradiction.
-            .or_else(|| notes.failed.is_none().then(|| left.contradiction(self, level.effort))?.map(Found::from))
+            .or_else(|| notes.failed.is_none().then(|| left.contradiction(self, level.effort))?)
     }
 
     pub fn each_case(&self, cases: Cases, goal: Goal, fuel: i32) -> Option<Found> {
-        let Cases { step: mut proof, mut opening, lefts } = cases;
-        let (mut frames, labels) = (Vec::new(), labels(&lefts));
-        for (left, label) in lefts.into_iter().zip(labels) {
+        let Cases { step, mut opening, lefts, impossible } = cases;
+        let labels = labels(&lefts);
+        let prove = |(left, label): (Left, Option<Proof>)| {
             let found = self.search(left, goal, fuel)?;
-            proof.then.push(in_order(label.into_iter().chain(opening.take()).collect(), found.proof));
-            frames.extend(found.frames);
-        }
-        Some(Found { proof, frames })
+            Some(Found { proof: in_order(label.into_iter().chain(opening.take()).collect(), found.proof), ..found })
+        };
+        let mut found = Found::after(step, lefts.into_iter().zip(labels).map(prove).collect::<Option<Vec<_>>>()?);
+        found
+            .leaves
+            .extend(impossible.into_iter().map(|left| Leaf { left: Rc::new(left), closing: Closing::Absurd(None) }));
+        Some(found)
     }
 
     fn attempt(&self, left: &Left, goal: Goal, stage: Stage, fuel: i32) -> Result<Found, Notes> {
-        let matcher = Matcher::new(self, left, stage, fuel);
+        let matcher = self.matcher(left, stage, fuel);
         let mut want = matcher.start(goal.holes.is_some());
         let (holes, fresh) = (goal.holes.unwrap_or_default(), self.names.fresh_all(goal.holes.unwrap_or_default()));
         want.exported = fresh.iter().map(Var::term).collect();
         self.spend(goal.right.size());
-        let wanted = Heap::of(&Subst::renaming(holes, &fresh).apply(goal.right), &self.names);
+        let right = Wanted { id: 0, term: Subst::renaming(holes, &fresh).apply(goal.right) };
+        let wanted = Heap::of(&right, &self.names);
         want.steps.extend(choice_of(&wanted.vars));
-        let started = matcher.add(&mut want, wanted);
+        let started = matcher.expand(&mut want, &right, By::Itself, wanted);
         let whole = (started.is_some() && matcher.may_induct(&want)).then(|| matcher.fork(&want));
-        let done = started.and_then(|()| matcher.run(want)).or_else(|| matcher.by_induction(whole?, Term::emp()));
+        let done = started.and_then(|()| matcher.run(want)).or_else(|| matcher.by_induction(whole?, None));
         let Some(want) = done else { return Err(matcher.notes.take()) };
         let frames = goal.holes.map(|_| matcher.frame(&want)).into_iter().collect();
-        Ok(Found { proof: matcher.proof(want), frames })
+        let closing =
+            if goal.holes.is_some() { Closing::Framed(want.matched()) } else { Closing::Matched(want.matched()) };
+        Ok(Found { frames, ..Found::at(left, closing, matcher.proof(want)) })
     }
 
     fn note_obstacle(&self, left: &Left, notes: &Notes) {
@@ -219,26 +280,4 @@ fn choice_of(unknowns: &[Var]) -> Option<Proof> {
     (1..=MOST_WITNESSES).contains(&named.len()).then_some(())?;
     let parts: Vec<String> = named.iter().map(|var| format!("{{}} for {}", var.stem())).collect();
     Some(Proof::new(format!("take {}", parts.join(", ")), named.into_iter().map(Var::term).collect(), vec![]))
-}
-
-impl Matcher<'_> {
-    /// The steps of a finished match, with the values that its unknowns got.
-    pub fn proof(&self, mut want: Want) -> Proof {
-        let mut steps = std::mem::take(&mut want.steps);
-        if steps.len() > MOST_SHOWN {
-            let more = steps.split_off(MOST_SHOWN - 1).len();
-            steps.push(Proof::new(format!("and so on, for {more} more steps"), vec![], vec![]));
-        }
-        for term in steps.iter_mut().flat_map(|step| &mut step.terms).filter(|term| !self.is_known(term)) {
-            *term = self.resolve(&want, term);
-        }
-        let cells = self.left.atoms.iter().zip(&want.part.gone).filter(|(it, gone)| **gone && it.is_cell());
-        let cells: Vec<Term> = cells.map(|(atom, _)| atom.shown.clone()).collect();
-        match steps.len() {
-            _ if !cells.is_empty() => Proof::new("match the cells {}", vec![super::frame::grouped(cells)], steps),
-            0 => step("the right side asks for nothing more", []),
-            1 => steps.remove(0),
-            _ => Proof::new("match the two sides", vec![], steps),
-        }
-    }
 }

@@ -3,17 +3,25 @@
 use num_traits::Signed;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::form::{as_array, as_cell};
-use super::left::{Left, Owners};
-use super::overlap::{as_held, views};
-use super::prover::{Prover, step};
-use super::simplify::{is_plain, length, plus, split_offset};
-use crate::entail::Proof;
+use super::trace::{Closing, Found};
+use super::{Left, Owners};
+use crate::entail::heap::form::{as_array, as_cell, as_held, grouped, views};
+use crate::entail::heap::oracle::step;
+use crate::entail::heap::prover::Prover;
+use crate::entail::heap::simplify::{is_plain, length, plus, split_offset};
 use crate::entail::pure::Effort;
+use crate::entail::{Proof, Proved};
+use crate::kernel::Theorem;
 use crate::logic::{Kind, Lemma, Name, Op, Sort, Term};
 
 /// The pure prover is told that at most this many addresses differ from one another.
 const MOST_ADDRESSES: usize = 24;
+
+/// Why a pure goal holds: with the pure prover's theorem, unless the tables show it.
+pub struct Shown {
+    pub proof: Proof,
+    pub theorem: Option<Theorem>,
+}
 
 /// Tables over a left side.
 #[derive(Default)]
@@ -26,6 +34,8 @@ pub struct Index {
     pub blocks: Vec<usize>,
     /// No state satisfies the left side.
     pub absurd: bool,
+    /// The address that makes it so, if one does.
+    pub clash: Option<Term>,
     /// The facts are linear arithmetic, which the quick pure prover decides.
     pub linear: bool,
     /// Every address is a variable or a constant, perhaps with an offset.
@@ -62,7 +72,9 @@ impl Index {
         for (heap, owners) in [&index.owners].into_iter().chain(left.apart.iter().map(|it| &**it)).enumerate() {
             for (address, owner) in owners {
                 let holders = index.holders.entry(address.clone()).or_default();
-                index.absurd |= is_nonpositive(address) || holders.iter().any(|it| it.0 == heap && it.1 != *owner);
+                if is_nonpositive(address) || holders.iter().any(|it| it.0 == heap && it.1 != *owner) {
+                    index.clash = Some(address.clone());
+                }
                 index.plain &= is_plain(address);
                 index.has_offsets |= address.as_var().is_none();
                 holders.push((heap, *owner));
@@ -82,7 +94,9 @@ impl Index {
             index.closed.extend(vars.is_empty().then_some(place));
             vars.into_iter().for_each(|var| index.constraints.entry(var.name).or_default().push(place));
         }
-        index.absurd |= index.unequal.iter().any(|(a, b)| a == b);
+        index.clash =
+            index.clash.take().or_else(|| index.unequal.iter().filter(|(a, b)| a == b).map(|it| &it.0).min().cloned());
+        index.absurd |= index.clash.is_some();
         index.linear &= !index.has_arrays;
         prover.spend(3 * (left.atoms.len() + index.holders.len()) + index.unequal.len() + 5);
         index
@@ -187,39 +201,50 @@ impl Left {
 
     /// Whether a resolved `condition` quickly follows.
     pub fn shows(&self, prover: &Prover, condition: &Term) -> bool {
-        self.at_a_glance(prover, condition)
-            .unwrap_or_else(|| prover.ask(&self.context(prover, condition, false), condition, Effort::Quick).is_some())
+        self.at_a_glance(prover, condition).unwrap_or_else(|| self.quickly(prover, condition).is_some())
+    }
+
+    /// What the pure prover quickly makes of a resolved `condition` and the facts that bear on it.
+    pub fn quickly(&self, prover: &Prover, condition: &Term) -> Option<Proved> {
+        prover.ask(&self.context(prover, condition, false), condition, Effort::Quick)
     }
 
     /// A proof of a resolved `goal` from all the facts.
-    pub fn establish(&self, prover: &Prover, goal: &Term, effort: Effort) -> Option<Proof> {
+    pub fn establish(&self, prover: &Prover, goal: &Term, effort: Effort) -> Option<Shown> {
         if self.at_a_glance(prover, goal) == Some(true) {
-            return Some(step("{} is known", [goal.clone()]));
+            return Some(Shown { proof: step("{} is known", [goal.clone()]), theorem: None });
         }
         let is_easy = self.index(prover).linear && is_linear(goal);
         let effort = if is_easy { Effort::Quick } else { effort };
-        prover.ask(&self.context(prover, goal, true), goal, effort)
+        let Proved { proof, theorem } = prover.ask(&self.context(prover, goal, true), goal, effort)?;
+        Some(Shown { proof, theorem: Some(theorem) })
+    }
+
+    /// Why no state satisfies this side: `None` inside, if the tables show it.
+    pub fn impossibility(&self, prover: &Prover, effort: Effort) -> Option<Option<Shown>> {
+        match self.index(prover) {
+            index if index.absurd => Some(None),
+            index if index.has_arithmetic() => self.establish(prover, &Term::bool(false), effort).map(Some),
+            _ => None,
+        }
     }
 
     /// A proof that no state satisfies this side.
-    pub fn contradiction(&self, prover: &Prover, effort: Effort) -> Option<Proof> {
-        let (index, absurd) = (self.index(prover), Term::bool(false));
-        let then = match effort {
-            _ if index.absurd => vec![],
-            _ if !index.has_arithmetic() => return None,
-            _ => vec![self.establish(prover, &absurd, effort)?],
-        };
-        Some(Proof::new("this case cannot arise: nothing satisfies {}", vec![self.shown()], then))
+    pub fn contradiction(&self, prover: &Prover, effort: Effort) -> Option<Found> {
+        let (then, theorem) = self.impossibility(prover, effort)?.map(|it| (it.proof, it.theorem)).unzip();
+        let proof =
+            Proof::new("this case cannot arise: nothing satisfies {}", vec![self.shown()], Vec::from_iter(then));
+        Some(Found::at(self, Closing::Absurd(theorem.flatten()), proof))
     }
 
     /// The left side as the user would write it.
     pub fn shown(&self) -> Term {
         let atoms = self.atoms.iter().map(|atom| atom.shown.clone()).chain(self.open.then(|| Term::bool(true)));
-        Term::and([super::frame::grouped(atoms)].into_iter().chain(self.stated.iter().cloned()))
+        Term::and([grouped(atoms)].into_iter().chain(self.stated.iter().cloned()))
     }
 
     /// The facts that bear on `goal`, or `all` of them, with what the heap says about their addresses.
-    fn context(&self, prover: &Prover, goal: &Term, all: bool) -> Vec<Term> {
+    pub fn context(&self, prover: &Prover, goal: &Term, all: bool) -> Vec<Term> {
         let index = self.index(prover);
         let mut pending: Vec<Name> = goal.free_vars().into_iter().map(|var| var.name).collect();
         let mut chosen: FxHashSet<usize> = index.closed.iter().copied().collect();

@@ -8,13 +8,15 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::form::{Heap, as_bound, as_call, as_cell};
-use super::left::Left;
-use super::lemma::{Rule, Source};
-use super::prover::{Prover, step};
-use super::simplify::{joined, minus, pieces, plus};
+use super::Searcher;
 use super::unfold::Cases;
-use super::want::{Matcher, Stage, Want};
+use crate::entail::heap::form::{Heap, as_bound, as_call, as_cell, same_head};
+use crate::entail::heap::left::Left;
+use crate::entail::heap::left::trace::Step;
+use crate::entail::heap::matcher::{Matcher, Stage, Want};
+use crate::entail::heap::oracle::step;
+use crate::entail::heap::rule::{Rule, Source};
+use crate::entail::heap::simplify::{joined, length, minus, pieces, plus};
 use crate::entail::pure::Effort;
 use crate::logic::{Op, Poly, Sort, Subst, Term, Var};
 
@@ -34,9 +36,8 @@ fn generic(call: &Term, mut name: impl FnMut(usize, &Sort) -> Var) -> Term {
     })
 }
 
-impl Prover<'_> {
-    /// Rules whose premise starts with the predicate of `found`, and whose conclusion has that of `wanted`.
-    pub fn guesses(&self, found: &Term, wanted: &Term) -> Vec<Rc<Rule>> {
+impl Searcher<'_> {
+    pub fn guessed_rules(&self, found: &Term, wanted: &Term) -> Vec<Rc<Rule>> {
         let splits = self.joins(wanted, found).iter().filter_map(|join| self.split(join)).collect::<Vec<_>>();
         self.joins(found, wanted).iter().cloned().chain(splits).collect()
     }
@@ -65,9 +66,9 @@ impl Prover<'_> {
     fn experiment(&self, found: &Term, wanted: &Term) -> Option<Vec<Rc<Rule>>> {
         let call = self.fresh_call(found)?;
         let left = self.small_instance(&call)?;
-        let matcher = Matcher::new(self, &left, Stage::Sketch, 0);
+        let matcher = self.matcher(&left, Stage::Sketch, 0);
         let (mut want, target) = (matcher.start(false), self.fresh_call(wanted)?);
-        want.part.atoms.push(target.clone());
+        want.part.atoms = want.number(vec![target.clone()]).1;
         // Where addresses are sums, any base would fit, so the two are given the same.
         for (wanted, found) in self.bases(&target).iter().zip(self.bases(&call)) {
             matcher.require(&mut want, &wanted.equals(&found))?;
@@ -109,7 +110,7 @@ impl Prover<'_> {
             spine.extend(&definition.cycle);
             spine
                 .extend(rule.atoms.iter().filter_map(as_call).map(|(id, _)| id).filter(|_| !definition.is_recursive()));
-            left = left.replacing(self, place, &rule.instance(definition.binding(args), &self.names), false);
+            left = left.copy(self).replacing(self, place, &rule.instance(definition.binding(args), &self.names), false);
         }
         None
     }
@@ -153,10 +154,13 @@ impl Prover<'_> {
             let premise = Heap { atoms: vec![call], ..Heap::default() };
             let rule = Rule { source: Source::Guess, vars, premise, avoids: vec![], conclusion };
             let mut step = step("unfold {} from its far end", [atom.clone()]);
-            step.then.push(self.conjecture(&rule)?);
+            let conjecture = self.conjecture_by(&rule, 0)?;
+            step.then.push(conjecture.proof.clone());
             let subst = Subst::of(&rule.vars, atom.as_app()?.1);
             let heaps = cases.iter().map(|case| case.instance(subst.clone(), &self.names)).collect();
-            Some(self.replace(left, place, heaps, false, step))
+            let taken =
+                Step::Conjectured(left.atoms[place].seen_as_shown(), conjecture, atom.children().cloned().collect());
+            Some(self.replace(left, place, heaps, false, taken, step))
         })
     }
 
@@ -175,7 +179,7 @@ impl Prover<'_> {
             rules(back, false)?.iter().filter(|it| !it.atoms.is_empty()).map(Heap::to_term).collect();
         if lasts.is_empty() {
             for mut rule in rules(back, true)? {
-                let place = rule.atoms.iter().position(|atom| super::form::same_head(atom, back))?;
+                let place = rule.atoms.iter().position(|atom| same_head(atom, back))?;
                 rule.atoms[place] = Term::or(rules(&rule.atoms[place], false)?.iter().map(Heap::to_term));
                 lasts.push(rule.to_term());
             }
@@ -185,7 +189,7 @@ impl Prover<'_> {
             let mut case = Heap { vars: join.vars.clone(), atoms: vec![front.clone()], ..join.premise.clone() };
             case.pure.extend(call.children().zip(whole.children()).map(|(arg, value)| arg.equals(value)));
             case.join(&last, &self.names);
-            cases.push(case.without_aliases());
+            cases.push(case.without_aliases(&mut []));
         }
         Some(cases)
     }
@@ -263,7 +267,7 @@ impl Sample<'_> {
         let (open, zero) = (open.to_term(), (Term::int(0), Term::int(0)));
         let rest = minus(term, &open);
         let sizes = self.values.iter().filter(|(param, _)| param.sort().element().is_some());
-        let sizes: Vec<(Term, Term)> = sizes.map(|(it, value)| (it.length(), super::simplify::length(value))).collect();
+        let sizes: Vec<(Term, Term)> = sizes.map(|(it, value)| (it.length(), length(value))).collect();
         let numbers =
             || [&zero].into_iter().chain(self.values.iter().filter(|(it, _)| *it.sort() == Sort::Int)).chain(&sizes);
         let mut pairs = numbers().flat_map(|taken| numbers().map(move |added| (added, taken)));
