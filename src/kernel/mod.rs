@@ -3,6 +3,7 @@
 //! `docs/kernel.md` lists its rules.
 
 pub mod heap;
+pub mod pure;
 mod theorem;
 mod theory;
 

@@ -1,43 +1,50 @@
 //! What is true of each application of a built-in operator. These are added as soon as its node is.
 
-use super::build::{absolute, between, clipped, in_range, index, least, minus, non_negative, plus, times};
 use super::context::Context;
 use super::ground::Node;
 use super::inference::Inference;
+use crate::kernel::pure::Law;
+use crate::kernel::pure::build::{
+    absolute, between, built_by, clipped, in_range, index, least, minus, non_negative, plus, times,
+};
 use crate::logic::{Op, Term};
 
 /// The axioms of the normal `term`, whose node is `node`.
 pub fn axioms(context: &Context, term: &Term, node: Node) -> Vec<Inference> {
     let Some((op, args)) = term.as_app() else { return vec![] };
     let zero = || Term::int(0);
-    let formula = match (op, args) {
+    let (formula, law) = match (op, args) {
         (Op::Index, [sequence, place]) => return element(node, sequence, place),
         (Op::Div, [dividend, divisor]) => {
             let remainder = Term::binary(Op::Mod, dividend, divisor);
             let size = absolute(divisor);
             let parts = dividend.equals(&plus(&times(divisor, term), &remainder));
-            divisor.differs(&zero()).implies(&Term::and([parts, between(&zero(), &remainder, &size)]))
+            let formula = divisor.differs(&zero()).implies(&Term::and([parts, between(&zero(), &remainder, &size)]));
+            (formula, Law::Division(dividend.clone(), divisor.clone()))
         }
         (Op::Mod, [dividend, divisor]) => {
             let value = minus(dividend, &times(divisor, &Term::binary(Op::Div, dividend, divisor)));
-            return vec![Inference::equals(node, value).when(divisor.differs(&zero()))];
+            let law = Law::Division(dividend.clone(), divisor.clone());
+            return vec![Inference::equals(node, value).when(divisor.differs(&zero())).by_law(law)];
         }
-        (Op::Mul, [left, right]) if left == right => non_negative(term),
-        (Op::SizeOf, _) => Term::int(1).at_most(term),
+        (Op::Mul, [left, right]) if left == right => (non_negative(term), Law::Square(left.clone())),
+        (Op::SizeOf, [value]) => (Term::int(1).at_most(term), Law::Size(value.clone())),
         (Op::Slice, [base, from, to]) => {
-            term.length().equals(&clipped(&minus(&least(to, &base.length()), &clipped(from))))
+            let length = clipped(&minus(&least(to, &base.length()), &clipped(from)));
+            (term.length().equals(&length), Law::Length([base, from, to].map(Term::clone)))
         }
-        (_, [subject]) if context.is_selector(op) => is_constructed(context, subject),
+        (_, [subject]) if context.is_selector(op) => return vec![is_constructed(context, node, subject)],
         _ => return vec![],
     };
-    vec![Inference::holds(node, formula)]
+    vec![Inference::holds(node, formula).by_law(law)]
 }
 
-/// The formula that some constructor builds `subject`.
-pub fn is_constructed(context: &Context, subject: &Term) -> Term {
+/// That some constructor builds `subject`, which matters while `node` does.
+pub fn is_constructed(context: &Context, node: Node, subject: &Term) -> Inference {
     let mut constructors = context.theory.constructors(subject.sort());
     constructors.sort_by_key(|(_, fields)| fields.len());
-    Term::or(constructors.iter().map(|(constructor, _)| context.built_by(subject, constructor)))
+    let cases = constructors.iter().map(|(constructor, _)| built_by(context.theory, subject, constructor));
+    Inference::holds(node, Term::or(cases)).by_law(Law::Constructed(subject.clone()))
 }
 
 /// Where the element `node` comes from. Out of range nothing is known of it.
@@ -61,5 +68,5 @@ fn element(node: Node, sequence: &Term, place: &Term) -> Vec<Inference> {
         _ => vec![],
     };
     let axiom = |(condition, value)| Inference::equals(node, value).when(in_range(sequence, place)).when(condition);
-    cases.into_iter().map(axiom).collect()
+    cases.into_iter().map(axiom).map(|axiom| axiom.by_law(Law::Element(sequence.clone(), place.clone()))).collect()
 }

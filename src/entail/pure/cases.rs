@@ -1,16 +1,35 @@
 //! Splitting a problem into smaller ones, of which one has a model if it has.
 
+use std::rc::Rc;
+
 use super::context::Context;
 use super::evidence::GOAL;
 use super::problem::{Formulas, Problem};
+use super::replay::{Reason, Step, Trace};
 use crate::logic::{Kind, Op, Term};
 
 /// The most branches of a disjunction that are taken one by one.
 const MOST_BRANCHES: usize = 6;
 
+/// Why it is enough to refute some cases.
+pub struct Split {
+    /// Why one of the cases' own formulas holds.
+    reasons: Vec<Reason>,
+    /// For each case: its own formula, and how its others follow from that and the problem's.
+    cases: Vec<(Term, Rc<Vec<Step>>)>,
+}
+
+impl Split {
+    /// The refutation of the problem, from one of each case.
+    pub fn join(self, traces: Vec<Trace>) -> Trace {
+        let cases = self.cases.into_iter().zip(traces).map(|((own, steps), trace)| (own, trace.after(&steps)));
+        Trace::by_cases(self.reasons, cases.collect())
+    }
+}
+
 /// By a fact whose branches say what the goal's variables are, as the paths through an `if` do. Within each branch
 /// those variables can then be replaced.
-pub fn paths(problem: &Problem) -> Option<Vec<Formulas>> {
+pub fn paths(problem: &Problem) -> Option<(Vec<Formulas>, Split)> {
     let vars = Term::free_vars_of(problem.goals());
     let is_telling = |equation: &Term| {
         equation.args_of(&Op::Eq).is_some_and(|sides| sides.iter().any(|side| side.mentions_any(&vars)))
@@ -28,13 +47,25 @@ pub fn paths(problem: &Problem) -> Option<Vec<Formulas>> {
 }
 
 /// By a condition in the goal, or else by a disjunction there.
-pub fn of_goal(problem: &Problem) -> Option<Vec<Formulas>> {
-    let replaced = |old: &Term, new: &Term| -> Formulas {
-        problem.formulas.iter().map(|(formula, support)| (replace(formula, old, new), *support)).collect()
-    };
+pub fn of_goal(problem: &Problem) -> Option<(Vec<Formulas>, Split)> {
     if let Some(condition) = problem.goals().find_map(first_condition) {
-        let case = |truth, fact| [replaced(condition, &Term::bool(truth)), vec![(fact, 0)]].concat();
-        return Some(vec![case(true, condition.clone()), case(false, condition.negated())]);
+        let case = |(truth, own): (Term, Term)| {
+            let (mut formulas, mut steps) = (problem.formulas.clone(), Vec::new());
+            for (formula, _) in &mut formulas {
+                let from = std::mem::replace(formula, replace(formula, condition, &truth));
+                if from != *formula {
+                    let settled = Reason::Equal(condition.clone(), truth.clone());
+                    let reasons =
+                        vec![Reason::Assumed(own.clone()), settled, Reason::Congruent(from.clone(), formula.clone())];
+                    steps.push(Step { from, to: formula.clone(), reasons });
+                }
+            }
+            formulas.push((own.clone(), 0));
+            (formulas, (own, Rc::new(steps)))
+        };
+        let both = [(Term::bool(true), condition.clone()), (Term::bool(false), condition.negated())];
+        let (formulas, cases) = both.map(case).into_iter().unzip();
+        return Some((formulas, Split { reasons: vec![], cases }));
     }
     let mut formulas = problem.formulas.iter();
     let place = formulas.position(|(formula, support)| support & GOAL != 0 && formula.args_of(&Op::Or).is_some())?;
@@ -49,13 +80,15 @@ pub fn distinction(context: &Context, problem: &Problem, case: &Formulas) -> Opt
 }
 
 /// One problem for each branch of the disjunction at `place`.
-fn branches(problem: &Problem, place: usize) -> Vec<Formulas> {
+fn branches(problem: &Problem, place: usize) -> (Vec<Formulas>, Split) {
     let case = |branch: &Term| {
         let mut formulas = problem.formulas.clone();
         formulas[place].0 = branch.clone();
         formulas
     };
-    problem.formulas[place].0.children().map(case).collect()
+    let (disjunction, _) = &problem.formulas[place];
+    let cases = disjunction.children().map(|branch| (branch.clone(), Rc::default())).collect();
+    (disjunction.children().map(case).collect(), Split { reasons: vec![Reason::Assumed(disjunction.clone())], cases })
 }
 
 fn first_condition(term: &Term) -> Option<&Term> {

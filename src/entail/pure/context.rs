@@ -4,9 +4,9 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
-use super::build::{empty, index, suffix};
 use crate::kernel::Theory;
-use crate::logic::{Constructor, Kind, Op, Sort, Subst, Supply, Symbol, Term, Var};
+use crate::kernel::pure::build::{empty, selected};
+use crate::logic::{Kind, Op, Sort, Subst, Supply, Term, Var};
 
 /// How a defined function or predicate is best unfolded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,9 +24,6 @@ pub struct Context<'t> {
     called: RefCell<Subst>,
     definitions: RefCell<FxHashMap<Op, Definition>>,
 }
-
-/// Selectors are functions whose ids lie beyond the theory's. This many are set aside for each constructor.
-const FIELDS: usize = 1 << 14;
 
 impl<'t> Context<'t> {
     pub fn new(theory: &'t Theory, names: &Supply) -> Self {
@@ -81,38 +78,7 @@ impl<'t> Context<'t> {
     }
 
     pub fn is_selector(&self, op: &Op) -> bool {
-        self.selected(op).is_some()
-    }
-
-    /// The constructor's id and the field's place, if `op` is a selector.
-    pub fn selected(&self, op: &Op) -> Option<(usize, usize)> {
-        let Op::Fun(symbol) = op else { return None };
-        let code = symbol.id.checked_sub(self.theory.functions.len())?;
-        Some((code / FIELDS, code % FIELDS))
-    }
-
-    /// The fields that `subject` has if `constructor` builds it. Otherwise they are unknown values.
-    pub fn fields(&self, subject: &Term, constructor: &Constructor) -> Vec<Term> {
-        match (constructor, subject.sort()) {
-            (Constructor::Cons, _) => vec![index(subject, &Term::int(0)), suffix(subject, &Term::int(1))],
-            (Constructor::Data(symbol), Sort::Data(datatype)) => {
-                let sorts = &self.theory.datatypes[datatype.id].variants[symbol.id].fields;
-                let select = |(place, sort): (usize, &Sort)| {
-                    let id = self.theory.functions.len() + symbol.id * FIELDS + place;
-                    Term::apply(Op::Fun(Symbol { id, name: symbol.name.clone() }), vec![subject.clone()], sort.clone())
-                };
-                sorts.iter().enumerate().map(select).collect()
-            }
-            _ => vec![],
-        }
-    }
-
-    /// The formula that `constructor` builds `subject`.
-    pub fn built_by(&self, subject: &Term, constructor: &Constructor) -> Term {
-        match constructor {
-            Constructor::Cons => subject.differs(&empty(subject.sort())),
-            _ => subject.equals(&constructor.apply(self.fields(subject, constructor), subject.sort().clone())),
-        }
+        selected(self.theory, op).is_some()
     }
 
     /// A smallest value of a sort. A sort parameter has none that can be written.

@@ -5,9 +5,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::context::Context;
 use super::ground::Support;
 use super::inference::Source;
-use super::problem::Solved;
+use super::replay::Trace;
 use crate::entail::Proof;
-use crate::logic::{Op, Term};
+use crate::logic::{Op, Term, Var};
 
 /// The low bits of a `Support` stand for facts and the others for uses. The last of each kind stands for the rest.
 const FACTS: usize = 56;
@@ -29,6 +29,20 @@ pub fn fact(place: usize) -> Support {
 
 /// A source, and the terms that it was applied to.
 type Use = (Source, Vec<Term>);
+
+/// A variable that one of the formulas determines.
+#[derive(Clone)]
+pub struct Solved {
+    pub var: Var,
+    pub value: Term,
+    pub support: Support,
+}
+
+/// What is told of a refutation, and what the kernel is to check.
+pub struct Refutation {
+    pub evidence: Evidence,
+    pub trace: Trace,
+}
 
 #[derive(Clone, Default)]
 pub struct Evidence {

@@ -3,16 +3,16 @@
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
-use super::build::{between, concatenation, unit};
 use super::candidate::Candidate;
 use super::context::Context;
 use super::ground::Node;
 use super::problem::Problem;
 use super::rules::reads::{Read, reads};
 use super::samples::Samples;
-use super::simplify::{Simplifier, as_unit, is_value, pieces};
+use super::simplify::{Simplifier, is_value};
 use super::solver::{Solver, Status};
 use crate::budget::{Budget, Exhausted};
+use crate::kernel::pure::build::{as_unit, between, concatenation, pieces, unit};
 use crate::logic::{Op, Sort, Term, Var};
 
 /// The longest sequence that is written out.
@@ -62,7 +62,7 @@ impl Guess {
 
     fn evaluator<'c>(&self, context: &'c Context<'c>, budget: &Budget) -> Simplifier<'c> {
         let mut simplifier = Simplifier::new(context, budget);
-        simplifier.define(self.values.iter().map(|(var, value)| (var.name.clone(), value.clone())));
+        simplifier.define(self.values.iter().cloned());
         simplifier
     }
 
@@ -90,10 +90,10 @@ impl Guess {
     ) -> Option<Vec<(Var, Term)>> {
         let mut values: FxHashMap<_, Term> = FxHashMap::default();
         for var in Term::free_vars_of(problem.solved.iter().map(|solved| &solved.value)).iter().chain(vars) {
-            values.insert(var.name.clone(), context.default_value(&var.sort)?);
+            values.insert(var.clone(), context.default_value(&var.sort)?);
         }
-        values.extend(self.values.iter().map(|(var, value)| (var.name.clone(), value.clone())));
-        values.extend(problem.solved.iter().map(|solved| (solved.var.name.clone(), solved.value.clone())));
+        values.extend(self.values.iter().cloned());
+        values.extend(problem.solved.iter().map(|solved| (solved.var.clone(), solved.value.clone())));
         let mut evaluator = Simplifier::new(context, budget);
         evaluator.define(values);
         let value = |var: &Var| {
@@ -203,7 +203,7 @@ pub fn search_small(context: &Context, problem: &Problem, budget: &Budget) -> Op
     let mut best: Option<Guess> = None;
     for (length, magnitude) in [(1, 2), (2, 4), (3, 8), (5, 200)] {
         let bounds = vars.iter().map(|var| (smallness(context, &var.term(), length, magnitude), 0));
-        let bounded = Problem { formulas: bounds.chain(problem.formulas.iter().cloned()).collect(), solved: vec![] };
+        let bounded = Problem::of(bounds.chain(problem.formulas.iter().cloned()).collect());
         let guess = solve_bounded(context, bounded, problem, &budget.slice(budget.left() / 2)).ok().flatten();
         best = best.into_iter().chain(guess).rev().max_by_key(|guess| guess.fit);
         if best.as_ref().is_some_and(|guess| guess.fit > Fit::Doubtful) {

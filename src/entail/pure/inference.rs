@@ -5,6 +5,8 @@ use std::hash::{BuildHasher, Hash};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::ground::{Linear, Lit, Node};
+use super::replay::Reason;
+use crate::kernel::pure::Law;
 use crate::logic::{Name, Op, Term};
 
 /// How far a term or an inference is from the query: the sum of the costs of the inferences that led to it.
@@ -47,7 +49,6 @@ impl Source {
 }
 
 /// An implication that is true in every state, whichever model suggested it.
-#[derive(Clone, Debug)]
 pub struct Inference {
     /// It matters while this node does; without one, while its premise does, or always.
     pub about: Option<Node>,
@@ -57,11 +58,21 @@ pub struct Inference {
     pub conclusion: Conclusion,
     /// With the terms that it is applied to.
     pub source: Option<(Source, Vec<Term>)>,
+    /// Why it is true, beyond congruence.
+    pub reasons: Vec<Reason>,
 }
 
 impl Inference {
     pub fn always(conclusion: Conclusion) -> Inference {
-        Inference { about: None, premise: None, equal: vec![], condition: None, conclusion, source: None }
+        Inference {
+            about: None,
+            premise: None,
+            equal: vec![],
+            condition: None,
+            conclusion,
+            source: None,
+            reasons: vec![],
+        }
     }
 
     pub fn about(node: Node, conclusion: Conclusion) -> Inference {
@@ -88,6 +99,15 @@ impl Inference {
 
     pub fn when(self, condition: Term) -> Inference {
         Inference { condition: Some(Term::and(self.condition.into_iter().chain([condition]))), ..self }
+    }
+
+    pub fn because(mut self, reasons: impl IntoIterator<Item = Reason>) -> Inference {
+        self.reasons.extend(reasons);
+        self
+    }
+
+    pub fn by_law(self, law: Law) -> Inference {
+        self.because([Reason::Law(law)])
     }
 
     pub fn by(self, source: Source, subjects: Vec<Term>) -> Inference {

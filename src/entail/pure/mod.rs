@@ -1,18 +1,19 @@
 //! Reasoning about numbers, sequences, datatypes and functions.
 
 mod axioms;
-mod build;
 mod candidate;
 mod cases;
 mod context;
 mod encoding;
 mod evidence;
+mod goal;
 mod ground;
 mod guess;
 mod induction;
 mod inference;
 mod problem;
 mod quantifiers;
+mod replay;
 mod rules;
 mod samples;
 mod simplify;
@@ -21,14 +22,19 @@ mod strategy;
 #[cfg(test)]
 mod tests;
 
+use std::rc::Rc;
+
 use self::context::Context;
+use self::evidence::Refutation;
 use self::induction::Prover;
 use self::problem::{Formulas, Problem};
+use self::replay::{Guessed, Reason, Replay, Replayed, Step, Trace};
 use self::strategy::Strategy;
 use super::{Proof, Proved};
 use crate::budget::Budget;
-use crate::kernel::Theory;
-use crate::logic::{Kind, Lemma, Name, Op, Quantifier, Subst, Term, Var};
+use crate::kernel::pure::build::implication;
+use crate::kernel::{Theorem, Theory};
+use crate::logic::{Kind, Lemma, Name, Quantifier, Term, Var};
 
 /// The claim that the pure `facts` imply the pure `goal`.
 #[derive(Clone, Copy, Debug)]
@@ -62,40 +68,8 @@ pub enum Answer {
 /// The most parts of a goal that are proved one by one.
 const MOST_PARTS: usize = 40;
 
-/// Formulas that together say what `goal` does.
-fn parts(goal: &Term) -> Vec<Term> {
-    match goal.kind() {
-        Kind::App(Op::And, conjuncts) => conjuncts.iter().flat_map(parts).collect(),
-        Kind::App(Op::Implies, sides) => parts(&sides[1]).iter().map(|part| sides[0].implies(part)).collect(),
-        Kind::Quant(Quantifier::Forall, vars, body) => {
-            parts(body).into_iter().map(|part| Term::forall(vars.clone(), part)).collect()
-        }
-        _ => vec![goal.clone()],
-    }
-}
-
-/// The `body` of a quantifier, at new variables that a proof calls by their old names if those are not `taken`.
-fn opened(context: &Context, vars: &[Var], body: &Term, taken: &mut Vec<Name>) -> Term {
-    let witness = |var: &Var| {
-        taken.push(var.name.fresh(|name| taken.contains(name)));
-        context.fresh_called(&taken[taken.len() - 1], &var.sort)
-    };
-    Subst::renaming(vars, &vars.iter().map(witness).collect::<Vec<_>>()).apply(body)
-}
-
-/// The facts, with the conjuncts of each `exists` among them as facts of their own.
-fn with_witnesses(context: &Context, facts: &[Term], taken: &mut Vec<Name>) -> Vec<Term> {
-    let (mut found, mut pending) = (Vec::new(), facts.iter().rev().cloned().collect::<Vec<_>>());
-    while let Some(fact) = pending.pop() {
-        match fact.kind() {
-            Kind::Quant(Quantifier::Exists, vars, body) => {
-                pending.extend(opened(context, vars, body, taken).conjuncts().into_iter().rev().cloned());
-            }
-            _ => found.push(fact),
-        }
-    }
-    found
-}
+/// The most steps that the kernel's check of one proof may take. They are not charged to the search.
+const CHECKING: u64 = 200_000_000;
 
 /// Proves a query, or guesses why it fails.
 pub fn decide(theory: &Theory, query: Query<'_>, effort: Effort, budget: &Budget) -> Answer {
@@ -109,25 +83,44 @@ pub struct Stuck {
     guess: Option<Vec<(Var, Term)>>,
 }
 
-/// Proves a query part by part.
-pub fn attempt(theory: &Theory, query: Query<'_>, effort: Effort, budget: &Budget) -> Result<Proved, Stuck> {
-    let proof = search(theory, query, effort, budget)?;
-    let hypotheses = query.assumptions.iter().filter(|lemma| lemma.is_pure()).map(Lemma::formula);
-    let facts = query.facts.iter().flat_map(Term::conjuncts).filter(|fact| fact.is_pure());
-    let claim = crate::logic::Sequent::new(Term::and(facts.cloned().chain(hypotheses)), query.goal.clone());
-    let theorem = crate::kernel::Theorem::assumed(theory, claim, crate::kernel::Reliance::Search);
-    Ok(Proved { proof, theorem: theorem.map_err(|_| Stuck { part: query.goal.clone(), guess: None })? })
+/// A proof that the kernel has yet to check.
+struct Found {
+    proof: Proof,
+    /// Of the given formulas and the negated goal.
+    trace: Trace,
+    guessed: Vec<Guessed>,
 }
 
-fn search(theory: &Theory, query: Query<'_>, effort: Effort, budget: &Budget) -> Result<Proof, Stuck> {
-    let context = &Context::new(theory, budget.names());
+/// Proves a query part by part.
+pub fn attempt(theory: &Theory, query: Query<'_>, effort: Effort, budget: &Budget) -> Result<Proved, Stuck> {
     let hypotheses = query.assumptions.iter().filter(|lemma| lemma.is_pure()).map(Lemma::formula);
     let facts = query.facts.iter().flat_map(Term::conjuncts).filter(|fact| fact.is_pure());
     let given: Vec<Term> = facts.cloned().chain(hypotheses).collect();
-    if query.goal.is_spatial() {
-        return Err(Stuck { part: query.goal.clone(), guess: None });
+    let (found, checking) = (search(theory, &given, query.goal, effort, budget)?, budget.afresh(CHECKING));
+    match certify(&mut Replay::new(theory, &found.guessed, &checking), &found.trace, &given, query.goal) {
+        Ok(theorem) => Ok(Proved { proof: found.proof, theorem }),
+        Err(flaw) => {
+            let is_excused =
+                || checking.is_spent() || theory.check_sorts(&[], given.iter().chain([query.goal])).is_err();
+            debug_assert!(is_excused(), "the kernel rejects the proof of {given:?} |- {:?}: {flaw:?}", query.goal);
+            Err(Stuck { part: query.goal.clone(), guess: None })
+        }
     }
-    let vars = || Term::free_vars_of(given.iter().chain([query.goal]));
+}
+
+fn certify(replay: &mut Replay, trace: &Trace, given: &[Term], goal: &Term) -> Replayed<Theorem> {
+    let mut clash = trace.replay(replay)?;
+    let used = Term::and(given.iter().filter(|formula| clash.used.remove(formula)).cloned());
+    let fact = replay.prove(implication(&used, goal), clash)?;
+    replay.kernel.conclude(fact)
+}
+
+fn search(theory: &Theory, given: &[Term], goal: &Term, effort: Effort, budget: &Budget) -> Result<Found, Stuck> {
+    let context = &Context::new(theory, budget.names());
+    if goal.is_spatial() {
+        return Err(Stuck { part: goal.clone(), guess: None });
+    }
+    let vars = || Term::free_vars_of(given.iter().chain([goal]));
     let stuck = |part: &Term, problem: &Problem, guess: Option<guess::Guess>| Stuck {
         part: part.clone(),
         guess: guess.and_then(|guess| guess.complete(context, problem, &vars(), budget)),
@@ -135,39 +128,46 @@ fn search(theory: &Theory, query: Query<'_>, effort: Effort, budget: &Budget) ->
     let prepare = |facts: &[Term], part: &Term, goal: &Term| {
         Problem::new(context, against(facts, goal), budget).map_err(|_| Stuck { part: part.clone(), guess: None })
     };
-    if effort == Effort::Quick && !given.contains(query.goal) {
-        let (problem, simplifier) = prepare(&given, query.goal, query.goal)?;
-        let mut found = strategy::quick(&problem, simplifier).map_err(|guess| stuck(query.goal, &problem, guess))?;
-        found.include_equations(&given, query.goal, &problem.solved);
-        return Ok(found.into_proof(context, &given, query.goal));
+    if effort == Effort::Quick && !given.contains(goal) {
+        let (problem, simplifier) = prepare(given, goal, goal)?;
+        let found = strategy::quick(&problem, simplifier).map_err(|guess| stuck(goal, &problem, guess))?;
+        let Refutation { mut evidence, trace } = problem.lift(found);
+        evidence.include_equations(given, goal, &problem.solved);
+        return Ok(Found { proof: evidence.into_proof(context, given, goal), trace, guessed: vec![] });
     }
-    let parts = Some(parts(query.goal)).filter(|parts| parts.len() <= MOST_PARTS);
-    let mut parts = parts.unwrap_or_else(|| vec![query.goal.clone()]);
-    parts.retain(|part| !given.contains(query.goal) && !given.contains(part));
+    let parts = Some(goal::parts(goal)).filter(|parts| parts.len() <= MOST_PARTS && !given.contains(goal));
+    let (mut reasons, whole) = (vec![Reason::Assumed(goal.negated())], goal.clone());
+    reasons.extend(parts.is_some().then(|| Reason::deferred(move |replay| goal::joined(replay, &whole))));
+    let mut parts = parts.unwrap_or_else(|| vec![goal.clone()]);
+    reasons.extend(parts.extract_if(.., |part| given.contains(part)).map(Reason::Assumed));
     if parts.is_empty() {
-        return Ok(Proof::new("{} is given", vec![query.goal.clone()], vec![]));
+        let proof = Proof::new("{} is given", vec![goal.clone()], vec![]);
+        return Ok(Found { proof, trace: Trace::by_cases(reasons, vec![]), guessed: vec![] });
     }
     let mut taken: Vec<Name> = vars().into_iter().map(|var| var.name).collect();
-    let facts = with_witnesses(context, &given, &mut taken);
+    let (facts, steps) = goal::with_witnesses(context, given, &mut taken);
     let mut strategy = Strategy { prover: Prover::new(context), is_inductive: effort == Effort::Inductive };
-    strategy.prover.whole = (parts.len() > 1).then(|| against(&facts, query.goal));
-    let mut proofs = Vec::new();
+    strategy.prover.whole = (parts.len() > 1).then(|| against(&facts, goal));
+    let (mut proofs, mut cases) = (Vec::new(), Vec::new());
     for part in &parts {
-        let goal = match part.kind() {
-            Kind::Quant(Quantifier::Forall, vars, body) => opened(context, vars, body, &mut taken.clone()),
-            _ => part.clone(),
-        };
-        let (problem, simplifier) = prepare(&facts, part, &goal)?;
-        let mut found = strategy.refute(&problem, simplifier, 0).map_err(|guess| stuck(part, &problem, guess))?;
-        strategy.prover.justify(&mut found);
-        found.include_equations(&facts, &goal, &problem.solved);
-        proofs.push(found.into_proof(context, &facts, &goal));
+        let is_universal = matches!(part.kind(), Kind::Quant(Quantifier::Forall, ..));
+        let (claim, witness) = is_universal.then(|| goal::opened(context, part, &mut taken.clone())).flatten().unzip();
+        let claim = claim.unwrap_or_else(|| part.clone());
+        let (problem, simplifier) = prepare(&facts, part, &claim)?;
+        let found = strategy.refute(&problem, simplifier, 0).map_err(|guess| stuck(part, &problem, guess))?;
+        let Refutation { mut evidence, trace } = problem.lift(found);
+        strategy.prover.justify(&mut evidence);
+        evidence.include_equations(&facts, &claim, &problem.solved);
+        proofs.push(evidence.into_proof(context, &facts, &claim));
+        let opening = Step { from: part.negated(), to: claim.negated(), reasons: witness.into_iter().collect() };
+        cases.push((part.negated(), trace.after(&Rc::new(vec![opening]))));
     }
-    Ok(if proofs.len() == 1 {
-        proofs.remove(0)
-    } else {
-        Proof::new("prove each part that is not given", vec![], proofs)
-    })
+    let proof = match proofs.len() {
+        1 => proofs.remove(0),
+        _ => Proof::new("prove each part that is not given", vec![], proofs),
+    };
+    let trace = Trace::by_cases(reasons, cases).after(&Rc::new(steps));
+    Ok(Found { proof, trace, guessed: strategy.prover.guessed })
 }
 
 /// The formulas that contradict one another if `goal` follows from `facts`.

@@ -1,32 +1,29 @@
 //! A query as a set of normal formulas that are to contradict one another, with solved variables replaced.
 
+use std::rc::Rc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::Context;
-use super::evidence::GOAL;
+use super::evidence::{GOAL, Refutation, Solved};
 use super::ground::Support;
+use super::replay::{Reason, Step};
 use super::simplify::Simplifier;
 use crate::budget::{Budget, Exhausted};
-use crate::logic::{Kind, Name, Op, Poly, Sort, Subst, Term, Var};
+use crate::logic::{Kind, Name, Op, Poly, Sort, Term, Var};
 
 /// Replacing variables can uncover more equations. What is left after this many passes stays for the solver.
 const PASSES: usize = 5;
 
 pub type Formulas = Vec<(Term, Support)>;
 
-/// A variable that one of the formulas determines.
-#[derive(Clone)]
-pub struct Solved {
-    pub var: Var,
-    pub value: Term,
-    pub support: Support,
-}
-
 #[derive(Clone, Default)]
 pub struct Problem {
     /// No conjunction, `true` or negated `forall` is among them.
     pub formulas: Formulas,
     pub solved: Vec<Solved>,
+    /// How the formulas, and the equations of the solved variables, follow from those that it was made of.
+    steps: Rc<Vec<Step>>,
 }
 
 /// Equations chosen so that no variable depends on itself.
@@ -35,6 +32,7 @@ struct Solutions {
     depends: FxHashMap<Name, Vec<Var>>,
     mentioned: FxHashSet<Name>,
     chosen: Vec<Solved>,
+    steps: Vec<Step>,
 }
 
 impl Problem {
@@ -48,7 +46,8 @@ impl Problem {
         let split = |(formula, support): &(Term, Support)| {
             formula.conjuncts().into_iter().map(|part| (part.clone(), *support)).collect::<Vec<_>>()
         };
-        let mut problem = Problem { formulas: formulas.iter().flat_map(split).collect(), solved: vec![] };
+        let mut problem = Problem::of(formulas.iter().flat_map(split).collect());
+        let mut steps: Vec<Step> = formulas.iter().flat_map(|(formula, _)| Step::conjuncts(formula)).collect();
         for pass in 0..PASSES {
             let mut solutions = Solutions::default();
             for (formula, support) in &problem.formulas {
@@ -57,33 +56,54 @@ impl Problem {
             if pass > 0 && solutions.chosen.is_empty() {
                 break;
             }
-            simplifier.define(solutions.chosen.iter().map(|solved| (solved.var.name.clone(), solved.value.clone())));
+            simplifier.define(solutions.chosen.iter().map(|solved| (solved.var.clone(), solved.value.clone())));
             problem.solved.append(&mut solutions.chosen);
-            problem.normalise(&mut simplifier)?;
+            steps.append(&mut solutions.steps);
+            problem.normalise(&mut simplifier, &mut steps)?;
         }
-        Ok((problem, simplifier))
+        Ok((Problem { steps: Rc::new(steps), ..problem }, simplifier))
     }
 
-    fn normalise(&mut self, simplifier: &mut Simplifier) -> Result<(), Exhausted> {
+    /// The problem of formulas that are normal already.
+    pub fn of(formulas: Formulas) -> Problem {
+        Problem { formulas, ..Problem::default() }
+    }
+
+    /// A refutation of this problem, as one of the formulas that it was made of.
+    pub fn lift(&self, Refutation { evidence, trace }: Refutation) -> Refutation {
+        Refutation { evidence, trace: trace.after(&self.steps) }
+    }
+
+    fn normalise(&mut self, simplifier: &mut Simplifier, steps: &mut Vec<Step>) -> Result<(), Exhausted> {
         // Each formula to come, and whether it is a part of a normal one.
         let mut pending: Vec<_> = self.formulas.drain(..).rev().map(|(it, support)| (it, support, false)).collect();
         let (mut seen, mut seen_parts) = (FxHashSet::default(), FxHashSet::default());
-        while let Some((formula, support, is_part)) = pending.pop() {
+        while let Some((mut formula, support, is_part)) = pending.pop() {
             simplifier.budget.spend(1)?;
             // A predicate may be among the parts of its own unfolding, so a part is rewritten only once.
             let is_repeated = is_part && !seen_parts.insert(formula.clone());
-            let formula = if is_repeated { formula } else { simplifier.simplify(&formula)? };
-            match (formula.as_app(), formula.args_of(&Op::Not).map(|inner| inner[0].kind())) {
+            if !is_repeated
+                && let rewrite = simplifier.rewrite(&formula)?
+                && *rewrite.to() != formula
+            {
+                let from = std::mem::replace(&mut formula, rewrite.to().clone());
+                steps.push(Step { from, to: formula.clone(), reasons: vec![Reason::Rewrite(rewrite)] });
+            }
+            match (formula.as_app(), formula.args_of(&Op::Not).map(|inner| (&inner[0], inner[0].kind()))) {
                 (Some((Op::And, parts)), _) => {
-                    pending.extend(parts.iter().rev().map(|part| (part.clone(), support, true)))
+                    pending.extend(parts.iter().rev().map(|part| (part.clone(), support, true)));
+                    steps.extend(parts.iter().map(|to| Step {
+                        from: formula.clone(),
+                        to: to.clone(),
+                        reasons: vec![],
+                    }));
                 }
-                (_, Some(Kind::Quant(_, vars, body))) => {
-                    let witnesses = simplifier.context.fresh_like(vars);
-                    pending.push((
-                        simplifier.instance(body, &Subst::renaming(vars, &witnesses))?.negated(),
-                        support,
-                        false,
-                    ));
+                (_, Some((general, Kind::Quant(_, vars, body)))) => {
+                    let (witnesses, instance) = simplifier.open(vars, body)?;
+                    let to = instance.to().negated();
+                    pending.push((to.clone(), support, false));
+                    let reasons = vec![Reason::Witness(general.clone(), witnesses), Reason::Rewrite(instance)];
+                    steps.push(Step { from: formula.clone(), to, reasons });
                 }
                 _ if formula.is_false() => {
                     self.formulas = vec![(formula, support)];
@@ -120,7 +140,7 @@ impl Solutions {
         rearrange: bool,
         budget: &Budget,
     ) -> Result<(), Exhausted> {
-        let mut options: Vec<(Var, Term)> = Vec::new();
+        let (mut options, mut is_rearranged): (Vec<(Var, Term)>, _) = (Vec::new(), false);
         match (formula.as_var(), formula.as_app()) {
             (Some(var), _) => options.push((var.clone(), Term::bool(true))),
             (_, Some((Op::Not, [inner]))) => options.extend(inner.as_var().map(|var| (var.clone(), Term::bool(false)))),
@@ -128,6 +148,7 @@ impl Solutions {
                 options
                     .extend([(a, b), (b, a)].into_iter().filter_map(|(a, b)| Some((a.as_var()?.clone(), b.clone()))));
                 if rearrange && options.is_empty() && *a.sort() == Sort::Int {
+                    is_rearranged = true;
                     let poly = Poly::difference(a, b);
                     let mut vars = poly.monomials().filter_map(|(atoms, _)| atoms[0].as_var()).take(4);
                     options.extend(vars.find_map(|var| Some((var.clone(), poly.solve_for(var)?))));
@@ -141,6 +162,9 @@ impl Solutions {
             if !self.depends.contains_key(&var.name) && !self.reaches(&needs, &var, budget)? {
                 self.mentioned.extend(needs.iter().map(|need| need.name.clone()));
                 self.depends.insert(var.name.clone(), needs);
+                let to = var.term().equals(&value);
+                let reasons = is_rearranged.then(|| Reason::Evident(formula.equals(&to))).into_iter().collect();
+                self.steps.push(Step { from: formula.clone(), to, reasons });
                 self.chosen.push(Solved { var, value, support });
                 break;
             }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::candidate::Candidate;
 use super::encoding::Encoding;
-use super::evidence::{Evidence, RESERVE};
+use super::evidence::{Evidence, RESERVE, Refutation};
 use super::ground::{Node, Outcome, Support};
 use super::inference::{Agenda, Generation, Source};
 use super::problem::Problem;
@@ -21,7 +21,7 @@ use crate::logic::Lemma;
 const PATIENCE: usize = 6;
 
 pub enum Status {
-    Refuted(Evidence),
+    Refuted(Refutation),
     /// No rule has more to say within the limit. Beyond it one has, unless `finished`.
     Open {
         finished: bool,
@@ -71,7 +71,7 @@ impl<'c> Solver<'c> {
     }
 
     /// Goes on until the formulas are refuted, every inference up to `limit` is drawn, or a round ends with `steps`
-    /// spent. If it is open, the candidate stays in place. After `Exhausted` the solver is of no more use.
+    /// spent. If it is open, the candidate stays in place. Otherwise the solver is of no more use.
     pub fn run(&mut self, limit: Generation, steps: u64) -> Result<Status, Exhausted> {
         let budget = self.encoding.simplifier.budget.clone();
         let pause = budget.slice(steps);
@@ -92,27 +92,27 @@ impl<'c> Solver<'c> {
                 let support =
                     inference.source.take().map_or(0, |(source, subjects)| self.evidence.cite(source, subjects));
                 self.encoding.generation = generation;
-                self.encoding.infer(&inference, support)?;
+                self.encoding.infer(inference, support)?;
                 self.recall_calls()?;
             }
         }
     }
 
     fn recall_calls(&mut self) -> Result<(), Exhausted> {
-        for (call, result) in self.encoding.simplifier.take_unfolded() {
-            if self.instantiator.is_some() && self.encoding.find(&call).is_none() {
-                self.rewritten.insert(self.encoding.recall(&call, &result)?);
+        for unfolded in self.encoding.simplifier.take_unfolded() {
+            if self.instantiator.is_some() && self.encoding.find(unfolded.from()).is_none() {
+                self.rewritten.insert(self.encoding.recall(unfolded)?);
             }
         }
         Ok(())
     }
 
-    fn conclude(&self, support: Support) -> Evidence {
+    fn conclude(&mut self, support: Support) -> Refutation {
         let mut evidence = self.evidence.restricted_to(support);
         for op in self.encoding.simplifier.definitions_used() {
             evidence.cite(Source::Definition(op.clone()), vec![]);
         }
-        evidence
+        Refutation { evidence, trace: self.encoding.take_trace() }
     }
 
     /// Fills the agenda with the cheapest inferences that the candidate calls for.

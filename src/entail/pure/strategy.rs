@@ -1,10 +1,8 @@
 //! The order in which methods are tried on a problem: proofs, models and induction in turn, each time with more steps.
 
-use std::sync::Arc;
-
-use super::cases;
+use super::cases::{self, Split};
 use super::context::Context;
-use super::evidence::Evidence;
+use super::evidence::{Evidence, Refutation};
 use super::guess::{Fit, Guess, search_small, try_samples};
 use super::induction::Prover;
 use super::inference::Generation;
@@ -12,11 +10,10 @@ use super::problem::{Formulas, Problem};
 use super::simplify::Simplifier;
 use super::solver::{Solver, Status};
 use crate::budget::{Budget, Exhausted};
-use crate::logic::{Lemma, Term};
+use crate::logic::Term;
 
-/// The generations reached by a quick attempt, and in a case of an induction.
+/// The generation reached by a quick attempt.
 const QUICK: Generation = 2;
-const MODERATE: Generation = 12;
 
 /// How many splits into paths may follow one another.
 const MOST_FORKS: usize = 5;
@@ -51,22 +48,14 @@ const STAGES: [(Generation, u64, &[Method]); 6] = [
 ];
 
 /// A refutation of a problem, or else the best guess at a model of it.
-pub type Attempt = Result<Evidence, Option<Guess>>;
+pub type Attempt = Result<Refutation, Option<Guess>>;
 
 /// Ground reasoning only.
 pub fn quick(problem: &Problem, simplifier: Simplifier) -> Attempt {
     let mut solver = Solver::new(problem, simplifier, None).map_err(|Exhausted| None)?;
     match solver.run(QUICK, u64::MAX).map_err(|Exhausted| None)? {
-        Status::Refuted(evidence) => Ok(evidence),
+        Status::Refuted(found) => Ok(found),
         Status::Open { .. } => Err(Guess::read(&solver, problem).ok().flatten()),
-    }
-}
-
-/// With quantifiers and `lemmas`, and with no look for a model.
-pub fn proof_only(problem: &Problem, simplifier: Simplifier, lemmas: &[Arc<Lemma>]) -> Option<Evidence> {
-    match Solver::new(problem, simplifier, Some(lemmas)).ok()?.run(MODERATE, u64::MAX).ok()? {
-        Status::Refuted(evidence) => Some(evidence),
-        Status::Open { .. } => None,
     }
 }
 
@@ -95,7 +84,7 @@ impl Strategy<'_> {
                 let most = setting_up + steps + steps.max(SHORT_STAGE);
                 running.encoding.simplifier.budget = budget.slice(most.min(budget.left() / 8 * 7));
                 match running.run(limit, share(steps).left()) {
-                    Ok(Status::Refuted(evidence)) => return Ok(evidence),
+                    Ok(Status::Refuted(found)) => return Ok(found),
                     Ok(Status::Open { finished }) => {
                         best = better(best, read(context, &running, problem, &budget));
                         solver = (!finished).then_some(running);
@@ -104,7 +93,7 @@ impl Strategy<'_> {
                 }
             }
             for method in methods {
-                let evidence = match *method {
+                let found = match *method {
                     _ if is_exact(&best) => None,
                     Method::Paths => match cases::paths(problem).filter(|_| forks < MOST_FORKS) {
                         Some(paths) => return self.each(context, problem, paths, forks, &budget),
@@ -126,8 +115,8 @@ impl Strategy<'_> {
                     }
                     _ => None,
                 };
-                if let Some(evidence) = evidence {
-                    return Ok(evidence);
+                if let Some(found) = found {
+                    return Ok(found);
                 }
             }
             if is_exact(&best) {
@@ -142,23 +131,25 @@ impl Strategy<'_> {
         &mut self,
         context: &Context,
         problem: &Problem,
-        paths: Vec<Formulas>,
+        (paths, split): (Vec<Formulas>, Split),
         forks: usize,
         budget: &Budget,
     ) -> Attempt {
-        let mut evidence = Evidence::default();
+        let (mut evidence, mut traces) = (Evidence::default(), Vec::new());
         for formulas in paths {
             let shown = cases::distinction(context, problem, &formulas);
             let (path, simplifier) = Problem::new(context, formulas, budget).map_err(|Exhausted| None)?;
-            let mut found = self.refute(&path, simplifier, forks + 1).map_err(|guess| {
+            let found = self.refute(&path, simplifier, forks + 1).map_err(|guess| {
                 let (guess, vars) = (guess?, Term::free_vars_of(problem.terms()));
                 Some(Guess { values: guess.complete(context, &path, &vars, budget)?, fit: guess.fit })
             })?;
+            let Refutation { evidence: mut found, trace } = path.lift(found);
+            traces.push(trace);
             found.facts |= path.solved_support();
             let words = if shown.is_some() { "in the case {}" } else { "in another case" };
             evidence.merge(found.headed(context, words, shown.into_iter().collect()));
         }
-        Ok(evidence)
+        Ok(Refutation { evidence, trace: split.join(traces) })
     }
 }
 

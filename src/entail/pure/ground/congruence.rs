@@ -19,12 +19,27 @@ pub struct Head {
 
 /// Why two nodes were merged.
 #[derive(Clone, Copy)]
-enum Link {
+pub enum Merge {
     Given(Lit),
     /// They apply one operator to equal arguments.
     Congruent,
     /// They are fields at one place of these two equal nodes.
     Fields(Node, Node),
+}
+
+/// An edge of the proof forest. What it rests on has an earlier time.
+#[derive(Clone, Copy)]
+pub struct Edge {
+    pub ends: (Node, Node),
+    pub merge: Merge,
+    pub time: usize,
+}
+
+/// Literals, and the edges by which they make the two nodes of each pair equal.
+pub struct Explanation {
+    pub lits: Vec<Lit>,
+    pub pairs: Vec<(Node, Node)>,
+    pub edges: Vec<Edge>,
 }
 
 struct Entry {
@@ -38,8 +53,8 @@ struct Entry {
     /// At a root: the number of members, and one that applies a constructor.
     size: usize,
     constructed: Option<Node>,
-    /// An edge of the proof forest.
-    proof: Option<(Node, Link)>,
+    /// The other end, the reason and the time of an edge of the proof forest.
+    proof: Option<(Node, Merge, usize)>,
 }
 
 enum Change {
@@ -52,7 +67,7 @@ enum Change {
 pub struct Congruence {
     entries: Vec<Entry>,
     signatures: FxHashMap<u64, Node>,
-    pending: Vec<(Node, Node, Link)>,
+    pending: Vec<(Node, Node, Merge)>,
     trail: Vec<Change>,
     /// The pairs merged, for arithmetic to hear of.
     pub merged: Vec<(Node, Node)>,
@@ -116,7 +131,7 @@ impl Congruence {
                     self.entries[b].unequal.pop();
                 }
                 Change::Merged { edge: (a, b), absorbed, constructed } => {
-                    let from = if self.entries[a].proof.is_some_and(|(to, _)| to == b) { a } else { b };
+                    let from = if self.entries[a].proof.is_some_and(|(to, ..)| to == b) { a } else { b };
                     self.entries[from].proof = None;
                     let root = self.root(absorbed);
                     self.splice(absorbed, root);
@@ -130,10 +145,10 @@ impl Congruence {
 
     /// Notes an equation, which `close` then acts on.
     pub fn equate(&mut self, a: Node, b: Node, lit: Lit) {
-        self.pending.push((a, b, Link::Given(lit)));
+        self.pending.push((a, b, Merge::Given(lit)));
     }
 
-    pub fn separate(&mut self, a: Node, b: Node, lit: Lit) -> Result<(), Vec<Lit>> {
+    pub fn separate(&mut self, a: Node, b: Node, lit: Lit) -> Result<(), Explanation> {
         if self.root(a) == self.root(b) {
             return Err(self.explain(vec![(a, b)], vec![lit]));
         }
@@ -144,7 +159,7 @@ impl Congruence {
     }
 
     /// Draws all consequences, or gives literals that conflict.
-    pub fn close(&mut self) -> Result<(), Vec<Lit>> {
+    pub fn close(&mut self) -> Result<(), Explanation> {
         while let Some((a, b, link)) = self.pending.pop() {
             let size = |node| self.entries[self.root(node)].size;
             if self.root(a) != self.root(b) {
@@ -164,11 +179,11 @@ impl Congruence {
     }
 
     /// Moves the class of `a` into that of `b`.
-    fn merge(&mut self, a: Node, b: Node, link: Link) -> Result<(), Vec<Lit>> {
+    fn merge(&mut self, a: Node, b: Node, link: Merge) -> Result<(), Explanation> {
         let (absorbed, root) = (self.root(a), self.root(b));
-        let (mut node, mut edge) = (a, (b, link));
-        while let Some((next, link)) = self.entries[node].proof.replace(edge) {
-            (node, edge) = (next, (node, link));
+        let (mut node, mut edge) = (a, (b, link, self.trail.len()));
+        while let Some((next, link, time)) = self.entries[node].proof.replace(edge) {
+            (node, edge) = (next, (node, link, time));
         }
         let members = self.members(absorbed);
         members.iter().for_each(|member| self.entries[*member].root = root);
@@ -183,7 +198,7 @@ impl Congruence {
                 return Err(self.explain(vec![(x, y)], vec![]));
             }
             let fields = self.entries[x].args.iter().zip(&self.entries[y].args);
-            self.pending.extend(fields.map(|(a, b)| (*a, *b, Link::Fields(x, y))));
+            self.pending.extend(fields.map(|(a, b)| (*a, *b, Merge::Fields(x, y))));
         }
         for member in members {
             let entry = &self.entries[member];
@@ -205,7 +220,7 @@ impl Congruence {
         let signature = hasher.finish();
         match self.signatures.get(&signature) {
             Some(&other) if self.head(other) == self.head(node) && roots(other).eq(roots(node)) => {
-                self.pending.push((node, other, Link::Congruent));
+                self.pending.push((node, other, Merge::Congruent));
             }
             Some(_) => {}
             None => {
@@ -216,8 +231,8 @@ impl Congruence {
     }
 
     /// Adds to `lits` the literals that make the two nodes of each pair equal.
-    pub fn explain(&mut self, mut pairs: Vec<(Node, Node)>, mut lits: Vec<Lit>) -> Vec<Lit> {
-        let mut used = FxHashSet::default();
+    pub fn explain(&mut self, mut pairs: Vec<(Node, Node)>, mut lits: Vec<Lit>) -> Explanation {
+        let (asked, mut edges, mut used) = (pairs.clone(), Vec::new(), FxHashSet::default());
         while let Some((a, b)) = pairs.pop() {
             let path = |from| std::iter::successors(Some(from), |node: &Node| Some(self.entries[*node].proof?.0));
             let (mut left, mut right): (Vec<Node>, Vec<Node>) = (path(a).collect(), path(b).collect());
@@ -227,16 +242,17 @@ impl Congruence {
                 right.pop();
             }
             for node in left.into_iter().chain(right).filter(|node| used.insert(*node)) {
-                match self.entries[node].proof {
-                    Some((_, Link::Given(lit))) => lits.push(lit),
-                    Some((_, Link::Fields(x, y))) => pairs.push((x, y)),
-                    Some((other, Link::Congruent)) => {
+                let Some((other, merge, time)) = self.entries[node].proof else { continue };
+                edges.push(Edge { ends: (node, other), merge, time });
+                match merge {
+                    Merge::Given(lit) => lits.push(lit),
+                    Merge::Fields(x, y) => pairs.push((x, y)),
+                    Merge::Congruent => {
                         pairs.extend(self.args(node).iter().copied().zip(self.args(other).iter().copied()));
                     }
-                    None => {}
                 }
             }
         }
-        lits
+        Explanation { lits, pairs: asked, edges }
     }
 }

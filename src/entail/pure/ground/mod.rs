@@ -3,15 +3,17 @@
 mod congruence;
 mod diophantine;
 mod linear;
+mod lit;
 mod rational;
 mod search;
 mod simplex;
 mod theories;
 
-pub use congruence::{Congruence, Head, Node};
+pub use congruence::{Congruence, Edge, Explanation, Head, Merge, Node};
 pub use diophantine::obstruction;
 pub use linear::{Linear, Unknown};
+pub use lit::Lit;
 pub use rational::Rational;
-pub use search::{Lit, Outcome, Search, Support};
-pub use simplex::{Limit, Simplex};
-pub use theories::{Atom, Cause, FALSE, TRUE, Theories};
+pub use search::{Outcome, Search, Support};
+pub use simplex::{Bounds, Cause, Limit, Simplex};
+pub use theories::{Atom, Conflict, FALSE, TRUE, Theories};

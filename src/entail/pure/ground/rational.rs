@@ -82,6 +82,11 @@ impl Rational {
         }
     }
 
+    /// The least positive integer whose product with each of `numbers` is whole.
+    pub fn common_denominator<'a>(numbers: impl Iterator<Item = &'a Rational>) -> Rational {
+        numbers.fold(Rational::ONE, |scale, number| &scale * &(&scale * number).denominator())
+    }
+
     pub fn floor(&self) -> Rational {
         match self {
             Small(numerator, denominator) => Small(numerator.div_euclid(*denominator), 1),

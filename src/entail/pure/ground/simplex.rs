@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
-use super::{Cause, Linear, Rational, Unknown};
+use super::{Linear, Lit, Node, Rational, Unknown};
 use crate::budget::Budget;
 
 /// After this many pivots in one check, Bland's rule takes over: it is slower, but cannot cycle.
@@ -31,6 +31,19 @@ impl Side {
         if self == Side::Lower { value < bound } else { value > bound }
     }
 }
+
+/// Why a bound is in force.
+#[derive(Clone, Copy, Debug)]
+pub enum Cause {
+    /// This unknown is never negative.
+    Natural(Unknown),
+    Given(Lit),
+    /// The two nodes are equal, so the measure of the first is at most that of the second.
+    Merged(Node, Node),
+}
+
+/// Bounds that conflict: their sum, with these weights, is absurd.
+pub type Bounds = Vec<(Cause, Rational)>;
 
 /// An integer bound on an unknown.
 #[derive(Clone, Debug)]
@@ -86,7 +99,7 @@ impl Simplex {
     /// An unknown that is never negative.
     pub fn new_natural(&mut self, value: Rational) -> Unknown {
         let unknown = self.new_unknown(value);
-        self.entries[unknown].bounds[Side::Lower as usize] = Some((Rational::ZERO, Cause::Always));
+        self.entries[unknown].bounds[Side::Lower as usize] = Some((Rational::ZERO, Cause::Natural(unknown)));
         unknown
     }
 
@@ -163,12 +176,12 @@ impl Simplex {
         }
     }
 
-    pub fn impose(&mut self, limit: &Limit, cause: Cause) -> Result<(), Vec<Cause>> {
+    pub fn impose(&mut self, limit: &Limit, cause: Cause) -> Result<(), Bounds> {
         if self.implies(limit).is_some() {
             return Ok(());
         }
         if let Some(other) = self.implies(&limit.negated()) {
-            return Err(vec![cause, other]);
+            return Err(vec![(cause, Rational::ONE), (other, Rational::ONE)]);
         }
         self.wake(limit.unknown);
         let entry = &mut self.entries[limit.unknown];
@@ -319,7 +332,7 @@ impl Simplex {
     }
 
     /// Finds values within all bounds, or the causes of bounds that conflict. Stops early if the budget is spent.
-    pub fn check(&mut self, budget: &Budget) -> Result<(), Vec<Cause>> {
+    pub fn check(&mut self, budget: &Budget) -> Result<(), Bounds> {
         let mut pivots = 0;
         while budget.spend(std::mem::take(&mut self.work)).is_ok() {
             let bland = pivots > FREE_PIVOTS + self.entries.len();
@@ -349,7 +362,7 @@ impl Simplex {
     }
 
     /// Brings a basic unknown back to the bound it breaks, by trading places with one in its row that can move.
-    fn repair(&mut self, basic: Unknown, side: Side, bland: bool) -> Result<(), Vec<Cause>> {
+    fn repair(&mut self, basic: Unknown, side: Side, bland: bool) -> Result<(), Bounds> {
         let entry = &self.entries[basic];
         let (Some(row), Some((bound, cause))) = (&entry.row, &entry.bounds[side as usize]) else { return Ok(()) };
         let obstacle = |(unknown, factor): &(Unknown, Rational)| {
@@ -363,7 +376,8 @@ impl Simplex {
         };
         self.work += row.weight();
         let Some((entering, factor)) = row.terms.iter().filter(|term| obstacle(term).is_none()).min_by_key(cost) else {
-            return Err(row.terms.iter().filter_map(obstacle).chain([*cause]).collect());
+            let obstacles = row.terms.iter().filter_map(|term| Some((obstacle(term)?, term.1.abs())));
+            return Err(obstacles.chain([(*cause, Rational::ONE)]).collect());
         };
         let (entering, change) = (*entering, &(bound - &entry.value) / factor);
         self.shift(entering, &change);

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Congruence, Head, Limit, Linear, Lit, Node, Rational, Simplex};
+use super::{Bounds, Cause, Congruence, Explanation, Head, Limit, Linear, Lit, Node, Rational, Simplex};
 use crate::budget::Budget;
 
 /// The nodes of the two truth values, which are added first.
@@ -20,12 +20,16 @@ pub enum Atom {
     Holds(Node),
 }
 
-/// Why a bound is in force.
-#[derive(Clone, Copy, Debug)]
-pub enum Cause {
-    Always,
-    Given(Lit),
-    Merged(Node, Node),
+/// Why the literals of `equal` cannot all be true. Without `bounds`, the pair that they make equal must differ.
+pub struct Conflict {
+    pub equal: Explanation,
+    pub bounds: Bounds,
+}
+
+impl From<Explanation> for Conflict {
+    fn from(equal: Explanation) -> Conflict {
+        Conflict { equal, bounds: vec![] }
+    }
 }
 
 #[derive(Default)]
@@ -98,10 +102,10 @@ impl Theories {
     }
 
     /// Takes a literal as true, or gives true literals that conflict.
-    pub(super) fn assume(&mut self, lit: Lit) -> Result<(), Vec<Lit>> {
+    pub(super) fn assume(&mut self, lit: Lit) -> Result<(), Conflict> {
         let imposed = match (&self.atoms[lit.variable()], lit.is_positive()) {
             (Atom::Opaque, _) => return Ok(()),
-            (&Atom::Equal(a, b), false) => return self.congruence.separate(a, b, lit),
+            (&Atom::Equal(a, b), false) => return Ok(self.congruence.separate(a, b, lit)?),
             (&Atom::Equal(a, b), true) => {
                 self.congruence.equate(a, b, lit);
                 Ok(())
@@ -117,7 +121,7 @@ impl Theories {
     }
 
     /// Checks the literals assumed so far. Success means nothing once the budget is spent.
-    pub(super) fn check(&mut self, budget: &Budget) -> Result<(), Vec<Lit>> {
+    pub(super) fn check(&mut self, budget: &Budget) -> Result<(), Conflict> {
         self.congruence.close()?;
         while let Some((a, b)) = self.congruence.merged.pop() {
             self.equate_measures(a.min(b), a.max(b)).map_err(|causes| self.explain(causes))?;
@@ -128,31 +132,32 @@ impl Theories {
         self.simplex.check(budget).map_err(|causes| self.explain(causes))
     }
 
-    fn equate_measures(&mut self, a: Node, b: Node) -> Result<(), Vec<Cause>> {
+    fn equate_measures(&mut self, a: Node, b: Node) -> Result<(), Bounds> {
         let (left, right) = (&self.measures[a].form, &self.measures[b].form);
         if left == right {
             return Ok(());
         }
         let both = || [left.minus(right), right.minus(left)].map(|form| self.simplex.limit(form));
-        for limit in &*self.equations.entry((a, b)).or_insert_with(both) {
+        let causes = [Cause::Merged(a, b), Cause::Merged(b, a)];
+        for (limit, cause) in self.equations.entry((a, b)).or_insert_with(both).iter().zip(causes) {
             match limit {
-                Ok(limit) => self.simplex.impose(limit, Cause::Merged(a, b))?,
+                Ok(limit) => self.simplex.impose(limit, cause)?,
                 Err(true) => {}
-                Err(false) => return Err(vec![Cause::Merged(a, b)]),
+                Err(false) => return Err(vec![(cause, Rational::ONE)]),
             }
         }
         Ok(())
     }
 
-    fn explain(&mut self, causes: Vec<Cause>) -> Vec<Lit> {
+    fn explain(&mut self, bounds: Bounds) -> Conflict {
         let (mut pairs, mut lits) = (vec![], vec![]);
-        for cause in causes {
-            match cause {
-                Cause::Always => {}
+        for (cause, _) in &bounds {
+            match *cause {
+                Cause::Natural(_) => {}
                 Cause::Given(lit) => lits.push(lit),
-                Cause::Merged(a, b) => pairs.push((a, b)),
+                Cause::Merged(a, b) => pairs.push((a.min(b), a.max(b))),
             }
         }
-        self.congruence.explain(pairs, lits)
+        Conflict { equal: self.congruence.explain(pairs, lits), bounds }
     }
 }

@@ -3,11 +3,11 @@
 
 use super::tester::{Conjecture, Tester};
 use crate::budget::Budget;
-use crate::entail::pure::build::{
-    append, between, choice, clipped, in_range, index, least, minus, non_negative, plus, times, unit, update,
-};
 use crate::entail::pure::context::{Context, Definition};
 use crate::entail::pure::problem::Problem;
+use crate::kernel::pure::build::{
+    append, between, choice, clipped, in_range, index, least, minus, non_negative, plus, times, unit, update,
+};
 use crate::logic::{Function, Op, Sort, Term, Var};
 
 const MOST_FUNCTIONS: usize = 8;

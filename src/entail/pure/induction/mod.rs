@@ -2,25 +2,33 @@
 
 mod chains;
 mod conjectures;
+mod descent;
 mod principles;
 mod tester;
+mod variants;
 
+use std::cell::OnceCell;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use self::principles::{Principle, principles};
+use self::descent::Principle;
+use self::principles::principles;
 use self::tester::Conjecture;
-use super::cases::{self, replace};
-use super::context::{Context, Definition};
-use super::evidence::{Evidence, GOAL};
-use super::inference::Source;
+use self::variants::{abstracted, generalised, opened};
+use super::cases;
+use super::context::Context;
+use super::evidence::{Evidence, GOAL, Refutation};
+use super::inference::{Generation, Source};
 use super::problem::{Formulas, Problem};
-use super::strategy;
+use super::replay::{Guessed, Trace};
+use super::solver::{Solver, Status};
 use crate::budget::Budget;
-use crate::logic::{Function, Kind, Lemma, Op, Subst, Term};
+use crate::logic::{Function, Lemma, Op, Subst, Term};
 
 /// The most steps spent on one case without further induction: at first, and in earnest.
 const CASE: [u64; 2] = [40_000, 250_000];
+/// The generation that the solver reaches in a case.
+const MODERATE: Generation = 12;
 /// How many times a case is split before a second induction is tried on its parts.
 const SPLITS: usize = 5;
 /// A function that so many lemmas speak of is explored only as a last resort.
@@ -34,6 +42,8 @@ pub struct Prover<'c> {
     context: &'c Context<'c>,
     /// The theory's, and then those guessed and proved.
     lemmas: Vec<Arc<Lemma>>,
+    /// What the kernel needs of each lemma after the theory's.
+    pub guessed: Vec<Guessed>,
     /// The proofs of the guessed lemmas, by number.
     found: Vec<Evidence>,
     /// The functions that lemmas have been guessed about, and the guesses that one induction did not prove.
@@ -43,9 +53,9 @@ pub struct Prover<'c> {
 
 impl<'c> Prover<'c> {
     pub fn new(context: &'c Context<'c>) -> Self {
-        let (found, explored, doubtful) = Default::default();
+        let (guessed, found, explored, doubtful) = Default::default();
         let lemmas = context.theory.lemmas().to_vec();
-        Prover { whole: None, in_earnest: false, context, lemmas, found, explored, doubtful }
+        Prover { whole: None, in_earnest: false, context, lemmas, guessed, found, explored, doubtful }
     }
 
     pub fn lemmas(&self) -> &[Arc<Lemma>] {
@@ -65,18 +75,18 @@ impl<'c> Prover<'c> {
 
     /// Refutes a problem by one induction, or by lemmas about the functions and facts that have too few.
     /// Where there are none such, it tries only if it `must`.
-    pub fn refute(&mut self, problem: &Problem, must: bool, budget: &Budget) -> Option<Evidence> {
+    pub fn refute(&mut self, problem: &Problem, must: bool, budget: &Budget) -> Option<Refutation> {
         self.in_earnest = false;
-        if let Some(evidence) = self.by_chains(problem, &budget.slice(budget.left() / 2)) {
-            return Some(evidence);
+        if let Some(found) = self.by_chains(problem, &budget.slice(budget.left() / 2)) {
+            return Some(found);
         }
         let mut subjects = conjectures::subjects(self.context, problem);
         subjects.retain(|function| !self.is_well_known(function));
         if subjects.is_empty() {
             return if must { self.either(problem, 0, &budget.slice(10 * CASE[0])) } else { None };
         }
-        if let Some(evidence) = self.induct(problem, 0, &budget.slice(2 * CASE[0])) {
-            return Some(evidence);
+        if let Some(found) = self.induct(problem, 0, &budget.slice(2 * CASE[0])) {
+            return Some(found);
         }
         let known = self.found.len();
         self.explore(problem, &subjects, &budget.slice(budget.left() / 3 * 2));
@@ -85,7 +95,7 @@ impl<'c> Prover<'c> {
     }
 
     /// Also guesses lemmas about all functions, and nests inductions.
-    pub fn refute_in_earnest(&mut self, problem: &Problem, budget: &Budget) -> Option<Evidence> {
+    pub fn refute_in_earnest(&mut self, problem: &Problem, budget: &Budget) -> Option<Refutation> {
         self.in_earnest = false;
         self.explore(problem, &conjectures::subjects(self.context, problem), &budget.slice(budget.left() / 4));
         self.in_earnest = true;
@@ -93,8 +103,8 @@ impl<'c> Prover<'c> {
             let steps = if this.found.is_empty() { 0 } else { budget.left() / 6 };
             this.solve(problem.formulas.clone(), &budget.slice(steps))
         };
-        if let Some(evidence) = direct(self).or_else(|| self.either(problem, 1, &budget.slice(budget.left() / 3 * 2))) {
-            return Some(evidence);
+        if let Some(found) = direct(self).or_else(|| self.either(problem, 1, &budget.slice(budget.left() / 3 * 2))) {
+            return Some(found);
         }
         let (known, allowance) = (self.found.len(), budget.slice(budget.left() / 2));
         for conjecture in std::mem::take(&mut self.doubtful) {
@@ -110,67 +120,77 @@ impl<'c> Prover<'c> {
     }
 
     /// Extends facts about neighbours to distant elements, and tries again with those.
-    fn by_chains(&self, problem: &Problem, budget: &Budget) -> Option<Evidence> {
-        let (mut formulas, mut evidence) = (problem.formulas.clone(), Evidence::default());
+    fn by_chains(&self, problem: &Problem, budget: &Budget) -> Option<Refutation> {
+        let (mut formulas, mut evidence, mut proved) = (problem.formulas.clone(), Evidence::default(), Vec::new());
         for (fact, support) in &problem.formulas {
             let Some(closure) = chains::closure(self.context, fact) else { continue };
             let claim = vec![(fact.clone(), support & !GOAL), (closure.negated(), GOAL)];
             let (claim, _) = Problem::new(self.context, claim, budget).ok()?;
-            if let Some(proof) = self.induct(&claim, 0, &budget.slice(2 * CASE[0])) {
+            if let Some(found) = self.induct(&claim, 0, &budget.slice(2 * CASE[0])).map(|found| claim.lift(found)) {
                 let words = "first, what holds of neighbouring elements holds of distant ones";
-                evidence.merge(proof.headed(self.context, words, vec![]));
-                formulas.push((closure, support & !GOAL));
+                evidence.merge(found.evidence.headed(self.context, words, vec![]));
+                formulas.push((closure.clone(), support & !GOAL));
+                proved.push((closure, found.trace));
             }
         }
-        evidence.merge((formulas.len() > problem.formulas.len()).then(|| self.solve(formulas, budget))??);
-        Some(evidence)
+        let found = (!proved.is_empty()).then(|| self.solve(formulas, budget))??;
+        evidence.merge(found.evidence);
+        let cut = |rest, (closure, proof): (Term, Trace)| {
+            Trace::by_cases(vec![], vec![(closure.clone(), rest), (closure.negated(), proof)])
+        };
+        Some(Refutation { evidence, trace: proved.into_iter().fold(found.trace, cut) })
     }
 
     /// Induction on the problem, or else on the whole goal.
-    fn either(&self, problem: &Problem, nested: usize, budget: &Budget) -> Option<Evidence> {
+    fn either(&self, problem: &Problem, nested: usize, budget: &Budget) -> Option<Refutation> {
         let Some(whole) = &self.whole else { return self.induct(problem, nested, budget) };
         let alone = self.induct(problem, nested, &budget.slice(budget.left() / 2));
-        alone.or_else(|| self.induct(&Problem::new(self.context, whole.clone(), budget).ok()?.0, nested, budget))
+        alone.or_else(|| {
+            let (whole, _) = Problem::new(self.context, whole.clone(), budget).ok()?;
+            Some(whole.lift(self.induct(&whole, nested, budget)?))
+        })
     }
 
-    fn direct(&self, formulas: Formulas, budget: &Budget) -> Option<Evidence> {
+    fn direct(&self, formulas: Formulas, budget: &Budget) -> Option<Refutation> {
         self.solve(formulas, &budget.slice(CASE[usize::from(self.in_earnest)]))
     }
 
-    fn solve(&self, formulas: Formulas, budget: &Budget) -> Option<Evidence> {
+    fn solve(&self, formulas: Formulas, budget: &Budget) -> Option<Refutation> {
         let (problem, simplifier) = Problem::new(self.context, formulas, budget).ok()?;
-        let mut evidence = strategy::proof_only(&problem, simplifier, &self.lemmas)?;
-        evidence.facts |= problem.solved_support();
-        Some(evidence)
+        let status = Solver::new(&problem, simplifier, Some(&self.lemmas)).ok()?.run(MODERATE, u64::MAX).ok()?;
+        let Status::Refuted(mut found) = status else { return None };
+        found.evidence.facts |= problem.solved_support();
+        Some(problem.lift(found))
     }
 
     /// Tries each principle, with up to `nested` inductions inside its cases.
-    fn induct(&self, problem: &Problem, nested: usize, budget: &Budget) -> Option<Evidence> {
+    fn induct(&self, problem: &Problem, nested: usize, budget: &Budget) -> Option<Refutation> {
         let opened = opened(self.context, problem, budget);
-        let problem = opened.as_ref().unwrap_or(problem);
+        let problem = opened.as_ref().map_or(problem, |opened| &opened.problem);
         let general = generalised(problem);
         for claim in [problem].into_iter().chain(&general) {
             for principle in principles(self.context, claim, budget).ok()? {
-                if let Some(evidence) = self.apply(principle, nested, &budget.slice(budget.left() / 2)) {
-                    return Some(evidence);
+                if let Some(found) = self.apply(principle, nested, &budget.slice(budget.left() / 2)) {
+                    return Some(opened.iter().fold(found, |found, opened| opened.lift(found)));
                 }
             }
         }
         None
     }
 
-    fn apply(&self, principle: Principle, nested: usize, budget: &Budget) -> Option<Evidence> {
-        let mut evidence = Evidence::default();
-        for case in principle.cases {
+    fn apply(&self, principle: Principle, nested: usize, budget: &Budget) -> Option<Refutation> {
+        let (mut evidence, mut traces) = (Evidence::default(), Vec::new());
+        for case in &principle.cases {
             let direct = self.direct([&case.formulas[..], &case.hypotheses].concat(), budget);
-            let deeper = || self.split(case.formulas, &case.hypotheses, nested.checked_sub(1)?, SPLITS, budget);
-            let (words, terms) = case.title;
-            evidence.merge(direct.or_else(deeper)?.headed(self.context, words, terms));
+            let deeper = || self.split(case.formulas.clone(), &case.hypotheses, nested.checked_sub(1)?, SPLITS, budget);
+            let (found, (words, terms)) = (direct.or_else(deeper)?, &case.title);
+            evidence.merge(found.evidence.headed(self.context, words, terms.clone()));
+            traces.push(found.trace);
         }
         let subjects: Option<Vec<Term>> = principle.subjects.iter().map(|term| self.context.readable(term)).collect();
         let subjects = subjects.unwrap_or_default();
         let words = ["by induction", "by induction on {}", "by induction on {} and {}"][subjects.len().min(2)];
-        Some(evidence.headed(self.context, words, subjects))
+        Some(Refutation { evidence: evidence.headed(self.context, words, subjects), trace: principle.join(traces) })
     }
 
     /// Takes a case apart, and tries induction on the parts that the hypotheses do not settle.
@@ -181,23 +201,26 @@ impl<'c> Prover<'c> {
         nested: usize,
         depth: usize,
         budget: &Budget,
-    ) -> Option<Evidence> {
+    ) -> Option<Refutation> {
         let (problem, _) = Problem::new(self.context, formulas.clone(), budget).ok()?;
         // The hypotheses may speak of solved variables, so their equations stay.
         let equations = problem.solved.iter().map(|solved| (solved.var.term().equals(&solved.value), solved.support));
         let equations: Formulas = equations.collect();
-        let Some(parts) = cases::of_goal(&problem).filter(|_| depth > 0) else {
-            let general = || abstracted(self.context, [&formulas[..], hypotheses].concat(), budget);
-            let first = general().and_then(|general| self.induct(&general, nested, &budget.slice(budget.left() / 2)));
-            return first.or_else(|| self.induct(&problem, nested, budget));
+        let Some((parts, split)) = cases::of_goal(&problem).filter(|_| depth > 0) else {
+            let first = abstracted(self.context, [&formulas[..], hypotheses].concat(), budget).and_then(|general| {
+                Some(general.lift(self.induct(&general.problem, nested, &budget.slice(budget.left() / 2))?))
+            });
+            return first.or_else(|| Some(problem.lift(self.induct(&problem, nested, budget)?)));
         };
-        let mut evidence = Evidence::default();
+        let (mut evidence, mut traces) = (Evidence::default(), Vec::new());
         for mut part in parts {
             part.extend_from_slice(&equations);
             let direct = self.direct([&part[..], hypotheses].concat(), budget);
-            evidence.merge(direct.or_else(|| self.split(part, hypotheses, nested, depth - 1, budget))?);
+            let found = direct.or_else(|| self.split(part, hypotheses, nested, depth - 1, budget))?;
+            evidence.merge(found.evidence);
+            traces.push(found.trace);
         }
-        Some(evidence)
+        Some(problem.lift(Refutation { evidence, trace: split.join(traces) }))
     }
 
     /// Guesses facts about some of the recursive functions of a problem, and keeps those that induction proves.
@@ -230,9 +253,12 @@ impl<'c> Prover<'c> {
         if self.solve(formulas, &budget.slice(CASE[0] / 8)).is_some() {
             return true;
         }
-        let Some(evidence) = self.induct(&claim, nested, budget) else { return false };
-        let instances = special.iter().map(|(var, value)| Subst::from_iter([(var.name.clone(), value.clone())]));
-        for subst in [Subst::default()].into_iter().chain(instances) {
+        let Some(found) = self.induct(&claim, nested, budget) else { return false };
+        let Refutation { evidence, trace } = claim.lift(found);
+        for special in [None].into_iter().chain(special.iter().cloned().map(Some)) {
+            let subst: Subst = special.iter().map(|(var, value)| (var.name.clone(), value.clone())).collect();
+            let claim = [premise.clone(), conclusion.clone()];
+            self.guessed.push(Guessed { trace: trace.clone(), claim, special, theorem: OnceCell::new() });
             let (premise, conclusion) = (subst.apply(premise), subst.apply(conclusion));
             let (name, vars) = (Source::name_of_guess(self.found.len()), Term::free_vars_of([&premise, &conclusion]));
             self.lemmas.push(Arc::new(Lemma { name, vars, premise, conclusion }));
@@ -240,57 +266,4 @@ impl<'c> Prover<'c> {
         self.found.push(evidence.headed(self.context, "first prove {}", vec![premise.implies(conclusion)]));
         true
     }
-}
-
-/// A problem whose goal is a quantified definition of variables, with that written out: its variables may be the ones
-/// to do induction on.
-fn opened(context: &Context, problem: &Problem, budget: &Budget) -> Option<Problem> {
-    let body = |formula: &Term| {
-        let call = &formula.args_of(&Op::Not)?[0];
-        let (op, args) = call.as_app()?;
-        let is_bare =
-            context.definition(op)? == Definition::Quantified && args.iter().all(|arg| arg.as_var().is_some());
-        context.theory.unfold(call).filter(|_| is_bare)
-    };
-    let mut formulas = problem.formulas.clone();
-    let (place, body) = formulas.iter().enumerate().find_map(|(place, (formula, _))| Some((place, body(formula)?)))?;
-    formulas[place].0 = body.negated();
-    Some(Problem::new(context, formulas, budget).ok()?.0)
-}
-
-/// The goal with only the arithmetic facts about its own variables: a stronger claim, with a stronger hypothesis.
-fn generalised(problem: &Problem) -> Option<Problem> {
-    let vars = Term::free_vars_of(problem.goals());
-    let is_plain = |fact: &Term| {
-        !fact.any(&|part| matches!(part.kind(), Kind::Quant(..) | Kind::App(Op::Fun(_) | Op::Pred { .. }, _)))
-            && fact.free_vars().iter().all(|var| vars.contains(var))
-    };
-    let kept = problem.formulas.iter().filter(|(formula, support)| support & GOAL != 0 || is_plain(formula));
-    let formulas: Formulas = kept.cloned().collect();
-    (!vars.is_empty() && formulas.len() < problem.formulas.len()).then_some(Problem { formulas, solved: vec![] })
-}
-
-/// A problem without its quantified facts, in which variables stand for the innermost calls that its goal shares with
-/// other formulas. Any model of the original gives one of this.
-fn abstracted(context: &Context, formulas: Formulas, budget: &Budget) -> Option<Problem> {
-    let (mut problem, _) = Problem::new(context, formulas, budget).ok()?;
-    let is_quantified = |term: &Term| term.any(&|part| matches!(part.kind(), Kind::Quant(..)));
-    problem.formulas.retain(|(formula, _)| !is_quantified(formula));
-    let is_call =
-        |term: &Term| term.as_app().is_some_and(|(op, _)| context.definition(op) == Some(Definition::Recursive));
-    let is_shared = |term: &Term| problem.terms().filter(|formula| formula.any(&|part| part == term)).count() > 1;
-    let mut shared = BTreeSet::new();
-    for goal in problem.goals() {
-        budget.spend((goal.size() * problem.formulas.len()) as u64).ok()?;
-        goal.visit(&mut |term| {
-            if is_call(term) && !term.children().any(|arg| arg.any(&is_call)) && is_shared(term) {
-                shared.insert(term.clone());
-            }
-        });
-    }
-    for call in &shared {
-        let name = context.fresh(call.sort()).term();
-        problem.formulas.iter_mut().for_each(|(formula, _)| *formula = replace(formula, call, &name));
-    }
-    Some(Problem::new(context, problem.formulas, budget).ok()?.0).filter(|_| !shared.is_empty())
 }

@@ -1,32 +1,20 @@
-//! The induction principles. Each hypothesis says that something smaller is no model, and the soundness of
-//! automatic induction rests on this file alone.
+//! The induction principles. Each hypothesis says that something smaller is no model.
 
 use num_traits::Signed;
 
+use super::descent::{Case, Descent, Hypothesis, Principle};
 use crate::budget::{Budget, Exhausted};
-use crate::entail::pure::build::{absolute, append, empty, minus, unit};
 use crate::entail::pure::context::{Context, Definition};
 use crate::entail::pure::evidence::{GOAL, RESERVE};
 use crate::entail::pure::ground::Support;
-use crate::entail::pure::problem::{Formulas, Problem};
+use crate::entail::pure::problem::Problem;
+use crate::kernel::pure::build::{absolute, append, empty, minus, plus, unit};
+use crate::kernel::pure::strengthened;
 use crate::logic::{Kind, Op, Poly, Sort, Subst, Term, Var};
 
 /// The most principles tried on one problem, and the largest problem that they are tried on.
 const MOST_PRINCIPLES: usize = 7;
 const LARGEST: usize = 3_000;
-
-/// Cases that are all contradictory only if the problem is.
-pub struct Principle {
-    pub subjects: Vec<Term>,
-    pub cases: Vec<Case>,
-}
-
-pub struct Case {
-    /// How a proof introduces it.
-    pub title: (&'static str, Vec<Term>),
-    pub formulas: Formulas,
-    pub hypotheses: Formulas,
-}
 
 #[derive(PartialEq)]
 enum Choice {
@@ -213,10 +201,13 @@ impl Claim<'_> {
         let subst = Subst::of(vars, values);
         let formulas = self.problem.formulas.iter().map(|(formula, support)| (subst.apply(formula), *support));
         let others: Vec<Var> = self.vars.iter().filter(|other| !vars.contains(other)).cloned().collect();
-        let instances = smaller.iter().map(|parts| Subst::of(vars, parts).apply(&self.denial));
-        let both = |instance: Term| {
-            [(instance.clone(), self.support), (Term::forall(others.clone(), instance), self.support | RESERVE)]
-        };
+        let (mut hypotheses, mut smaller_cases) = (Vec::new(), Vec::new());
+        for change in smaller.iter().map(|parts| Subst::of(vars, parts)) {
+            let instance = change.apply(&self.denial);
+            let general = Term::forall(others.clone(), instance.clone());
+            hypotheses.extend([(instance.clone(), self.support), (general.clone(), self.support | RESERVE)]);
+            smaller_cases.push(Hypothesis { instance, general, change });
+        }
         let words = match (values.len(), smaller.is_empty()) {
             (1, true) => "for {}",
             (1, false) => "for {}, assuming it of the parts",
@@ -224,7 +215,7 @@ impl Claim<'_> {
             (_, false) => "for {} and {}, assuming it of the parts",
         };
         let title = (words, values.iter().map(outline).collect());
-        Case { title, formulas: formulas.collect(), hypotheses: instances.flat_map(both).collect() }
+        Case { title, formulas: formulas.collect(), hypotheses, values: values.to_vec(), smaller: smaller_cases }
     }
 
     /// A tuple is smaller if each value is the same or a field of the old one, and not all are the same.
@@ -245,35 +236,54 @@ impl Claim<'_> {
             cases = longer;
         }
         let cases = cases.iter().map(|tuples| self.case(vars, &tuples[0], &tuples[1..])).collect();
-        Principle { subjects: vars.iter().map(Var::term).collect(), cases }
+        self.on_shapes(vars, cases)
+    }
+
+    /// An induction whose cases give `split` their shapes, and whose hypotheses are about parts of those.
+    fn on_shapes(&self, split: &[Var], cases: Vec<Case>) -> Principle {
+        let size = |var: &Var| match var.sort {
+            Sort::Seq(_) => var.term().length(),
+            _ => Term::op(Op::SizeOf, vec![var.term()]),
+        };
+        let measure = split.iter().fold(Term::int(0), |sum, var| plus(&sum, &size(var)));
+        self.principle(split.iter().map(Var::term).collect(), cases, Descent::Measure(measure, split.to_vec()))
+    }
+
+    fn principle(&self, subjects: Vec<Term>, cases: Vec<Case>, descent: Descent) -> Principle {
+        Principle {
+            subjects,
+            cases,
+            descent,
+            formulas: self.problem.terms().cloned().collect(),
+            vars: self.vars.clone(),
+        }
     }
 
     fn backwards(&self, var: &Var) -> Option<Principle> {
         let [front, last] = [&var.sort, var.sort.element()?].map(|sort| self.context.fresh(sort).term());
         let case = |value: Term, smaller: &[Vec<Term>]| self.case(std::slice::from_ref(var), &[value], smaller);
         let cases = vec![case(empty(&var.sort), &[]), case(append(&front, &unit(&last)), &[vec![front]])];
-        Some(Principle { subjects: vec![var.term()], cases })
+        Some(self.on_shapes(std::slice::from_ref(var), cases))
     }
 
     /// There is no endless descent through integers that are at least -1.
     fn measured(&self, measure: Term, changes: &[Vec<(Var, Term)>]) -> Principle {
-        let hypothesis = |change: Subst| {
+        let hypothesis = |change: Subst, copies: &[Var]| {
             let is_smaller = Term::and([Term::int(-1).at_most(&measure), change.apply(&measure).less(&measure)]);
-            is_smaller.implies(&change.apply(&self.denial))
+            let instance = is_smaller.implies(&change.apply(&self.denial));
+            Hypothesis { general: Term::forall(copies.to_vec(), instance.clone()), instance, change }
         };
-        let copies = self.context.fresh_like(&self.vars);
-        let general = Term::forall(copies.clone(), hypothesis(Subst::renaming(&self.vars, &copies)));
         let subst =
             |change: &Vec<(Var, Term)>| change.iter().map(|(var, new)| (var.name.clone(), new.clone())).collect();
-        let hypotheses = changes
-            .iter()
-            .map(subst)
-            .map(hypothesis)
-            .map(|formula| (formula, self.support))
-            .chain([(general, self.support | RESERVE)]);
-        let title = ("assuming it of smaller values", vec![]);
-        let cases = vec![Case { title, formulas: self.problem.formulas.clone(), hypotheses: hypotheses.collect() }];
-        Principle { subjects: vec![measure], cases }
+        let mut smaller: Vec<Hypothesis> = changes.iter().map(|change| hypothesis(subst(change), &[])).collect();
+        let mut hypotheses: Vec<_> = smaller.iter().map(|it| (it.instance.clone(), self.support)).collect();
+        let copies = self.context.fresh_like(&self.vars);
+        let any = hypothesis(Subst::renaming(&self.vars, &copies), &copies);
+        hypotheses.push((any.general.clone(), self.support | RESERVE));
+        smaller.push(any);
+        let (title, formulas) = (("assuming it of smaller values", vec![]), self.problem.formulas.clone());
+        let case = Case { title, formulas, hypotheses, values: vec![], smaller };
+        self.principle(vec![measure.clone()], vec![case], Descent::Measure(measure, vec![]))
     }
 
     /// A least fixed point is within every set that its body keeps. Here that is the set of the arguments that satisfy
@@ -281,22 +291,13 @@ impl Claim<'_> {
     fn derivation(&self, place: usize) -> Option<Principle> {
         let mut formulas = self.problem.formulas.clone();
         let (call, support) = formulas.remove(place);
-        let (op, args) = call.as_app()?;
-        if args.iter().any(|arg| arg.any(&|term| term.args_of(op).is_some())) {
-            return None;
-        }
         let copies = self.context.fresh_like(&self.vars);
-        let renaming = Subst::renaming(&self.vars, &copies);
-        let others = renaming.apply(&Term::or(formulas.iter().map(|(formula, _)| formula.negated())));
-        let hypothesis = |inner: &[Term]| {
-            let same = Term::and(args.iter().zip(inner).map(|(arg, inner)| renaming.apply(arg).equals(inner)));
-            Term::forall(copies.clone(), same.implies(&others))
-        };
-        let body = strengthened(&self.context.theory.unfold(&call)?, &call, &hypothesis);
-        let hypotheses = vec![(body, self.support)];
+        let claim = Term::or(formulas.iter().map(|(formula, _)| formula.negated()));
+        let body = strengthened(self.context.theory, &call, &claim, &self.vars, &copies).ok()?;
         formulas.push((call.clone(), support));
-        let title = ("assuming it of shorter derivations", vec![]);
-        Some(Principle { subjects: vec![call], cases: vec![Case { title, formulas, hypotheses }] })
+        let (title, hypotheses) = (("assuming it of shorter derivations", vec![]), vec![(body.clone(), self.support)]);
+        let case = Case { title, formulas, hypotheses, values: vec![], smaller: vec![] };
+        Some(self.principle(vec![call.clone()], vec![case], Descent::Derivation { call, body, claim, copies }))
     }
 }
 
@@ -315,14 +316,4 @@ fn gap(formula: &Term) -> Option<Term> {
     let [sum, bound] = negated.map_or(formula, |inner| &inner[0]).args_of(&Op::Le)? else { return None };
     let is_plain = Poly::of(sum).monomials().all(|(atoms, _)| matches!(atoms, [atom] if atom.as_var().is_some()));
     is_plain.then(|| if negated.is_some() { minus(sum, bound) } else { minus(bound, sum) })
-}
-
-/// `body`, with a hypothesis beside each application of the predicate of `call` at the same sorts.
-fn strengthened(body: &Term, call: &Term, hypothesis: &impl Fn(&[Term]) -> Term) -> Term {
-    match call.as_app().and_then(|(op, _)| body.args_of(op)) {
-        Some(args) if args.iter().map(Term::sort).eq(call.children().map(Term::sort)) => {
-            Term::and([body.clone(), hypothesis(args)])
-        }
-        _ => body.map_children(|part| strengthened(part, call, hypothesis)),
-    }
 }

@@ -8,18 +8,27 @@ use super::scheme::{Scheme, is_call, is_nonlinear};
 use crate::budget::{Budget, Exhausted};
 use crate::entail::pure::context::{Context, Definition};
 use crate::entail::pure::encoding::Encoding;
+use crate::entail::pure::replay::Reason;
 use crate::entail::pure::simplify::Simplifier;
 use crate::logic::{Lemma, Name, Op, Sort, Subst, Term};
 
 pub struct Library {
-    lemmas: Vec<Arc<Lemma>>,
+    /// The pure lemmas, each with its place among all.
+    lemmas: Vec<(usize, Arc<Lemma>)>,
     /// Applications that wake the lemma at a place. They are collected when first needed.
     keys: Option<Vec<(usize, Term)>>,
     /// How many nodes have been looked at, and the operators among them with their sorts.
     scanned: usize,
     heads: FxHashSet<(Op, Vec<Sort>)>,
     woken: FxHashSet<Term>,
-    pub awake: Vec<(Name, Scheme)>,
+    pub awake: Vec<Awake>,
+}
+
+/// A part of a lemma at some sorts, and why it holds.
+pub struct Awake {
+    pub name: Name,
+    pub scheme: Scheme,
+    pub reason: Reason,
 }
 
 fn is_built_in_key(term: &Term) -> bool {
@@ -32,7 +41,8 @@ fn sorts(term: &Term) -> impl Iterator<Item = &Sort> {
 
 impl Library {
     pub fn new(lemmas: &[Arc<Lemma>]) -> Self {
-        let lemmas = lemmas.iter().filter(|lemma| lemma.is_pure()).cloned().collect();
+        let lemmas =
+            lemmas.iter().enumerate().filter(|(_, it)| it.is_pure()).map(|(at, it)| (at, it.clone())).collect();
         let (heads, woken) = Default::default();
         Library { lemmas, keys: None, scanned: 0, heads, woken, awake: vec![] }
     }
@@ -49,17 +59,27 @@ impl Library {
                 self.keys = Some(keys(context, &self.lemmas, budget)?);
             }
             for (place, key) in self.keys.iter().flatten().filter(|(_, key)| key.args_of(op).is_some()) {
-                let (lemma, mut subst) = (&self.lemmas[*place], Subst::default());
+                let ((place, lemma), mut subst) = (&self.lemmas[*place], Subst::default());
                 if !sorts(key).zip(sorts(term)).all(|(general, sort)| subst.match_sort(general, sort)) {
                     continue;
                 }
                 budget.spend(2 * (lemma.premise.size() + lemma.conclusion.size()) as u64)?;
                 let formula = subst.apply(&lemma.formula());
                 if self.woken.insert(formula.clone()) {
-                    let normal = Simplifier::new(context, budget).simplify(&formula)?;
+                    let rewrite = Simplifier::new(context, budget).rewrite(&formula)?;
+                    let normal = rewrite.to().clone();
                     budget.spend(10 * normal.size() as u64)?;
-                    let schemes = normal.conjuncts().into_iter().map(|part| Scheme::of_lemma(context, part));
-                    self.awake.extend(schemes.map(|scheme| (lemma.name.clone(), scheme)));
+                    let sorts: Vec<_> = sorts(key).cloned().zip(sorts(term).cloned()).collect();
+                    let (place, stated) = (*place, lemma.clone());
+                    let reason = Reason::deferred(move |replay| {
+                        let facts = [replay.lemma(place, &stated.vars, &sorts)?, replay.kernel.rewritten(&rewrite)?];
+                        replay.kernel.follows(rewrite.to().clone(), &facts, &[])
+                    });
+                    self.awake.extend(normal.conjuncts().into_iter().map(|part| Awake {
+                        name: lemma.name.clone(),
+                        scheme: Scheme::of_lemma(context, part),
+                        reason: reason.clone(),
+                    }));
                 }
             }
         }
@@ -68,9 +88,9 @@ impl Library {
 }
 
 /// The calls in each lemma, or else its operators that linear arithmetic knows nothing of.
-fn keys(context: &Context, lemmas: &[Arc<Lemma>], budget: &Budget) -> Result<Vec<(usize, Term)>, Exhausted> {
+fn keys(context: &Context, lemmas: &[(usize, Arc<Lemma>)], budget: &Budget) -> Result<Vec<(usize, Term)>, Exhausted> {
     let mut keys = Vec::new();
-    for (place, lemma) in lemmas.iter().enumerate() {
+    for (place, (_, lemma)) in lemmas.iter().enumerate() {
         let (mut pending, mut found) = (vec![lemma.premise.clone(), lemma.conclusion.clone()], Vec::<Term>::new());
         while let Some(part) = pending.pop() {
             budget.spend(1 + part.size() as u64 / 4)?;

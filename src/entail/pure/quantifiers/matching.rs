@@ -3,72 +3,21 @@
 use num_integer::Integer;
 use num_traits::{One, Signed};
 
+use super::bindings::Match;
 use super::scheme::{Scheme, is_arithmetic, is_nonlinear};
 use super::valuation::Valuation;
 use crate::budget::Exhausted;
-use crate::entail::pure::build::{minus, times};
 use crate::entail::pure::candidate::Value;
 use crate::entail::pure::ground::{Node, Rational};
 use crate::entail::pure::inference::{Agenda, Generation};
 use crate::entail::pure::rules::words::Spellings;
-use crate::entail::pure::simplify::{pieces, product};
-use crate::logic::{Int, Op, Poly, Sort, Subst, Term};
+use crate::kernel::pure::build::{minus, pieces, product, times};
+use crate::logic::{Int, Op, Poly, Sort, Term};
 
 /// The most matches of one trigger that are followed up.
 const MOST_MATCHES: usize = 2_000;
 
-#[derive(Clone)]
-pub struct Binding {
-    pub term: Term,
-    pub value: Option<Value>,
-}
-
-/// Terms for some of a scheme's variables.
-#[derive(Clone)]
-pub struct Match {
-    pub bindings: Vec<Option<Binding>>,
-    /// The latest generation of what was matched, and what was invented or overlooked on the way.
-    pub generation: Generation,
-    pub cost: Generation,
-    /// The newest node matched.
-    pub about: Option<Node>,
-}
-
 type Matches = Result<Vec<Match>, Exhausted>;
-
-impl Match {
-    pub fn new(scheme: &Scheme, generation: Generation) -> Match {
-        Match { bindings: vec![None; scheme.vars.len()], generation, cost: 0, about: None }
-    }
-
-    pub fn with(&self, place: usize, term: Term, value: Option<Value>) -> Match {
-        let mut found = self.clone();
-        found.bindings[place] = Some(Binding { term, value });
-        found
-    }
-
-    pub fn dearer(mut self, cost: Generation) -> Match {
-        self.cost += cost;
-        self
-    }
-
-    pub fn terms(&self) -> Vec<Option<&Term>> {
-        self.bindings.iter().map(|binding| Some(&binding.as_ref()?.term)).collect()
-    }
-
-    pub fn values(&self) -> Option<Vec<&Value>> {
-        self.bindings.iter().map(|binding| binding.as_ref()?.value.as_ref()).collect()
-    }
-
-    fn subst(&self, scheme: &Scheme) -> Subst {
-        scheme.vars.iter().zip(self.terms()).filter_map(|(var, term)| Some((var.name.clone(), term?.clone()))).collect()
-    }
-
-    /// The scheme's body at these terms, for all values of the variables that are left.
-    pub fn instance(&self, scheme: &Scheme) -> Term {
-        Term::forall(scheme.vars.clone(), self.subst(scheme).apply(&scheme.body))
-    }
-}
 
 pub struct Matcher<'a> {
     pub valuation: &'a Valuation<'a>,

@@ -1,6 +1,7 @@
 //! Instances of universal facts and of lemmas. Any instance is valid, so the choice of one may be as loose as it
 //! likes: what the candidate already makes true is passed over, and the more an instance invents, the later it comes.
 
+mod bindings;
 mod lemmas;
 mod matching;
 mod scheme;
@@ -11,16 +12,19 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::lemmas::Library;
-use self::matching::{Match, Matcher};
+use self::bindings::Match;
+use self::lemmas::{Awake, Library};
+use self::matching::Matcher;
 use self::scheme::Scheme;
 use self::valuation::Valuation;
 use super::candidate::Candidate;
 use super::encoding::Encoding;
 use super::ground::Lit;
 use super::inference::{Agenda, Conclusion, Generation, Inference, Source};
+use super::replay::Reason;
 use super::rules::words::Spellings;
 use crate::budget::Exhausted;
+use crate::kernel::pure::Law;
 use crate::logic::{Lemma, Name, Term};
 
 /// The most instances of one formula that one round adds.
@@ -65,19 +69,25 @@ impl Instantiator {
             let mut matches = matcher.all(&start, agenda)?;
             matches.extend(witnesses::loosened(&matcher, &matches));
             matches.extend(witnesses::guesses(&matcher, &start, agenda)?);
-            offer(&matcher, matches, Origin::Fact(lit), agenda)?;
+            offer(&matcher, matches, Origin::Fact(lit), None, agenda)?;
         }
-        for (place, (name, scheme)) in self.library.awake.iter().enumerate() {
+        for (place, Awake { name, scheme, reason }) in self.library.awake.iter().enumerate() {
             let matcher = Matcher { valuation, spellings, scheme, is_loose: false };
             let matches = matcher.all(&Match::new(scheme, 0), agenda)?;
-            offer(&matcher, matches, Origin::Lemma(name, place), agenda)?;
+            offer(&matcher, matches, Origin::Lemma(name, place), Some(reason), agenda)?;
         }
         Ok(())
     }
 }
 
 /// Offers the instances that the candidate does not satisfy, one for each tuple of values.
-fn offer(matcher: &Matcher, mut matches: Vec<Match>, origin: Origin, agenda: &mut Agenda) -> Result<(), Exhausted> {
+fn offer(
+    matcher: &Matcher,
+    mut matches: Vec<Match>,
+    origin: Origin,
+    reason: Option<&Reason>,
+    agenda: &mut Agenda,
+) -> Result<(), Exhausted> {
     let (scheme, candidate): (_, &Candidate) = (matcher.scheme, matcher.spellings.candidate);
     matches.sort_by_key(|found| found.generation + found.cost);
     let (mut met, most) = (FxHashSet::default(), agenda.admitted.len() + MOST_PER_ROUND);
@@ -99,6 +109,9 @@ fn offer(matcher: &Matcher, mut matches: Vec<Match>, origin: Origin, agenda: &mu
         agenda.offer(found.generation + cost, key, || {
             let instance =
                 Inference { about: found.about, ..Inference::always(Conclusion::Holds(found.instance(scheme))) };
+            let values = found.terms().into_iter().map(Option::<&Term>::cloned).collect();
+            let law = (!scheme.vars.is_empty()).then(|| Reason::Law(Law::Instance(scheme.formula.clone(), values)));
+            let instance = instance.because(reason.cloned()).because(law);
             match origin {
                 Origin::Fact(lit) => {
                     let values = found.terms().into_iter().flatten().cloned().collect();

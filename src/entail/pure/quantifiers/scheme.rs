@@ -12,6 +12,7 @@ const MOST_JOINT: usize = 3;
 type Variables = u64;
 
 pub struct Scheme {
+    pub formula: Term,
     pub vars: Vec<Var>,
     pub body: Term,
     pub triggers: Vec<Trigger>,
@@ -36,10 +37,11 @@ pub fn is_arithmetic(term: &Term) -> bool {
 
 impl Scheme {
     fn new(formula: &Term) -> Scheme {
-        match formula.kind() {
-            Kind::Quant(_, vars, body) => Scheme { vars: vars.clone(), body: body.clone(), triggers: vec![] },
-            _ => Scheme { vars: vec![], body: formula.clone(), triggers: vec![Trigger { patterns: vec![], cost: 0 }] },
-        }
+        let (vars, body, triggers) = match formula.kind() {
+            Kind::Quant(_, vars, body) => (vars.clone(), body.clone(), vec![]),
+            _ => (vec![], formula.clone(), vec![Trigger { patterns: vec![], cost: 0 }]),
+        };
+        Scheme { formula: formula.clone(), vars, body, triggers }
     }
 
     /// A fact was stated for this very query, so every subterm of it may trigger it.

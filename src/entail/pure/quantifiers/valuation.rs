@@ -5,7 +5,7 @@ use std::cell::Cell;
 use num_traits::{Euclid, Zero};
 use rustc_hash::FxHashMap;
 
-use super::matching::Match;
+use super::bindings::Match;
 use super::scheme::Scheme;
 use crate::budget::Exhausted;
 use crate::entail::pure::candidate::{Candidate, Value};

@@ -3,13 +3,13 @@
 
 use num_traits::{One, Signed};
 
-use super::matching::{Match, Matcher};
+use super::bindings::Match;
+use super::matching::Matcher;
 use super::scheme::is_call;
 use crate::budget::Exhausted;
-use crate::entail::pure::build::{minus, unit};
 use crate::entail::pure::ground::Node;
 use crate::entail::pure::inference::{Agenda, Generation};
-use crate::entail::pure::simplify::product;
+use crate::kernel::pure::build::{minus, product, unit};
 use crate::logic::{Int, Op, Poly, Sort, Term, Var};
 
 /// The most terms at hand that are tried for one variable.

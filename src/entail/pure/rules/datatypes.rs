@@ -7,6 +7,7 @@ use crate::entail::pure::candidate::Candidate;
 use crate::entail::pure::ground::Node;
 use crate::entail::pure::inference::{Agenda, Inference};
 use crate::kernel::Theory;
+use crate::kernel::pure::Law;
 use crate::logic::{Op, Sort, Term};
 
 pub fn check(candidate: &Candidate, agenda: &mut Agenda) {
@@ -17,8 +18,10 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda) {
             continue;
         }
         if let Some(pairs) = cycle(candidate, node, &mut vec![], &mut finished) {
-            return agenda
-                .offer(0, ("cycle", &pairs), || Inference::holds(node, Term::bool(false)).given(pairs.clone()));
+            return agenda.offer(0, ("cycle", &pairs), || {
+                let ring = pairs.iter().map(|(a, b)| (candidate.term(*a).clone(), candidate.term(*b).clone()));
+                Inference::holds(node, Term::bool(false)).given(pairs.clone()).by_law(Law::Acyclic(ring.collect()))
+            });
         }
         if candidate.congruence().constructed(node).is_none()
             && !*recursive.entry(term.sort()).or_insert_with(|| is_recursive(theory, term.sort()))
@@ -39,7 +42,7 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda) {
 
 /// Has the search choose the constructor of a node.
 pub fn split(candidate: &Candidate, agenda: &mut Agenda, node: Node, generation: u32) {
-    let cases = || Inference::holds(node, is_constructed(candidate.context, candidate.term(node)));
+    let cases = || is_constructed(candidate.context, node, candidate.term(node));
     agenda.offer(generation, ("constructor", node), cases);
 }
 

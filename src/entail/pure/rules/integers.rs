@@ -9,6 +9,7 @@ use crate::entail::pure::candidate::{Candidate, Value};
 use crate::entail::pure::encoding::{Encoding, Meaning};
 use crate::entail::pure::ground::{Atom, Linear, Node, Rational, obstruction};
 use crate::entail::pure::inference::{Agenda, Conclusion, Inference};
+use crate::kernel::pure::Law;
 use crate::logic::{Op, Sort, Term};
 
 /// Splits on a form whose value is a fraction. `turn` counts the earlier splits, and varies the choice.
@@ -73,7 +74,10 @@ pub fn share_equalities(candidate: &Candidate, agenda: &mut Agenda) {
     let mut compare = |a: Node, b: Node, cost| {
         let (left, right) = (candidate.term(a), candidate.term(b));
         if *left.sort() == Sort::Int && candidate.root(a) != candidate.root(b) {
-            let tie = || Inference::same(a, b).when(Term::and([left.at_most(right), right.at_most(left)]));
+            let tie = || {
+                let law = Law::Antisymmetry(left.clone(), right.clone());
+                Inference::same(a, b).when(Term::and([left.at_most(right), right.at_most(left)])).by_law(law)
+            };
             agenda.offer(candidate.generation(&[a, b]) + cost, ("tie", a, b), tie);
         }
     };

@@ -4,10 +4,12 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::budget::Exhausted;
-use crate::entail::pure::build::{in_range, index, minus, plus};
 use crate::entail::pure::candidate::{Candidate, Value};
 use crate::entail::pure::ground::{Node, Rational};
 use crate::entail::pure::inference::{Agenda, Conclusion, Generation, Inference};
+use crate::entail::pure::replay::Reason;
+use crate::kernel::pure::Law;
+use crate::kernel::pure::build::{in_range, index, minus, plus};
 use crate::logic::{Op, Sort, Term};
 
 /// An element within range.
@@ -94,12 +96,14 @@ pub fn extensionality(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), 
         |a: Node, b: Node| candidate.term(a).sort().element().is_some() && candidate.measure(a) == candidate.measure(b);
     for &(a, b) in candidate.unequal.iter().filter(|(a, b)| is_alike(*a, *b)) {
         agenda.offer(candidate.generation(&[a, b]) + 3, ("differ", a, b), || {
-            let (left, right, place) =
-                (candidate.term(a), candidate.term(b), candidate.context.fresh(&Sort::Int).term());
+            let (left, right, var) = (candidate.term(a), candidate.term(b), candidate.context.fresh(&Sort::Int));
+            let place = var.term();
             // The new variable names an index at which the two differ, if there is one.
             let agree = in_range(left, &place).implies(&index(left, &place).equals(&index(right, &place)));
             let lengths = [left.length().at_most(&right.length()), right.length().at_most(&left.length())];
-            Inference::same(b, a).when(Term::and(lengths)).when(agree)
+            let witness = Reason::Witness(Term::forall(vec![var.clone()], agree.clone()), vec![var.clone()]);
+            let law = Law::Extensionality(left.clone(), right.clone(), var);
+            Inference::same(b, a).when(Term::and(lengths)).when(agree).because([witness]).by_law(law)
         });
     }
     let mut similar: FxHashMap<_, Vec<Node>> = FxHashMap::default();

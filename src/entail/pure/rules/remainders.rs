@@ -4,10 +4,11 @@
 use num_integer::Integer;
 
 use crate::budget::Exhausted;
-use crate::entail::pure::build::{minus, times};
 use crate::entail::pure::candidate::Candidate;
 use crate::entail::pure::inference::{Agenda, Inference};
-use crate::entail::pure::simplify::product;
+use crate::entail::pure::replay::Reason;
+use crate::kernel::pure::Law;
+use crate::kernel::pure::build::{minus, product, times};
 use crate::logic::{Int, Op, Poly, Term};
 
 pub fn check(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), Exhausted> {
@@ -25,31 +26,37 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), Exhausted
             let is_known = modulus.as_int().is_some() || candidate.find(&remainder(atom)).is_some();
             (is_known && atom != dividend && inner(atom).is_none()).then(|| remainder(atom))
         };
-        let mut offer = |cost, step: &str, divisor: &Term, value: Term| {
-            let same = || Inference::equals(node, value).when(divisor.differs(&Term::int(0)));
-            agenda.offer(candidate.generation(&[node]) + cost, (step, node), same);
-        };
+        let (generation, zero) = (candidate.generation(&[node]), Term::int(0));
         if let Some([whole, divisor]) = dividend.args_of(&Op::Mod).filter(|args| args[1] != *modulus) {
-            offer(
-                2,
-                "nested",
-                divisor,
-                remainder(&minus(whole, &times(divisor, &Term::binary(Op::Div, whole, divisor)))),
-            );
+            agenda.offer(generation + 2, ("nested", node), || {
+                let value = minus(whole, &times(divisor, &Term::binary(Op::Div, whole, divisor)));
+                let same = Inference::equals(node, remainder(&value)).when(divisor.differs(&zero));
+                same.by_law(Law::Division(whole.clone(), divisor.clone()))
+                    .because([Reason::Equal(dividend.clone(), value)])
+            });
         }
         let both = [&poly, &Poly::of(modulus)];
         let common =
             both.iter().flat_map(|poly| poly.monomials().map(|(_, factor)| factor.clone()).chain([poly.constant()]));
         let common = common.fold(Int::ZERO, |common, factor| common.gcd(&factor));
         if common > Int::from(1) {
-            let [dividend, divisor] =
-                both.map(|poly| Term::binary(Op::Div, &poly.to_term(), &Term::int(common.clone())));
-            offer(1, "scaled", modulus, times(&Term::int(common), &Term::binary(Op::Mod, &dividend, &divisor)));
+            agenda.offer(generation + 1, ("scaled", node), || {
+                let common = Term::int(common);
+                let [x, y] = both.map(|poly| Term::binary(Op::Div, &poly.to_term(), &common));
+                let same = Inference::equals(node, times(&common, &Term::binary(Op::Mod, &x, &y)));
+                let exact =
+                    [zero.less(&common), dividend.equals(&times(&common, &x)), modulus.equals(&times(&common, &y))];
+                let law = Law::Scaling([dividend.clone(), modulus.clone(), common, x, y]);
+                same.when(modulus.differs(&zero)).because(exact.map(Reason::Evident)).by_law(law)
+            });
         }
         for (cost, other) in [(1, replaced(&poly, widen)), (3, replaced(&poly, narrow))] {
             if other != poly {
-                let same = || Inference::equals(node, remainder(&other.to_term())).when(modulus.differs(&Term::int(0)));
-                agenda.offer(candidate.generation(&[node]) + cost, ("remainder", node, &other), same);
+                agenda.offer(generation + cost, ("remainder", node, &other), || {
+                    let other = other.to_term();
+                    let same = Inference::equals(node, remainder(&other)).when(modulus.differs(&zero));
+                    same.by_law(Law::Residue(dividend.clone(), other, modulus.clone()))
+                });
             }
         }
     }

@@ -1,12 +1,14 @@
 //! Slices and updates as concatenations, so that what is known of `++` applies to them.
 
 use crate::budget::Exhausted;
-use crate::entail::pure::build::{
-    append, between, in_range, index, minus, non_negative, plus, prefix, slice, suffix, unit, update,
-};
 use crate::entail::pure::candidate::Candidate;
 use crate::entail::pure::ground::{Node, Rational};
 use crate::entail::pure::inference::{Agenda, Inference};
+use crate::entail::pure::replay::Reason;
+use crate::kernel::pure::Law;
+use crate::kernel::pure::build::{
+    append, between, in_range, index, minus, non_negative, plus, prefix, slice, suffix, unit, update,
+};
 use crate::logic::{Op, Poly, Term};
 
 /// A slice, or a whole sequence seen as a slice of itself.
@@ -18,6 +20,17 @@ struct Window {
 }
 
 impl Window {
+    /// Its base and its ends.
+    fn terms(&self, candidate: &Candidate) -> [Term; 3] {
+        [candidate.term(self.base), &self.ends[0], &self.ends[1]].map(Term::clone)
+    }
+
+    /// Why its node is the slice between its ends, if it is not that very term.
+    fn as_slice(&self, candidate: &Candidate) -> Option<Reason> {
+        let ([base, from, to], own) = (self.terms(candidate), candidate.term(self.node));
+        (self.node == self.base).then(|| Reason::Evident(own.equals(&slice(&base, &from, &to))))
+    }
+
     /// The index of its first element, and the condition, true in the candidate, under which it is that.
     fn start(&self) -> (Term, Term) {
         let from = &self.ends[0];
@@ -61,15 +74,16 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), Exhausted
 fn extremes(candidate: &Candidate, agenda: &mut Agenda, window: &Window) {
     let Window { node, base, .. } = *window;
     let (part, whole, generation) = (candidate.term(node), candidate.term(base), candidate.generation(&[node]));
+    let law = || Law::Extremes(window.terms(candidate));
     if candidate.measure(node) == candidate.measure(base) && candidate.root(node) != candidate.root(base) {
         agenda.offer(generation, ("whole", node), || {
-            Inference::same(node, base).when(whole.length().at_most(&part.length()))
+            Inference::same(node, base).when(whole.length().at_most(&part.length())).by_law(law())
         });
     }
     if candidate.measure(node) == Rational::ONE && candidate.congruence().constructed(node).is_none() {
         let (side, start) = window.start();
         let is_short = Term::and([side, part.length().at_most(&Term::int(1)), Term::int(0).less(&part.length())]);
-        let only = || Inference::equals(node, unit(&index(whole, &start))).when(is_short);
+        let only = || Inference::equals(node, unit(&index(whole, &start))).when(is_short).by_law(law());
         agenda.offer(generation, ("single", node, &start), only);
     }
 }
@@ -102,6 +116,10 @@ fn divide(candidate: &Candidate, agenda: &mut Agenda, all: &[Window], outer: &Wi
             [ours.at_most(theirs), theirs.at_most(ours), inner.ends[0].at_most(&inner.ends[1]), from.at_most(to)];
         let parts = if shared == 0 { append(known, &rest) } else { append(&rest, known) };
         let inference = Inference::equals(outer.node, parts).given([(outer.base, inner.base)]).when(Term::and(ordered));
+        let ([base, first, last], [_, start, end]) = (outer.terms(candidate), inner.terms(candidate));
+        let split = Law::Split(if shared == 0 { [base, start, end, last] } else { [base, first, start, end] });
+        let inference = inference.because([outer, inner].into_iter().filter_map(|window| window.as_slice(candidate)));
+        let inference = inference.by_law(Law::Antisymmetry(ours.clone(), theirs.clone())).by_law(split);
         Inference { about: Some(inner.node.max(outer.node)), ..inference }
     });
 }
@@ -113,7 +131,9 @@ fn through(candidate: &Candidate, agenda: &mut Agenda, window: &Window, shape: N
     let mut offer = |cost, case: u8, build: &dyn Fn() -> (Term, Term)| {
         agenda.offer(generation + cost, ("through", window.node, shape, case), || {
             let (condition, value) = build();
-            Inference::equals(window.node, value).given([(window.base, shape)]).when(condition)
+            let law = Law::Through([candidate.term(shape), from, to].map(Term::clone));
+            let reasons = [Reason::Law(law), Reason::Equal(slice(candidate.term(shape), from, to), value.clone())];
+            Inference::equals(window.node, value).given([(window.base, shape)]).when(condition).because(reasons)
         });
     };
     let Some((op, args)) = candidate.term(shape).as_app() else { return };
@@ -164,9 +184,10 @@ fn through(candidate: &Candidate, agenda: &mut Agenda, window: &Window, shape: N
 fn updated(candidate: &Candidate, agenda: &mut Agenda, node: Node) {
     let &[base, place, value] = candidate.args(node) else { return };
     let (old, at, generation) = (candidate.term(base), candidate.term(place), candidate.generation(&[node]));
+    let law = || Law::Update([old, at, candidate.term(value)].map(Term::clone));
     if candidate.measure(place).is_negative() || candidate.measure(place) >= candidate.measure(base) {
-        return agenda
-            .offer(generation, ("outside", node), || Inference::same(node, base).when(in_range(old, at).negated()));
+        let same = || Inference::same(node, base).when(in_range(old, at).negated()).by_law(law());
+        return agenda.offer(generation, ("outside", node), same);
     }
     let is_argument = |(call, _)| candidate.args(call).iter().any(|arg| candidate.root(*arg) == candidate.root(node));
     let is_joined = candidate.peers(node).iter().any(|peer| candidate.op(*peer) == Some(&Op::Append));
@@ -174,7 +195,7 @@ fn updated(candidate: &Candidate, agenda: &mut Agenda, node: Node) {
         for (whole, middle) in [(node, candidate.term(value).clone()), (base, index(old, at))] {
             let parts = || append(&prefix(old, at), &append(&unit(&middle), &suffix(old, &at.offset(1))));
             let build = || Inference { about: Some(node), ..Inference::equals(whole, parts()).when(in_range(old, at)) };
-            agenda.offer(generation + 5, ("around", node, whole), build);
+            agenda.offer(generation + 5, ("around", node, whole), || build().by_law(law()));
         }
     }
 }

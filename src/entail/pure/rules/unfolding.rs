@@ -6,12 +6,13 @@ use rustc_hash::FxHashSet;
 use super::datatypes;
 use super::words::Spellings;
 use crate::budget::Exhausted;
-use crate::entail::pure::build::{append, empty, index, non_negative, slice, unit, with_args};
 use crate::entail::pure::candidate::Candidate;
 use crate::entail::pure::context::Definition;
 use crate::entail::pure::ground::Node;
 use crate::entail::pure::inference::{Agenda, Inference, Source};
 use crate::entail::pure::simplify::is_value;
+use crate::kernel::pure::Law;
+use crate::kernel::pure::build::{append, empty, index, non_negative, slice, unit, with_args};
 use crate::logic::{Kind, Op, Poly, Sort, Subst, Term, Var};
 
 /// Unfolds the relevant calls, other than those already known to equal their `rewritten` form.
@@ -49,7 +50,7 @@ pub fn check(
                 Some(false) => Inference::holds(call, body.implies(term)),
                 None => Inference::equals(call, body),
             };
-            inference.by(Source::Definition(op.clone()), vec![term.clone()])
+            inference.by_law(Law::Unfold(term.clone())).by(Source::Definition(op.clone()), vec![term.clone()])
         });
     }
     Ok(())
@@ -89,7 +90,8 @@ fn by_cases(
             };
             let parts = || append(&unit(&index(base, &from)), &slice(base, &from.offset(1), &to));
             let build = || {
-                Inference::equals(first, parts()).when(whole.differs(&empty(whole.sort()))).when(non_negative(&from))
+                let parted = Inference::equals(first, parts()).by_law(Law::Head(whole.clone()));
+                parted.when(whole.differs(&empty(whole.sort()))).when(non_negative(&from))
             };
             let cost = if candidate.measure(first) == 1.into() { 3 } else { 5 };
             agenda.offer(generation.max(candidate.generation(&[first])) + cost, ("head", first, base), build);
@@ -105,7 +107,8 @@ fn by_cases(
     agenda.offer(generation.max(candidate.generation(&parts)), ("rewrite", call, &parts, &given), || {
         let mut args: Vec<Term> = candidate.term(call).children().cloned().collect();
         args[place] = spellings.term(&parts, subject);
-        Inference::equals(call, with_args(candidate.term(call), args)).given(given.clone())
+        let regrouped = args[place].sort().element().map(|_| spellings.regrouped(&[subject], &args[place]));
+        Inference::equals(call, with_args(candidate.term(call), args)).given(given.clone()).because(regrouped)
     });
     Ok(given.is_empty())
 }

@@ -6,10 +6,12 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::budget::Exhausted;
-use crate::entail::pure::build::{append, concatenation, empty, minus, prefix, suffix};
 use crate::entail::pure::candidate::Candidate;
 use crate::entail::pure::ground::Node;
 use crate::entail::pure::inference::{Agenda, Inference};
+use crate::entail::pure::replay::Reason;
+use crate::kernel::pure::Law;
+use crate::kernel::pure::build::{append, concatenation, empty, minus, prefix, suffix};
 use crate::logic::{Op, Term};
 
 /// The modulus of the hashes of words: a prime.
@@ -100,6 +102,20 @@ impl<'a> Spellings<'a> {
         Ok(word)
     }
 
+    /// `node` with each class replaced by the member that it is spelt by: the same term, given its word's equations.
+    fn spelt_out(&self, node: Node) -> Term {
+        match self.member(node).map(|member| (member, self.candidate.op(member), self.candidate.args(member))) {
+            Some((_, Some(Op::Append), &[left, right])) => append(&self.spelt_out(left), &self.spelt_out(right)),
+            member => self.candidate.term(member.map_or(node, |(member, ..)| member)).clone(),
+        }
+    }
+
+    /// Why the concatenation of `nodes` equals a `word` that has the pieces of its spelling, however grouped.
+    pub fn regrouped(&self, nodes: &[Node], word: &Term) -> Reason {
+        let parts: Vec<Term> = nodes.iter().map(|node| self.spelt_out(*node)).collect();
+        Reason::Evident(concatenation(&parts, word.sort()).equals(word))
+    }
+
     pub fn is_element(&self, piece: Node) -> bool {
         self.candidate.op(piece) == Some(&Op::SeqLit)
     }
@@ -116,7 +132,7 @@ pub fn emptiness(candidate: &Candidate, agenda: &mut Agenda) {
         if candidate.measure(node).is_zero() {
             let term = candidate.term(node);
             let nothing = || Inference::equals(node, empty(term.sort())).when(term.length().at_most(&Term::int(0)));
-            agenda.offer(candidate.generation(&[node]), ("empty", node), nothing);
+            agenda.offer(candidate.generation(&[node]), ("empty", node), || nothing().by_law(Law::Empty(term.clone())));
         }
     }
 }
@@ -154,7 +170,11 @@ fn identify(spellings: &Spellings, agenda: &mut Agenda, joined: Node, other: Nod
         let pairs = ours.pieces.iter().copied().zip(theirs.pieces.iter().copied());
         let given = ours.given.iter().chain(&theirs.given).copied().chain(pairs);
         let key = ("spelt alike", joined, other, &ours, &theirs);
-        agenda.offer(candidate.generation(&[joined, other]), key, || Inference::same(joined, other).given(given));
+        agenda.offer(candidate.generation(&[joined, other]), key, || {
+            let words = [(candidate.args(joined), &ours), (&[other][..], &theirs)];
+            let reasons = words.map(|(nodes, word)| spellings.regrouped(nodes, &spellings.term(&word.pieces, joined)));
+            Inference::same(joined, other).given(given).because(reasons)
+        });
     }
     Ok(())
 }
@@ -172,14 +192,31 @@ fn unify(spellings: &Spellings, agenda: &mut Agenda, joined: Node) -> Result<(),
         given.push((*a, *b));
         (left, right) = (more, others);
     }
+    let front = ours.pieces.len() - left.len();
     while let ([more @ .., a], [others @ .., b]) = (left, right)
         && candidate.root(*a) == candidate.root(*b)
     {
         given.push((*a, *b));
         (left, right) = (more, others);
     }
+    let term = |pieces: &[Node]| spellings.term(pieces, joined);
+    let cancelled = || {
+        let [[before, x, after], [its_before, y, its_after]] = [(&ours, left), (&theirs, right)]
+            .map(|(word, middle)| [&word.pieces[..front], middle, &word.pieces[front + middle.len()..]].map(term));
+        let whole = |before, middle, after| append(before, &append(middle, after));
+        let reasons = [
+            spellings.regrouped(candidate.args(joined), &whole(&before, &x, &after)),
+            spellings.regrouped(&[joined], &whole(&its_before, &y, &its_after)),
+            Reason::Congruent(whole(&before, &x, &after), whole(&before, &y, &after)),
+        ];
+        reasons.into_iter().chain([Reason::Law(Law::Cancel([before, x, y, after]))])
+    };
     let mut offer = |cost, step: &str, conclusion: &dyn Fn() -> Inference| {
-        let build = || Inference { about: Some(joined), ..conclusion() }.given(given.clone());
+        let build = || {
+            let mut inference = Inference { about: Some(joined), ..conclusion() }.given(given.clone());
+            inference.reasons.splice(..0, cancelled());
+            inference
+        };
         agenda.offer(generation + cost, (step, joined, &ours, &theirs), build);
     };
     let ends: Vec<(Node, Node)> = [left.first().zip(right.first()), left.last().zip(right.last())]
@@ -192,9 +229,7 @@ fn unify(spellings: &Spellings, agenda: &mut Agenda, joined: Node) -> Result<(),
         || right.len() == 1
         || ends.iter().any(|(a, b)| spellings.is_element(*a) && spellings.is_element(*b))
     {
-        offer(0, "cancel", &|| {
-            Inference::holds(joined, spellings.term(left, joined).equals(&spellings.term(right, joined)))
-        });
+        offer(0, "cancel", &|| Inference::holds(joined, term(left).equals(&term(right))));
     }
     if left.len() == 1 || right.len() == 1 {
         return Ok(());
@@ -202,17 +237,37 @@ fn unify(spellings: &Spellings, agenda: &mut Agenda, joined: Node) -> Result<(),
     for (end, &(long, short)) in ends.iter().enumerate() {
         let (whole, part) = (candidate.term(long), candidate.term(short));
         let (length, taken) = (whole.length(), part.length());
+        let overlap = || {
+            let is_ours = [left.first(), left.last()][end] == Some(&long);
+            overlap(if is_ours { [left, right] } else { [right, left] }, end == 0, term)
+        };
         if candidate.measure(long) == candidate.measure(short) {
             let tie = || Inference::same(long, short).when(Term::and([length.at_most(&taken), taken.at_most(&length)]));
-            offer(0, ["same front", "same back"][end], &tie);
+            offer(0, ["same front", "same back"][end], &|| tie().because(overlap()));
         } else if end == 0 || spellings.is_element(short) {
             let parts = || match end {
                 0 => append(part, &suffix(whole, &taken)),
                 _ => append(&prefix(whole, &minus(&length, &taken)), part),
             };
             let step = [["front", "front, reversed"], ["back", "back, reversed"]][end][usize::from(long < short)];
-            offer(2, step, &|| Inference::equals(long, parts()).when(taken.at_most(&length)));
+            offer(2, step, &|| Inference::equals(long, parts()).when(taken.at_most(&length)).because(overlap()));
         }
     }
     Ok(())
+}
+
+/// Why the end piece of the first of two equal words overlaps that of the second.
+fn overlap(words: [&[Node]; 2], at_front: bool, term: impl Fn(&[Node]) -> Term) -> [Reason; 4] {
+    let [[w, x], [p, y]] = words.map(|word| {
+        let (before, after) = word.split_at(if at_front { 1 } else { word.len() - 1 });
+        if at_front { [before, after] } else { [after, before] }.map(&term)
+    });
+    let [ours, theirs] =
+        [(&w, &x), (&p, &y)].map(|(end, rest)| if at_front { append(end, rest) } else { append(rest, end) });
+    [
+        Reason::Evident(term(words[0]).equals(&ours)),
+        Reason::Evident(term(words[1]).equals(&theirs)),
+        Reason::Congruent(ours, theirs),
+        Reason::Law(if at_front { Law::Front([w, x, p, y]) } else { Law::Back([w, x, p, y]) }),
+    ]
 }

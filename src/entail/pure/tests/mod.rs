@@ -1,5 +1,7 @@
+mod corruption;
 mod differential;
 mod techniques;
+mod theorems;
 
 use super::{Answer, Effort, Query, decide};
 use crate::budget::Budget;

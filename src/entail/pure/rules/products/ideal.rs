@@ -1,6 +1,10 @@
 //! Polynomial equations as rewrite rules, each for its leading monomial: a Gröbner basis without the completion.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 
 use super::polynomial::{Polynomial, collected, joined, quotient};
 use crate::budget::{Budget, Exhausted};
@@ -18,6 +22,49 @@ pub type Equations = u128;
 pub struct Derived {
     pub poly: Polynomial,
     pub used: Equations,
+    /// The multiples of those that have been added to what it started as.
+    pub added: Rc<Sum>,
+}
+
+/// A sum of multiples of the equations' polynomials.
+pub enum Sum {
+    Nothing,
+    Equation(usize),
+    /// The first sum, less the second times a number and a monomial.
+    Less(Rc<Sum>, Rational, Vec<Node>, Rc<Sum>),
+}
+
+/// The factor of each equation in a sum.
+pub type Factors = BTreeMap<usize, Polynomial>;
+
+impl Sum {
+    /// `known` holds the results for the sums that have been met, which are shared.
+    pub fn factors(&self, known: &mut FxHashMap<*const Sum, Factors>, budget: &Budget) -> Result<Factors, Exhausted> {
+        match self {
+            Sum::Nothing => Ok(Factors::new()),
+            Sum::Equation(place) => Ok([(*place, vec![(vec![], Rational::ONE)])].into()),
+            _ if let Some(factors) = known.get(&std::ptr::from_ref(self)) => Ok(factors.clone()),
+            Sum::Less(first, number, monomial, second) => {
+                let mut factors = first.factors(known, budget)?;
+                for (place, taken) in second.factors(known, budget)? {
+                    let factor = factors.entry(place).or_default();
+                    *factor = subtract(factor, number, monomial, &taken);
+                }
+                budget.spend(factors.values().flatten().map(|(_, number)| 4 + number.weight()).sum())?;
+                known.insert(self, factors.clone());
+                Ok(factors)
+            }
+        }
+    }
+}
+
+impl Derived {
+    /// `self - factor * monomial * other`.
+    fn less(self, factor: Rational, monomial: Vec<Node>, other: &Derived) -> Derived {
+        let poly = subtract(&self.poly, &factor, &monomial, &other.poly);
+        let added = Rc::new(Sum::Less(self.added, factor, monomial, other.added.clone()));
+        Derived { poly, used: self.used | other.used, added }
+    }
 }
 
 pub struct Ideal<'a> {
@@ -72,21 +119,19 @@ impl<'a> Ideal<'a> {
                 })
             };
             let Some((monomial, factor, rule)) = derived.poly.iter().find_map(step) else { return Ok(Some(derived)) };
-            derived = Derived {
-                poly: subtract(&derived.poly, &factor, &monomial, &rule.poly),
-                used: derived.used | rule.used,
-            };
+            derived = derived.less(factor, monomial, rule);
         }
         Ok(None)
     }
 
-    /// Sums of multiples of `monomials` that the rules rewrite to zero.
+    /// Sums of multiples of `monomials` that the rules rewrite to zero: each is zero with what was added to it.
     pub fn relations(&self, monomials: impl Iterator<Item = Vec<Node>>) -> Result<Vec<Derived>, Exhausted> {
         // Gaussian elimination: each row is a normal form, with the sum of monomials that has it.
         let (mut rows, mut found): (Vec<(Derived, Polynomial)>, _) = (Vec::new(), Vec::new());
         for atoms in monomials {
             let mut sum = vec![(atoms, Rational::ONE)];
-            let Some(mut normal) = self.reduce(Derived { poly: sum.clone(), used: 0 })? else { continue };
+            let start = Derived { poly: sum.clone(), used: 0, added: Rc::new(Sum::Nothing) };
+            let Some(mut normal) = self.reduce(start)? else { continue };
             self.budget.spend(1 + rows.len() as u64 / 4)?;
             for (row, its_sum) in &rows {
                 let Some((pivot, own)) = row.poly.last() else { continue };
@@ -94,15 +139,10 @@ impl<'a> Ideal<'a> {
                     let factor = factor / own;
                     self.budget.spend((3 + factor.weight()) * (normal.poly.len() + sum.len()) as u64)?;
                     sum = subtract(&sum, &factor, &[], its_sum);
-                    normal =
-                        Derived { poly: subtract(&normal.poly, &factor, &[], &row.poly), used: normal.used | row.used };
+                    normal = normal.less(factor, vec![], row);
                 }
             }
-            if normal.poly.is_empty() {
-                found.push(Derived { poly: sum, used: normal.used })
-            } else {
-                rows.push((normal, sum))
-            }
+            if normal.poly.is_empty() { found.push(Derived { poly: sum, ..normal }) } else { rows.push((normal, sum)) }
         }
         Ok(found)
     }

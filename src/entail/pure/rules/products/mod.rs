@@ -1,28 +1,25 @@
 //! Products of unknowns. Arithmetic treats each monomial as an unknown of its own; where the candidate gives one
 //! the wrong value, this multiplies linear facts together until the result contradicts it.
 
+mod equations;
 mod ideal;
 mod polynomial;
 
 use num_traits::Signed;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::ideal::{Derived, Equations, Ideal};
 use self::polynomial::{Polynomial, collected, joined, multiplied, quotient, scaled, shifted};
 use crate::budget::Exhausted;
-use crate::entail::pure::build::{absolute, non_negative, times};
 use crate::entail::pure::candidate::Candidate;
 use crate::entail::pure::ground::{Node, Rational};
 use crate::entail::pure::inference::{Agenda, Conclusion, Generation, Inference};
-use crate::logic::{Int, Op, Poly, Sort, Term};
+use crate::entail::pure::replay::Reason;
+use crate::kernel::pure::Law;
+use crate::kernel::pure::build::{absolute, non_negative, times};
+use crate::logic::{Int, Op, Poly, Term};
 
 /// The most inferences of one kind that one round adds.
 const MOST_PER_ROUND: usize = 40;
-/// The most steps that one round spends on rewriting with equations.
-const MOST_REWRITING: u64 = 20_000;
-
-/// Two equal nodes, and their difference.
-type Equation = ((Node, Node), Polynomial);
 
 /// A polynomial that is at least zero in the candidate, with what it costs to build on that.
 struct Factor {
@@ -130,78 +127,6 @@ impl<'a> Monomials<'a> {
         poly.iter().map(monomial).reduce(|a, b| Term::binary(Op::Add, &a, &b)).unwrap_or_else(|| Term::int(0))
     }
 
-    /// The relevant equations between integers, each with the polynomial that it makes zero.
-    fn equations(&self) -> Result<Vec<Equation>, Exhausted> {
-        let candidate = self.candidate;
-        let mut pairs: Vec<(Node, Node)> = candidate.equal.clone();
-        // Congruence may make a call or an atom equal to another term.
-        let atoms = self.parts.iter().filter(|part| part.len() == 1).flatten().copied();
-        for atom in atoms.chain(candidate.calls().map(|(call, _)| call)) {
-            let first = candidate.peers(atom).iter().find(|peer| candidate.root(**peer) == candidate.root(atom));
-            pairs.extend(first.map(|first| (*first, atom)).filter(|pair| pair.0 != atom && !pairs.contains(pair)));
-        }
-        pairs.retain(|(a, _)| *candidate.term(*a).sort() == Sort::Int);
-        pairs.truncate(Equations::BITS as usize);
-        candidate.budget.spend(15 * pairs.len() as u64)?;
-        let read =
-            |(a, b): (Node, Node)| Some(((a, b), self.read(&Poly::difference(candidate.term(a), candidate.term(b)))?));
-        Ok(pairs.into_iter().filter_map(read).collect())
-    }
-
-    /// Offers the linear equations among relevant monomials that follow by rewriting, and that the candidate breaks.
-    fn relate(&self, agenda: &mut Agenda, equations: &[Equation]) -> Result<(), Exhausted> {
-        let candidate = self.candidate;
-        // A call is rewritten to the newer terms of its definition, and so in the end to variables.
-        let rank = |atom: Node| (candidate.term(atom).as_var().is_none(), std::cmp::Reverse(atom));
-        let allowance = candidate.budget.slice(MOST_REWRITING);
-        let mut ideal = Ideal::new(&rank, &allowance);
-        let mut atoms: Vec<_> = equations.iter().flat_map(|(_, zero)| zero).map(|(atoms, _)| atoms.clone()).collect();
-        atoms.extend(self.parts.iter().cloned().chain([vec![]]));
-        atoms.retain(|atoms| atoms.len() <= 1);
-        atoms.sort();
-        atoms.dedup();
-        let monomials = atoms.into_iter().chain(self.list.iter().map(|(atoms, _)| atoms.clone()));
-        let add = |(place, (_, zero)): (usize, &Equation)| ideal.add(Derived { poly: zero.clone(), used: 1 << place });
-        let relations = equations.iter().enumerate().try_for_each(add).and_then(|()| ideal.relations(monomials));
-        for Derived { poly, used } in relations.into_iter().flatten().filter(|zero| !self.value(&zero.poly).0.is_zero())
-        {
-            let given = equations.iter().enumerate().filter(|(place, _)| used >> place & 1 == 1);
-            let (given, about): (Vec<_>, _) = (given.map(|(_, (pair, _))| *pair).collect(), self.newest(&poly));
-            agenda.offer(self.generation(&poly), ("relation", &poly, &given), || {
-                let scale =
-                    poly.iter().fold(Rational::ONE, |scale, (_, factor)| &scale * &(&scale * factor).denominator());
-                let zero = self.term(&multiplied(&poly, &vec![(vec![], scale)])).equals(&Term::int(0));
-                Inference { about, ..Inference::always(Conclusion::Holds(zero)) }.given(given.clone())
-            });
-        }
-        candidate.budget.spend(0)
-    }
-
-    /// Multiplies each equation by whatever turns one of its monomials into a relevant one.
-    fn substitute(&self, agenda: &mut Agenda, equations: &[Equation]) -> Result<(), Exhausted> {
-        let candidate = self.candidate;
-        for &((a, b), ref zero) in equations {
-            candidate.budget.spend(2 * self.list.len() as u64)?;
-            for (part, _) in zero.iter().filter(|(part, _)| !part.is_empty()) {
-                for (atoms, node) in &self.list {
-                    let Some(rest) = quotient(atoms, part).filter(|rest| !rest.is_empty()) else { continue };
-                    let product = multiplied(zero, &vec![(rest.clone(), Rational::ONE)]);
-                    let (value, new) = self.value(&product);
-                    candidate.budget.spend(6 * product.len() as u64)?;
-                    let degree = product.iter().map(|(atoms, _)| atoms.len()).max().unwrap_or(0);
-                    if new > 0 || !value.is_zero() {
-                        let cost = if new == 0 { 0 } else { 1 + 2 * new + degree.saturating_sub(atoms.len()) };
-                        let generation = candidate.generation(&[a, b, *node]) + cost as Generation;
-                        let vanishes =
-                            || Inference::holds(*node, self.term(&product).equals(&Term::int(0))).given([(a, b)]);
-                        agenda.offer(generation, ("scale", a, b, *node, rest), vanishes);
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-
     /// The relevant comparisons and equations among parts of monomials, and the signs of those parts.
     fn facts(&self) -> Result<Vec<Factor>, Exhausted> {
         let candidate = self.candidate;
@@ -295,10 +220,15 @@ impl<'a> Monomials<'a> {
                 let generation = self.generation(&product) + p.cost.max(q.cost) + cost;
                 let about = self.newest(&product);
                 agenda.offer(generation, ("product", &p.poly, &q.poly, about), || {
-                    let signs = Term::and([p, q].map(|factor| non_negative(&self.term(&factor.poly))));
+                    let ([a, b], claim) =
+                        ([p, q].map(|factor| self.term(&factor.poly)), non_negative(&self.term(&product)));
+                    let expanded = Reason::Evident(non_negative(&times(&a, &b)).equals(&claim));
                     let inference =
-                        Inference { about, ..Inference::always(Conclusion::Holds(non_negative(&self.term(&product)))) };
-                    if p.poly == q.poly { inference } else { inference.when(signs) }
+                        Inference { about, ..Inference::always(Conclusion::Holds(claim)) }.because([expanded]);
+                    if p.poly == q.poly {
+                        return inference.by_law(Law::Square(a));
+                    }
+                    inference.when(Term::and([&a, &b].map(non_negative))).by_law(Law::Signs(a, b))
                 });
             }
         }
@@ -317,7 +247,10 @@ impl<'a> Monomials<'a> {
                 agenda.offer(candidate.generation(&[*small, *large]) + 3, ("monotone", xs, ys), || {
                     let within =
                         |(x, y): (&Node, &Node)| absolute(candidate.term(*x)).at_most(&absolute(candidate.term(*y)));
+                    let terms = |(x, y): (&Node, &Node)| (candidate.term(*x).clone(), candidate.term(*y).clone());
+                    let (pairs, products) = (xs.iter().zip(ys).map(terms).collect(), terms((small, large)));
                     Inference::holds(*small.max(large), within((small, large)))
+                        .by_law(Law::Magnitudes(pairs, products.0, products.1))
                         .when(Term::and(xs.iter().zip(ys).map(within)))
                 });
             }
@@ -338,10 +271,8 @@ impl<'a> Monomials<'a> {
             let sign = |term: &Term, positive: bool| if positive { zero.at_most(term) } else { term.at_most(&zero) };
             let quadrant =
                 |(a, b): (bool, bool)| Term::and([sign(&p, a), sign(&q, b)]).implies(&sign(&product, a == b));
-            Inference::holds(
-                node,
-                Term::and([(true, true), (true, false), (false, true), (false, false)].map(quadrant)),
-            )
+            let signs = Term::and([(true, true), (true, false), (false, true), (false, false)].map(quadrant));
+            Inference::holds(node, signs).by_law(Law::Signs(p, q))
         });
     }
 }

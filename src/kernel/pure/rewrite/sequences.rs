@@ -2,34 +2,12 @@
 
 use num_traits::{Signed, ToPrimitive};
 
-use super::{Normal, Simplifier, ordered};
+use super::{Advisor, Normal, Rewriter, ordered};
 use crate::budget::Exhausted;
-use crate::entail::pure::build::{append, concatenation, empty, minus, plus, slice, unit};
-use crate::logic::{Constructor, Op, Poly, Term};
+use crate::kernel::pure::build::{append, as_unit, concatenation, empty, is_empty, minus, pieces, plus, slice, unit};
+use crate::logic::{Op, Poly, Term};
 
-pub fn is_empty(sequence: &Term) -> bool {
-    matches!(sequence.as_app(), Some((Op::SeqLit, [])))
-}
-
-/// The element of `[e]`.
-pub fn as_unit(piece: &Term) -> Option<&Term> {
-    if let Some((Op::SeqLit, [element])) = piece.as_app() { Some(element) } else { None }
-}
-
-/// The pieces of a normal sequence.
-pub fn pieces(sequence: &Term) -> Vec<&Term> {
-    if is_empty(sequence) { vec![] } else { sequence.operands(&Op::Append) }
-}
-
-/// The constructor and fields of a normal term, if they are visible.
-pub(super) fn constructed(term: &Term) -> Option<(Constructor, Vec<Term>)> {
-    match term.as_app()? {
-        (Op::Append, [first, rest]) => Some((Constructor::Cons, vec![as_unit(first)?.clone(), rest.clone()])),
-        _ => term.as_constructed(),
-    }
-}
-
-impl Simplifier<'_> {
+impl<A: Advisor> Rewriter<'_, A> {
     /// An operator on sequences, applied to normal arguments.
     pub(super) fn sequence(&mut self, term: Term) -> Normal {
         let Some((op, args)) = term.as_app() else { return Ok(term) };
@@ -55,6 +33,7 @@ impl Simplifier<'_> {
         Ok(pieces)
     }
 
+    /// `++` is associative, and `[]` is its unit.
     fn join(&mut self, left: &Term, right: &Term) -> Normal {
         if is_empty(right) {
             return Ok(left.clone());
@@ -62,6 +41,7 @@ impl Simplifier<'_> {
         Ok(self.pieces_of(left)?.into_iter().rev().fold(right.clone(), |rest, piece| append(piece, &rest)))
     }
 
+    /// Lengths add up, and an update keeps the length.
     fn length(&mut self, sequence: &Term) -> Result<Option<Term>, Exhausted> {
         Ok(Some(match sequence.as_app() {
             Some((Op::SeqLit, elements)) => Term::int(elements.len()),
@@ -79,10 +59,12 @@ impl Simplifier<'_> {
         Ok(visible.then_some((pieces, place)))
     }
 
+    /// `([e0] ++ … ++ [ek] ++ A)[k] = ek`.
     fn element(&mut self, sequence: &Term, place: &Term) -> Result<Option<Term>, Exhausted> {
         Ok(self.locate(sequence, place)?.and_then(|(pieces, place)| as_unit(pieces[place]).cloned()))
     }
 
+    /// An update of a visible element replaces it, and one out of range changes nothing.
     fn update(&mut self, sequence: &Term, place: &Term, value: &Term) -> Result<Option<Term>, Exhausted> {
         if let Some((mut pieces, place)) = self.locate(sequence, place)? {
             let replacement = unit(value);
@@ -97,6 +79,9 @@ impl Simplifier<'_> {
         Ok(self.simplify(formula)?.is_true())
     }
 
+    /// The ends of a slice may be moved to those of its sequence. It is `[]` if no index lies between them, and the
+    /// whole if all do. It passes into `A ++ B` if it lies within one half or covers A, and a suffix of `A[k..l]`
+    /// is a slice of A.
     fn slice(&mut self, sequence: &Term, from: &Term, to: &Term) -> Result<Option<Term>, Exhausted> {
         let (zero, length) = (Term::int(0), self.simplify(&sequence.length())?);
         if from.as_int().is_some_and(Signed::is_negative) {
@@ -126,7 +111,9 @@ impl Simplifier<'_> {
                 }
             }
             Some((Op::Slice, [base, start, end]))
-                if to_the_end && start.as_int().is_some() && from.as_int().is_some() =>
+                if to_the_end
+                    && start.as_int().is_some_and(|start| !start.is_negative())
+                    && from.as_int().is_some() =>
             {
                 slice(base, &plus(start, from), end)
             }

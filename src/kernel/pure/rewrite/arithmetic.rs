@@ -3,15 +3,10 @@
 use num_integer::Integer;
 use num_traits::{Euclid, One, Signed, Zero};
 
-use super::{Normal, Simplifier, ordered};
+use super::{Advisor, Normal, Rewriter, ordered};
 use crate::budget::Exhausted;
-use crate::entail::pure::build::{plus, times};
+use crate::kernel::pure::build::{plus, times};
 use crate::logic::{Int, Op, Poly, Term};
-
-/// The product of the atoms of a monomial.
-pub fn product(atoms: &[Term]) -> Term {
-    atoms.iter().cloned().reduce(|a, b| times(&a, &b)).unwrap_or_else(|| Term::int(1))
-}
 
 /// The greatest common divisor of the coefficients, with the sign of the first.
 fn content(poly: &Poly) -> Int {
@@ -37,8 +32,8 @@ fn only_lengths(poly: &Poly, test: fn(&Int) -> bool) -> bool {
     poly.monomials().all(|(atoms, factor)| test(factor) && atoms.iter().all(is_length))
 }
 
-impl Simplifier<'_> {
-    pub fn polynomial(&mut self, term: &Term) -> Result<Poly, Exhausted> {
+impl<A: Advisor> Rewriter<'_, A> {
+    pub(super) fn polynomial(&mut self, term: &Term) -> Result<Poly, Exhausted> {
         let mut poly = Poly::default();
         self.add_to(&mut poly, term, &Int::one())?;
         Ok(poly)
@@ -89,7 +84,8 @@ impl Simplifier<'_> {
         }
     }
 
-    /// `left + gap <= right`, as `p <= c` or its negation, where the first coefficient of p is positive.
+    /// `left + gap <= right` is `p <= c` or its negation, where the coefficients of p have no common divisor and the
+    /// first is positive. No sum of lengths and sizes is negative.
     pub(super) fn compare(&mut self, left: &Term, right: &Term, gap: u8) -> Normal {
         let poly = self.difference(left, right)?;
         let room = -poly.constant() - gap;
@@ -108,7 +104,8 @@ impl Simplifier<'_> {
         }
     }
 
-    /// An equation with only positive coefficients on each side.
+    /// An equation is divided by the common divisor of its coefficients, which then are positive on each side. It is
+    /// false if the constant is no multiple of that divisor, or if it makes a sum of lengths and sizes negative.
     pub(super) fn equal_integers(&mut self, left: &Term, right: &Term) -> Normal {
         let poly = self.difference(left, right)?;
         let (constant, divisor) = (poly.constant(), content(&poly));
@@ -128,7 +125,8 @@ impl Simplifier<'_> {
         Ok(ordered(Op::Eq, &sides[0].to_term(), &sides[1].to_term()))
     }
 
-    /// `div` or `mod` of normal arguments. Multiples of a constant divisor come out of the dividend.
+    /// For a number `m > 0`: `(m * q + r) div m = q + r div m` and `(m * q + r) mod m = r mod m`;
+    /// `a div -m = -(a div m)` and `a mod -m = a mod m`.
     pub(super) fn division(&mut self, term: Term) -> Normal {
         let Some((op, [dividend, divisor])) = term.as_app() else { return Ok(term) };
         let Some(modulus) = divisor.as_int().filter(|modulus| !modulus.is_zero()) else { return Ok(term) };

@@ -4,35 +4,14 @@
 //! satisfies a duty becomes relevant, and brings its own duties. Other atoms stay unassigned, so the theories and the
 //! rules that follow them never hear of a branch that was not taken.
 
-use std::ops::Not;
+mod core;
 
-use super::{Atom, Theories};
+use self::core::{Antecedent, Origin};
+use super::{Atom, Conflict, Lit, Theories};
 use crate::budget::{Budget, Exhausted};
 
 /// How many of the latest learnt clauses are satisfied before any duty, to keep the search near its conflicts.
 const RECENT_CLAUSES: usize = 24;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Lit(usize);
-
-impl Lit {
-    pub const TRUE: Lit = Lit(0);
-
-    pub fn variable(self) -> usize {
-        self.0 / 2
-    }
-
-    pub fn is_positive(self) -> bool {
-        self.0.is_multiple_of(2)
-    }
-}
-
-impl Not for Lit {
-    type Output = Lit;
-    fn not(self) -> Lit {
-        Lit(self.0 ^ 1)
-    }
-}
 
 /// The set of numbered premises that a clause rests on.
 pub type Support = u128;
@@ -47,6 +26,14 @@ struct Clause {
     /// The first two are watched.
     lits: Vec<Lit>,
     support: Support,
+    origin: Origin,
+}
+
+/// A valid clause that the trail makes false.
+struct Falsified {
+    lits: Vec<Lit>,
+    support: Support,
+    source: Antecedent,
 }
 
 #[derive(Clone, Copy)]
@@ -100,7 +87,8 @@ pub struct Search {
     /// How many recent learnt clauses may be unsatisfied.
     recent: usize,
     conflicts: usize,
-    contradiction: Option<Support>,
+    explained: Vec<Conflict>,
+    contradiction: Option<(Support, Vec<Antecedent>)>,
     work: u64,
 }
 
@@ -124,8 +112,8 @@ impl Search {
         self.literals[topic.0].duties.push(Duty::Consider(other));
     }
 
-    /// Adds a clause that is true whatever its topic. No decision may be in force.
-    pub fn add_clause(&mut self, topic: Lit, mut lits: Vec<Lit>, support: Support) {
+    /// Adds a clause that is true whatever its topic, for the reasons numbered `origin`. No decision may be in force.
+    pub fn add_clause(&mut self, topic: Lit, mut lits: Vec<Lit>, support: Support, origin: usize) {
         let mut place = 0;
         lits.retain(|lit| *lit != !Lit::TRUE);
         while place < lits.len() {
@@ -137,21 +125,23 @@ impl Search {
         }
         lits.sort_by_key(|lit| self.is_true(!*lit));
         let open = lits.iter().take_while(|lit| !self.is_true(!**lit)).count();
-        let (first, id) = (lits.first().copied(), self.store(lits, support));
+        let (first, id) = (lits.first().copied(), self.store(lits, support, Origin::Given(origin)));
         self.literals[topic.0].duties.push(Duty::Satisfy(id));
         match (open, first) {
-            (0, _) => self.contradiction = self.contradiction.or(Some(self.support_of(id))),
+            (0, _) if self.contradiction.is_none() => {
+                self.contradiction = Some((self.support_of(id), self.with_units(id).collect()));
+            }
             (1, Some(lit)) if !self.is_true(lit) => self.assign(lit, Some(id)),
             _ => {}
         }
     }
 
-    fn store(&mut self, lits: Vec<Lit>, support: Support) -> usize {
+    fn store(&mut self, lits: Vec<Lit>, support: Support, origin: Origin) -> usize {
         if let [first, second, ..] = lits[..] {
             self.literals[first.0].watchers.push(self.clauses.len());
             self.literals[second.0].watchers.push(self.clauses.len());
         }
-        self.clauses.push(Clause { lits, support });
+        self.clauses.push(Clause { lits, support, origin });
         self.clauses.len() - 1
     }
 
@@ -175,7 +165,7 @@ impl Search {
         self.make_relevant(Lit::TRUE);
         self.recent = 0;
         loop {
-            if let Some(support) = self.contradiction {
+            if let Some((support, _)) = self.contradiction {
                 return Ok(Outcome::Contradiction(support));
             }
             let conflict = self.propagate(budget).err();
@@ -224,18 +214,23 @@ impl Search {
     }
 
     /// Draws the consequences of the trail, or finds a valid clause that it makes false.
-    fn propagate(&mut self, budget: &Budget) -> Result<(), Clause> {
-        let refutation = |lits: Vec<Lit>| Clause { lits: lits.into_iter().map(Lit::not).collect(), support: 0 };
+    fn propagate(&mut self, budget: &Budget) -> Result<(), Falsified> {
         while let Some(&lit) = self.trail.get(self.propagated) {
             self.propagated += 1;
             self.work += 4;
             self.visit_watchers(!lit)?;
-            self.theories.assume(lit).map_err(refutation)?;
+            self.theories.assume(lit).map_err(|conflict| self.refutation(conflict))?;
         }
-        self.theories.check(budget).map_err(refutation)
+        self.theories.check(budget).map_err(|conflict| self.refutation(conflict))
     }
 
-    fn visit_watchers(&mut self, falsified: Lit) -> Result<(), Clause> {
+    fn refutation(&mut self, mut conflict: Conflict) -> Falsified {
+        let lits = std::mem::take(&mut conflict.equal.lits).into_iter().map(|lit| !lit).collect();
+        self.explained.push(conflict);
+        Falsified { lits, support: 0, source: Antecedent::Theory(self.explained.len() - 1) }
+    }
+
+    fn visit_watchers(&mut self, falsified: Lit) -> Result<(), Falsified> {
         let mut place = 0;
         while let Some(&id) = self.literals[falsified.0].watchers.get(place) {
             self.work += 1;
@@ -251,7 +246,8 @@ impl Search {
                 literals[falsified.0].watchers.swap_remove(place);
                 literals[lits[1].0].watchers.push(id);
             } else if literals[(!other).0].is_true {
-                return Err(Clause { lits: lits.clone(), support: self.clauses[id].support });
+                let (lits, source) = (lits.clone(), Antecedent::Clause(id));
+                return Err(Falsified { lits, support: self.clauses[id].support, source });
             } else {
                 self.assign(other, Some(id));
                 place += 1;
@@ -261,11 +257,12 @@ impl Search {
     }
 
     /// Resolves a false clause back to its first unique implication point, and backjumps.
-    fn learn(&mut self, conflict: Clause) {
+    fn learn(&mut self, conflict: Falsified) {
         self.conflicts += 1;
         let level_of = |search: &Search, lit: &Lit| search.variables[lit.variable()].level;
         let level = conflict.lits.iter().map(|lit| level_of(self, lit)).max().unwrap_or(0);
-        let Clause { lits: mut incoming, mut support } = conflict;
+        let Falsified { lits: mut incoming, mut support, source } = conflict;
+        let mut antecedents = vec![source];
         let (mut learnt, mut open, mut place) = (Vec::new(), 0, self.trail.len());
         let point = loop {
             self.work += 4 + incoming.len() as u64;
@@ -274,7 +271,7 @@ impl Search {
                 support |= variable.support;
                 if std::mem::replace(&mut variable.last_conflict, self.conflicts) != self.conflicts {
                     match variable.level {
-                        0 => {}
+                        0 => antecedents.push(Antecedent::Unit(lit.variable())),
                         own if own == level => open += 1,
                         _ => learnt.push(lit),
                     }
@@ -282,7 +279,7 @@ impl Search {
             }
             let involved = |lit: &Lit| self.variables[lit.variable()].last_conflict == self.conflicts;
             let Some(latest) = self.trail[..place].iter().rposition(involved).filter(|_| open > 0) else {
-                self.contradiction = Some(support);
+                self.contradiction = Some((support, antecedents));
                 return;
             };
             (place, open) = (latest, open - 1);
@@ -290,6 +287,7 @@ impl Search {
                 Some(id) if open > 0 => {
                     incoming.extend_from_slice(&self.clauses[id].lits);
                     support |= self.clauses[id].support;
+                    antecedents.push(Antecedent::Clause(id));
                 }
                 _ => break !self.trail[place],
             }
@@ -297,7 +295,7 @@ impl Search {
         learnt.sort_by_key(|lit| std::cmp::Reverse(level_of(self, lit)));
         self.backtrack(learnt.first().map_or(0, |lit| level_of(self, lit)));
         learnt.insert(0, point);
-        let id = self.store(learnt, support);
+        let id = self.store(learnt, support, Origin::Learnt(antecedents));
         self.learnt.push(id);
         self.recent = self.learnt.len().min(RECENT_CLAUSES);
         self.assign(point, Some(id));

@@ -3,21 +3,42 @@
 use std::collections::BTreeSet;
 
 use num_integer::Integer;
-use num_traits::{Signed, ToPrimitive};
+use num_traits::Signed;
 
-use super::sequences::{as_unit, pieces};
-use super::{Normal, Simplifier};
+use super::{Advisor, Normal, Range, Rewriter};
 use crate::budget::Exhausted;
-use crate::entail::pure::build::{index, minus, plus, slice, suffix};
+use crate::kernel::pure::build::{as_unit, fields, index, minus, pieces, plus, slice, suffix};
 use crate::logic::{Constructor, Int, Kind, Op, Poly, Quantifier, Sort, Subst, Term, Var};
 
-/// The widest range written out value by value: in a formula with free variables, and in one without.
-const OPEN_RANGE: usize = 8;
-const CLOSED_RANGE: usize = 2_000;
+impl<A: Advisor> Rewriter<'_, A> {
+    /// New variables for `vars`, which occur neither in `term` nor in an equation that the rewriter assumes.
+    fn fresh(&mut self, vars: &[Var], term: &Term) -> Result<Vec<Var>, Exhausted> {
+        let fresh: Vec<Var> = vars.iter().map(|var| self.budget.names().named("", &var.sort)).collect();
+        let assumed = self.assumed.get_or_insert_with(|| {
+            let mentioned = Term::free_vars_of(self.values.values().map(|(_, value)| value));
+            mentioned.into_iter().map(|var| var.name).chain(self.values.keys().cloned()).collect()
+        });
+        let is_new = fresh.iter().all(|var| !assumed.contains(&var.name)) && !term.mentions_any(&fresh);
+        if is_new { Ok(fresh) } else { Err(Exhausted) }
+    }
 
-impl Simplifier<'_> {
-    /// `forall vars. body`, for a normal body and variables from `Context::fresh`.
-    pub(super) fn forall(&mut self, mut vars: Vec<Var>, body: &Term) -> Normal {
+    /// The body is rewritten at new variables, and `exists` is `!forall !`.
+    pub(super) fn quantified(&mut self, quantifier: Quantifier, vars: &[Var], body: &Term) -> Normal {
+        let fresh = self.fresh(vars, body)?;
+        let body = self.bound(|this| this.instance(body, &Subst::renaming(vars, &fresh)))?;
+        match quantifier {
+            Quantifier::Forall => self.bound(|this| this.forall(fresh, &body)),
+            Quantifier::Exists => {
+                let negated = self.not(&body)?;
+                let never = self.bound(|this| this.forall(fresh, &negated))?;
+                self.not(&never)
+            }
+        }
+    }
+
+    /// `forall vars. body`, for new variables. It passes into `&&`, and into cases of `||` that share no variable,
+    /// and takes in a `forall` among the cases. A variable need only be given the values at which the body may fail.
+    fn forall(&mut self, mut vars: Vec<Var>, body: &Term) -> Normal {
         self.budget.spend(2 + body.size() as u64 * (4 + vars.len() as u64) / 8)?;
         vars.retain(|var| body.mentions(&var.name));
         if vars.is_empty() {
@@ -38,14 +59,14 @@ impl Simplifier<'_> {
             return self.junction(&Op::Or, &parts);
         }
         for (place, case) in cases.iter().enumerate() {
-            if let Kind::Quant(_, inner, rest) = case.kind() {
-                let (fresh, mut cases) = (self.context.fresh_like(inner), cases.clone());
+            if let Kind::Quant(Quantifier::Forall, inner, rest) = case.kind() {
+                let (fresh, mut cases) = (self.fresh(inner, body)?, cases.clone());
                 cases[place] = self.instance(rest, &Subst::renaming(inner, &fresh))?;
                 let body = self.junction(&Op::Or, &cases)?;
                 return self.forall([vars, fresh].concat(), &body);
             }
         }
-        if let Some((var, values)) = finite_range(&vars, &cases, body).or_else(|| distinguished(&vars, body)) {
+        if let Some((var, values)) = self.finite_range(&vars, &cases, body).or_else(|| distinguished(&vars, body)) {
             let mut instances = Vec::new();
             for value in values {
                 let instance = self.instance(body, &Subst::from_iter([(var.name.clone(), value)]))?;
@@ -60,6 +81,7 @@ impl Simplifier<'_> {
         // With standard names for what it binds, a formula is equal to its renamings.
         let named = |(place, var): (usize, &Var)| Var::new(format!("|bound{place}"), var.sort.clone());
         let standard: Vec<Var> = vars.iter().enumerate().map(named).collect();
+        let standard = if body.mentions_any(&standard) { vars.clone() } else { standard };
         self.budget.spend(2 * body.size() as u64)?;
         let closed =
             Term::quantified(Quantifier::Forall, standard.clone(), Subst::renaming(&vars, &standard).apply(body));
@@ -92,14 +114,25 @@ impl Simplifier<'_> {
         let lengths = lengths.filter_map(|(side, length)| Some((&side.args_of(&Op::Len)?[0], *length))).collect();
         let mut found = Found { values: vec![], lengths };
         sides.iter().for_each(|(pattern, term)| self.solve(vars, pattern, term, &mut found));
-        let found = found.values;
-        // Solutions free of the variables can all be used at once. Of others, one at a time.
-        let (ground, open): (Vec<_>, Vec<_>) = found.into_iter().partition(|(_, value)| !value.mentions_any(vars));
+        let chosen = self.advisor.solutions(vars, &found.values);
         let chosen =
-            if ground.is_empty() { vec![open.into_iter().min_by_key(|(_, value)| value.size())?] } else { ground };
-        let mut ranked = chosen;
-        ranked.sort_by_key(|(_, value)| std::cmp::Reverse(value.size()));
-        Some(ranked.into_iter().map(|(var, value)| (var.name, value)).collect())
+            chosen.iter().map(|place| found.values.get(*place).map(|(var, it)| (var.name.clone(), it.clone())));
+        (chosen.len() > 0).then(|| chosen.collect())?
+    }
+
+    /// A variable and a few values, outside which one of the cases is true.
+    fn finite_range(&self, vars: &[Var], cases: &[Term], body: &Term) -> Option<(Var, Vec<Term>)> {
+        if let Some(var) = vars.iter().find(|var| var.sort == Sort::Bool) {
+            return Some((var.clone(), vec![Term::bool(false), Term::bool(true)]));
+        }
+        let guards: Vec<Guard> = cases.iter().filter_map(|case| Guard::of(case, vars)).collect();
+        let mut ranges: Vec<Range> = vec![[None, None]; vars.len()];
+        guards.iter().cycle().take(guards.len() * vars.len().min(4)).for_each(|guard| guard.narrow(&mut ranges));
+        let place = self.advisor.range(&ranges, body)?;
+        let [Some(low), Some(high)] = ranges.get(place)? else { return None };
+        let values =
+            std::iter::successors(Some(low.clone()), |value| Some(value + 1)).take_while(|value| value <= high);
+        Some((vars[place].clone(), values.map(Term::int).collect()))
     }
 
     /// Collects what `pattern = term` forces each of `vars` to be.
@@ -118,11 +151,11 @@ impl Simplifier<'_> {
                 }
             }
             _ if term.mentions_any(vars) => {}
-            (Kind::App(Op::Ctor(symbol), fields), _) => {
-                let values = self.context.fields(term, &Constructor::Data(symbol.clone()));
-                fields.iter().zip(&values).for_each(|(field, value)| self.solve(vars, field, value, found));
+            (Kind::App(Op::Ctor(symbol), parts), _) => {
+                let values = fields(self.theory, term, &Constructor::Data(symbol.clone()));
+                parts.iter().zip(&values).for_each(|(field, value)| self.solve(vars, field, value, found));
             }
-            (Kind::App(Op::Append | Op::SeqLit, _), _) => {
+            _ if pattern.args_of(&Op::Append).is_some() || as_unit(pattern).is_some() => {
                 let pieces = pieces(pattern);
                 for (place, piece) in pieces.iter().enumerate().filter(|(_, piece)| piece.mentions_any(vars)).take(8) {
                     let after = &pieces[place + 1..];
@@ -132,7 +165,6 @@ impl Simplifier<'_> {
                     let end = end.or_else(|| Some(plus(start.as_ref()?, own.as_ref()?)));
                     match (as_unit(piece), start, end) {
                         (Some(element), Some(start), _) => self.solve(vars, element, &index(term, &start), found),
-
                         (None, Some(start), Some(_)) if after.is_empty() => {
                             self.solve(vars, piece, &suffix(term, &start), found);
                         }
@@ -172,23 +204,6 @@ fn quotient(poly: &Poly, var: &Var, vars: &[Var]) -> Option<Term> {
     Some(Term::binary(Op::Div, &rest, &Term::int(-factor)))
 }
 
-/// A variable and a few values, outside which one of the cases is true.
-fn finite_range(vars: &[Var], cases: &[Term], body: &Term) -> Option<(Var, Vec<Term>)> {
-    if let Some(var) = vars.iter().find(|var| var.sort == Sort::Bool) {
-        return Some((var.clone(), vec![Term::bool(false), Term::bool(true)]));
-    }
-    let guards: Vec<Guard> = cases.iter().filter_map(|case| Guard::of(case, vars)).collect();
-    let mut ranges: Vec<[Option<Int>; 2]> = vec![[None, None]; vars.len()];
-    for guard in guards.iter().cycle().take(guards.len() * vars.len().min(4)) {
-        guard.narrow(&mut ranges);
-    }
-    let width = |range: &[Option<Int>; 2]| (range[1].as_ref()? - range[0].as_ref()? + 1u8).max(Int::ZERO).to_usize();
-    let (width, place) = ranges.iter().enumerate().filter_map(|(place, range)| Some((width(range)?, place))).min()?;
-    let low = ranges[place][0].as_ref()?;
-    (width <= OPEN_RANGE || (width <= CLOSED_RANGE && body.free_vars().len() == vars.len()))
-        .then(|| (vars[place].clone(), (0..width).map(|step| Term::int(low + step)).collect()))
-}
-
 /// If the only variable is only ever compared for equality with numbers: those, and one other that stands for the rest.
 fn distinguished(vars: &[Var], body: &Term) -> Option<(Var, Vec<Term>)> {
     let [var @ Var { sort: Sort::Int, .. }] = vars else { return None };
@@ -221,14 +236,16 @@ impl Guard {
     fn of(case: &Term, vars: &[Var]) -> Option<Guard> {
         let negated = case.args_of(&Op::Not);
         let [sum, bound] = negated.map_or(case, |inner| &inner[0]).args_of(&Op::Le)? else { return None };
-        let (sign, bound) = if negated.is_some() { (1, bound.as_int()?.clone()) } else { (-1, -bound.as_int()? - 1) };
+        let poly = Poly::difference(sum, bound);
+        let (sign, bound) = if negated.is_some() { (1, -poly.constant()) } else { (-1, poly.constant() - 1) };
         let term = |(atoms, factor): (&[Term], &Int)| {
             Some((vars.iter().position(|var| atoms.len() == 1 && atoms[0].as_var() == Some(var))?, factor * sign))
         };
-        Some(Guard { terms: Poly::of(sum).monomials().map(term).collect::<Option<_>>()?, bound })
+        Some(Guard { terms: poly.monomials().map(term).collect::<Option<_>>()?, bound })
     }
 
-    fn narrow(&self, ranges: &mut [[Option<Int>; 2]]) {
+    /// Bounds each variable by the least that the other terms can be.
+    fn narrow(&self, ranges: &mut [Range]) {
         for (place, factor) in &self.terms {
             let least = |(other, factor): &(usize, Int)| {
                 Some(ranges[*other][usize::from(factor.is_negative())].as_ref()? * factor)
