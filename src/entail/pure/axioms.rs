@@ -3,6 +3,7 @@
 use super::context::Context;
 use super::ground::Node;
 use super::inference::Inference;
+use super::replay::Reason;
 use crate::kernel::pure::Law;
 use crate::kernel::pure::build::{
     absolute, between, built_by, clipped, in_range, index, least, minus, non_negative, plus, times,
@@ -20,18 +21,18 @@ pub fn axioms(context: &Context, term: &Term, node: Node) -> Vec<Inference> {
             let size = absolute(divisor);
             let parts = dividend.equals(&plus(&times(divisor, term), &remainder));
             let formula = divisor.differs(&zero()).implies(&Term::and([parts, between(&zero(), &remainder, &size)]));
-            (formula, Law::Division(dividend.clone(), divisor.clone()))
+            (formula, Law::division(dividend, divisor))
         }
         (Op::Mod, [dividend, divisor]) => {
             let value = minus(dividend, &times(divisor, &Term::binary(Op::Div, dividend, divisor)));
-            let law = Law::Division(dividend.clone(), divisor.clone());
+            let law = Law::division(dividend, divisor);
             return vec![Inference::equals(node, value).when(divisor.differs(&zero())).by_law(law)];
         }
-        (Op::Mul, [left, right]) if left == right => (non_negative(term), Law::Square(left.clone())),
-        (Op::SizeOf, [value]) => (Term::int(1).at_most(term), Law::Size(value.clone())),
+        (Op::Mul, [left, right]) if left == right => (non_negative(term), Law::square(left)),
+        (Op::SizeOf, [value]) => (Term::int(1).at_most(term), Law::size(value)),
         (Op::Slice, [base, from, to]) => {
             let length = clipped(&minus(&least(to, &base.length()), &clipped(from)));
-            (term.length().equals(&length), Law::Length([base, from, to].map(Term::clone)))
+            (term.length().equals(&length), Law::length([base, from, to]))
         }
         (_, [subject]) if context.is_selector(op) => return vec![is_constructed(context, node, subject)],
         _ => return vec![],
@@ -44,7 +45,8 @@ pub fn is_constructed(context: &Context, node: Node, subject: &Term) -> Inferenc
     let mut constructors = context.theory.constructors(subject.sort());
     constructors.sort_by_key(|(_, fields)| fields.len());
     let cases = constructors.iter().map(|(constructor, _)| built_by(context.theory, subject, constructor));
-    Inference::holds(node, Term::or(cases)).by_law(Law::Constructed(subject.clone()))
+    let (formula, subject) = (Term::or(cases), subject.clone());
+    Inference::holds(node, formula).because([Reason::deferred(move |replay| replay.kernel.constructed(&subject))])
 }
 
 /// Where the element `node` comes from. Out of range nothing is known of it.
@@ -68,5 +70,6 @@ fn element(node: Node, sequence: &Term, place: &Term) -> Vec<Inference> {
         _ => vec![],
     };
     let axiom = |(condition, value)| Inference::equals(node, value).when(in_range(sequence, place)).when(condition);
-    cases.into_iter().map(axiom).map(|axiom| axiom.by_law(Law::Element(sequence.clone(), place.clone()))).collect()
+    let law = Law::element(sequence, place);
+    cases.into_iter().map(axiom).map(|axiom| axiom.by_law(law.clone())).collect()
 }

@@ -106,8 +106,8 @@ impl Inference {
         self
     }
 
-    pub fn by_law(self, law: Law) -> Inference {
-        self.because([Reason::Law(law)])
+    pub fn by_law(self, law: impl Into<Option<Law>>) -> Inference {
+        self.because([Reason::law(law)])
     }
 
     pub fn by(self, source: Source, subjects: Vec<Term>) -> Inference {

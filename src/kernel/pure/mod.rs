@@ -19,7 +19,7 @@ pub use laws::{Law, Link};
 pub use propagation::Clause;
 pub use rewrite::{Advisor, Move, Range, Rewrite, Rewriter, Scope};
 
-use self::build::implication;
+use self::build::{built_by, implication, unfolded};
 use self::sorts::Sorts;
 use super::theorem::require;
 use super::{Flaw, Reliance, Theorem, Theory};
@@ -86,9 +86,21 @@ impl<'t> Deduction<'t> {
     }
 
     /// Each instance of a law holds.
-    pub fn law(&mut self, law: &Law) -> Derived {
-        let statement = law.statement(self.theory, &mut self.sorts)?;
-        self.keep(statement)
+    pub fn law(&mut self, law: impl Into<Option<Law>>) -> Derived {
+        self.keep(law.into().ok_or(Flaw::Unmet("the instance meets the conditions of its law"))?.0)
+    }
+
+    /// A call equals the body of its definition.
+    pub fn unfold(&mut self, call: &Term) -> Derived {
+        self.sorts.check(call)?;
+        self.keep(call.equals(&unfolded(self.theory, call).ok_or(Flaw::Unmet("the call has a body"))?))
+    }
+
+    /// One of the constructors of its sort builds a term.
+    pub fn constructed(&mut self, term: &Term) -> Derived {
+        let constructors = self.theory.constructors(term.sort());
+        require(!constructors.is_empty(), "the sort has constructors")?;
+        self.keep(Term::or(constructors.iter().map(|(constructor, _)| built_by(self.theory, term, constructor))))
     }
 
     /// A formula holds if its negation and some facts conflict by unit propagation. Each of the `steps` may be used

@@ -64,7 +64,7 @@ impl Record {
         }
         for conflict in core.conflicts {
             for law in self.laws(conflict, atom, owner)? {
-                clash.facts.push(replay.kernel.law(&law)?);
+                clash.facts.push(replay.kernel.law(law)?);
             }
         }
         for clause in core.clauses {
@@ -88,16 +88,14 @@ impl Record {
         Conflict { equal, bounds }: &Conflict,
         atom: impl Fn(Lit) -> Replayed<Term>,
         owner: impl Fn(Unknown) -> Replayed<&'a Term>,
-    ) -> Replayed<Vec<Law>> {
+    ) -> Replayed<Vec<Option<Law>>> {
         let (term, mut laws) = (|node: usize| self.nodes[node].term.clone(), Vec::new());
         if !equal.pairs.is_empty() {
-            let pairs = equal.pairs.iter().map(|(a, b)| (term(*a), term(*b))).collect();
-            laws.push(Law::Congruence(links(&equal.edges, term), pairs));
+            let pairs: Vec<_> = equal.pairs.iter().map(|(a, b)| (term(*a), term(*b))).collect();
+            laws.push(Law::congruence(&links(&equal.edges, term), &pairs));
         }
         if bounds.is_empty() {
-            let head = |node| self.search.theories.congruence.head(node).filter(|head| head.constructor);
-            let clashes = equal.pairs.iter().filter(|(a, b)| head(*a).zip(head(*b)).is_some_and(|(x, y)| x != y));
-            laws.extend(clashes.map(|(a, b)| Law::Distinct(term(*a), term(*b))));
+            laws.extend(equal.pairs.iter().filter_map(|(a, b)| Law::distinct(&term(*a), &term(*b))).map(Some));
             return Ok(laws);
         }
         let scale = Rational::common_denominator(bounds.iter().map(|(_, weight)| weight));
@@ -108,13 +106,13 @@ impl Record {
                 Cause::Given(lit) => atom(lit)?.negated(),
                 Cause::Merged(a, b) => term(a).equals(&term(b)),
                 Cause::Natural(unknown) => {
-                    laws.push(Law::Size(owner(unknown)?.clone()));
+                    laws.push(Some(Law::size(owner(unknown)?)));
                     Term::int(0).at_most(&owner(unknown)?.length())
                 }
             };
             parts.push((comparison, (weight * &scale).to_int()));
         }
-        laws.push(Law::Farkas(parts));
+        laws.push(Law::farkas(&parts));
         Ok(laws)
     }
 }

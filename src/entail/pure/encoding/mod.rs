@@ -198,7 +198,7 @@ impl<'c> Encoding<'c> {
         if let Some([condition, then, otherwise]) = term.args_of(&Op::Ite)
             && guard.len() < LONGEST_GUARD
         {
-            self.reasons[basis.origin].push(Reason::Law(Law::Choice(self.nodes[node].term.clone(), term.clone())));
+            self.reasons[basis.origin].push(Reason::Law(Law::choice(&self.nodes[node].term, term)));
             for (unless, branch) in [(self.negative(condition, basis)?, then), (self.lit(condition)?, otherwise)] {
                 self.equate(node, branch, [&guard[..], &[unless]].concat(), topic, basis)?;
             }
@@ -317,10 +317,10 @@ impl<'c> Encoding<'c> {
                 (instance.to().negated(), vec![Reason::Witness(inner.clone(), witnesses), Reason::Rewrite(instance)])
             }
             (_, Some([a, b])) if is_sum(a) || is_sum(b) => {
-                (Term::or([a.less(b), b.less(a)]), vec![Reason::Law(Law::Antisymmetry(a.clone(), b.clone()))])
+                (Term::or([a.less(b), b.less(a)]), vec![Reason::law(Law::antisymmetry(a, b))])
             }
             (_, Some([a, b] | [b, a])) if is_empty(a) => {
-                (Term::int(0).less(&b.length()), vec![Reason::Law(Law::Empty(b.clone()))])
+                (Term::int(0).less(&b.length()), vec![Reason::law(Law::emptiness(b))])
             }
             _ => return Ok(lit),
         };
@@ -335,7 +335,7 @@ impl<'c> Encoding<'c> {
         let lit = self.at_most_zero(form);
         if lit.variable() == Lit::TRUE.variable() {
             let absurd = if lit.is_positive() { formula.negated() } else { formula.clone() };
-            self.reasons[Self::ALWAYS].push(Reason::Law(Law::Farkas(vec![(absurd, 1.into())])));
+            self.reasons[Self::ALWAYS].push(Reason::Law(Law::farkas(&[(absurd, 1.into())])));
         } else {
             self.involve(lit, &parts);
             for side in [lit, !lit] {

@@ -9,7 +9,6 @@ use crate::entail::pure::context::{Context, Definition};
 use crate::entail::pure::evidence::{GOAL, Refutation};
 use crate::entail::pure::problem::{Formulas, Problem};
 use crate::entail::pure::replay::{Clash, Reason, Step, Trace, denial};
-use crate::kernel::pure::Law;
 use crate::logic::{Kind, Op, Term};
 
 pub struct Variant {
@@ -33,13 +32,13 @@ pub fn opened(context: &Context, problem: &Problem, budget: &Budget) -> Option<V
         let (op, args) = call.as_app()?;
         let is_bare =
             context.definition(op)? == Definition::Quantified && args.iter().all(|arg| arg.as_var().is_some());
-        context.theory.unfold(call).filter(|_| is_bare).map(|body| (Law::Unfold(call.clone()), body))
+        context.theory.unfold(call).filter(|_| is_bare).map(|body| (Reason::unfolding(call), body))
     };
     let mut formulas = problem.formulas.clone();
-    let (place, (law, body)) =
+    let (place, (reason, body)) =
         formulas.iter().enumerate().find_map(|(place, (formula, _))| Some((place, body(formula)?)))?;
     let from = std::mem::replace(&mut formulas[place].0, body.negated());
-    let steps = Rc::new(vec![Step { from, to: body.negated(), reasons: vec![Reason::Law(law)] }]);
+    let steps = Rc::new(vec![Step { from, to: body.negated(), reasons: vec![reason] }]);
     let back = Box::new(move |found: Refutation| Refutation { trace: found.trace.after(&steps), ..found });
     Some(Variant { problem: Problem::new(context, formulas, budget).ok()?.0, back })
 }

@@ -109,8 +109,10 @@ fn offer(
         agenda.offer(found.generation + cost, key, || {
             let instance =
                 Inference { about: found.about, ..Inference::always(Conclusion::Holds(found.instance(scheme))) };
-            let values = found.terms().into_iter().map(Option::<&Term>::cloned).collect();
-            let law = (!scheme.vars.is_empty()).then(|| Reason::Law(Law::Instance(scheme.formula.clone(), values)));
+            let values: Vec<_> = found.terms().into_iter().map(Option::<&Term>::cloned).collect();
+            let general = scheme.formula.clone();
+            let law = (!scheme.vars.is_empty())
+                .then(|| Reason::deferred(move |replay| replay.kernel.law(Law::instance(&general, &values))));
             let instance = instance.because(reason.cloned()).because(law);
             match origin {
                 Origin::Fact(lit) => {

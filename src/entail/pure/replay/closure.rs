@@ -31,7 +31,7 @@ pub fn congruent(known: &[(Term, Term)], a: &Term, b: &Term) -> Option<Law> {
     }
     graph.congruence.close().ok().filter(|()| graph.congruence.root(goal.0) == graph.congruence.root(goal.1))?;
     let edges = graph.congruence.explain(vec![goal], vec![]).edges;
-    Some(Law::Congruence(links(&edges, |node| graph.terms[node].clone()), vec![(a.clone(), b.clone())]))
+    Law::congruence(&links(&edges, |node| graph.terms[node].clone()), &[(a.clone(), b.clone())])
 }
 
 #[derive(Default)]

@@ -23,7 +23,7 @@ type Deferred<T> = Rc<dyn Fn(&mut Replay) -> Replayed<T>>;
 pub enum Reason {
     /// One of the formulas that are being refuted.
     Assumed(Term),
-    Law(Law),
+    Law(Option<Law>),
     Rewrite(Rewrite),
     /// What the simplifier makes of this formula's negation.
     Negation(Term),
@@ -43,6 +43,16 @@ pub enum Reason {
 }
 
 impl Reason {
+    pub fn law(law: impl Into<Option<Law>>) -> Reason {
+        Reason::Law(law.into())
+    }
+
+    /// The definition of a call.
+    pub fn unfolding(call: &Term) -> Reason {
+        let call = call.clone();
+        Reason::deferred(move |replay| replay.kernel.unfold(&call))
+    }
+
     pub fn deferred(derive: impl Fn(&mut Replay) -> Replayed<Fact> + 'static) -> Reason {
         Reason::Deferred(Rc::new(derive))
     }
@@ -166,7 +176,7 @@ impl<'t> Replay<'t> {
             match reason {
                 Reason::Assumed(formula) => _ = clash.used.insert(formula.clone()),
                 Reason::Law(law) => {
-                    let fact = self.kernel.law(law)?;
+                    let fact = self.kernel.law(law.clone())?;
                     let formula = self.kernel.formula(fact)?;
                     known.extend(sides(formula.args_of(&Op::Implies).map_or(formula, |parts| &parts[1])));
                     clash.facts.push(fact);
@@ -189,12 +199,12 @@ impl<'t> Replay<'t> {
                 Reason::Equal(a, b) => known.push((a.clone(), b.clone())),
                 Reason::Congruent(a, b) => {
                     if let Some(law) = closure::congruent(&known, a, b) {
-                        clash.facts.push(self.kernel.law(&law)?);
+                        clash.facts.push(self.kernel.law(law)?);
                     }
                 }
                 Reason::Chain([a, b, c]) => {
                     let links = [(a, b), (b, c)].map(|(x, y)| Link::Given(x.clone(), y.clone()));
-                    clash.facts.push(self.kernel.law(&Law::Congruence(links.into(), vec![(a.clone(), c.clone())]))?);
+                    clash.facts.push(self.kernel.law(Law::congruence(&links, &[(a.clone(), c.clone())]))?);
                 }
                 Reason::Deferred(derive) => clash.facts.push(derive(self)?),
             }
@@ -234,7 +244,7 @@ impl<'t> Replay<'t> {
     pub fn instance(&mut self, general: &Term, value: impl Fn(&Var) -> Option<Term>) -> Replayed<Fact> {
         let values =
             if let Kind::Quant(_, vars, _) = general.kind() { vars.iter().map(value).collect() } else { vec![] };
-        self.kernel.law(&Law::Instance(general.clone(), values))
+        self.kernel.law(Law::instance(general, &values))
     }
 
     /// The formula of the lemma at `place`, among the theory's and then the guessed ones.

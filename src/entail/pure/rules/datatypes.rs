@@ -20,7 +20,8 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda) {
         if let Some(pairs) = cycle(candidate, node, &mut vec![], &mut finished) {
             return agenda.offer(0, ("cycle", &pairs), || {
                 let ring = pairs.iter().map(|(a, b)| (candidate.term(*a).clone(), candidate.term(*b).clone()));
-                Inference::holds(node, Term::bool(false)).given(pairs.clone()).by_law(Law::Acyclic(ring.collect()))
+                let law = Law::acyclic(&ring.collect::<Vec<_>>());
+                Inference::holds(node, Term::bool(false)).given(pairs.clone()).by_law(law)
             });
         }
         if candidate.congruence().constructed(node).is_none()

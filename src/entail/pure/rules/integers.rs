@@ -75,7 +75,7 @@ pub fn share_equalities(candidate: &Candidate, agenda: &mut Agenda) {
         let (left, right) = (candidate.term(a), candidate.term(b));
         if *left.sort() == Sort::Int && candidate.root(a) != candidate.root(b) {
             let tie = || {
-                let law = Law::Antisymmetry(left.clone(), right.clone());
+                let law = Law::antisymmetry(left, right);
                 Inference::same(a, b).when(Term::and([left.at_most(right), right.at_most(left)])).by_law(law)
             };
             agenda.offer(candidate.generation(&[a, b]) + cost, ("tie", a, b), tie);

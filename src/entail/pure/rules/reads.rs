@@ -102,7 +102,7 @@ pub fn extensionality(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), 
             let agree = in_range(left, &place).implies(&index(left, &place).equals(&index(right, &place)));
             let lengths = [left.length().at_most(&right.length()), right.length().at_most(&left.length())];
             let witness = Reason::Witness(Term::forall(vec![var.clone()], agree.clone()), vec![var.clone()]);
-            let law = Law::Extensionality(left.clone(), right.clone(), var);
+            let law = Law::extensionality(left, right, &var);
             Inference::same(b, a).when(Term::and(lengths)).when(agree).because([witness]).by_law(law)
         });
     }

@@ -31,8 +31,7 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), Exhausted
             agenda.offer(generation + 2, ("nested", node), || {
                 let value = minus(whole, &times(divisor, &Term::binary(Op::Div, whole, divisor)));
                 let same = Inference::equals(node, remainder(&value)).when(divisor.differs(&zero));
-                same.by_law(Law::Division(whole.clone(), divisor.clone()))
-                    .because([Reason::Equal(dividend.clone(), value)])
+                same.by_law(Law::division(whole, divisor)).because([Reason::Equal(dividend.clone(), value)])
             });
         }
         let both = [&poly, &Poly::of(modulus)];
@@ -46,7 +45,7 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), Exhausted
                 let same = Inference::equals(node, times(&common, &Term::binary(Op::Mod, &x, &y)));
                 let exact =
                     [zero.less(&common), dividend.equals(&times(&common, &x)), modulus.equals(&times(&common, &y))];
-                let law = Law::Scaling([dividend.clone(), modulus.clone(), common, x, y]);
+                let law = Law::scaling([dividend, modulus, &common, &x, &y]);
                 same.when(modulus.differs(&zero)).because(exact.map(Reason::Evident)).by_law(law)
             });
         }
@@ -55,7 +54,7 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), Exhausted
                 agenda.offer(generation + cost, ("remainder", node, &other), || {
                     let other = other.to_term();
                     let same = Inference::equals(node, remainder(&other)).when(modulus.differs(&zero));
-                    same.by_law(Law::Residue(dividend.clone(), other, modulus.clone()))
+                    same.by_law(Law::residue(dividend, &other, modulus))
                 });
             }
         }

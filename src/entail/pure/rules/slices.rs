@@ -21,14 +21,14 @@ struct Window {
 
 impl Window {
     /// Its base and its ends.
-    fn terms(&self, candidate: &Candidate) -> [Term; 3] {
-        [candidate.term(self.base), &self.ends[0], &self.ends[1]].map(Term::clone)
+    fn terms<'a>(&'a self, candidate: &'a Candidate) -> [&'a Term; 3] {
+        [candidate.term(self.base), &self.ends[0], &self.ends[1]]
     }
 
     /// Why its node is the slice between its ends, if it is not that very term.
     fn as_slice(&self, candidate: &Candidate) -> Option<Reason> {
         let ([base, from, to], own) = (self.terms(candidate), candidate.term(self.node));
-        (self.node == self.base).then(|| Reason::Evident(own.equals(&slice(&base, &from, &to))))
+        (self.node == self.base).then(|| Reason::Evident(own.equals(&slice(base, from, to))))
     }
 
     /// The index of its first element, and the condition, true in the candidate, under which it is that.
@@ -74,7 +74,7 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), Exhausted
 fn extremes(candidate: &Candidate, agenda: &mut Agenda, window: &Window) {
     let Window { node, base, .. } = *window;
     let (part, whole, generation) = (candidate.term(node), candidate.term(base), candidate.generation(&[node]));
-    let law = || Law::Extremes(window.terms(candidate));
+    let law = || Law::extremes(window.terms(candidate));
     if candidate.measure(node) == candidate.measure(base) && candidate.root(node) != candidate.root(base) {
         agenda.offer(generation, ("whole", node), || {
             Inference::same(node, base).when(whole.length().at_most(&part.length())).by_law(law())
@@ -117,9 +117,9 @@ fn divide(candidate: &Candidate, agenda: &mut Agenda, all: &[Window], outer: &Wi
         let parts = if shared == 0 { append(known, &rest) } else { append(&rest, known) };
         let inference = Inference::equals(outer.node, parts).given([(outer.base, inner.base)]).when(Term::and(ordered));
         let ([base, first, last], [_, start, end]) = (outer.terms(candidate), inner.terms(candidate));
-        let split = Law::Split(if shared == 0 { [base, start, end, last] } else { [base, first, start, end] });
+        let split = Law::split(if shared == 0 { [base, start, end, last] } else { [base, first, start, end] });
         let inference = inference.because([outer, inner].into_iter().filter_map(|window| window.as_slice(candidate)));
-        let inference = inference.by_law(Law::Antisymmetry(ours.clone(), theirs.clone())).by_law(split);
+        let inference = inference.by_law(Law::antisymmetry(ours, theirs)).by_law(split);
         Inference { about: Some(inner.node.max(outer.node)), ..inference }
     });
 }
@@ -131,7 +131,7 @@ fn through(candidate: &Candidate, agenda: &mut Agenda, window: &Window, shape: N
     let mut offer = |cost, case: u8, build: &dyn Fn() -> (Term, Term)| {
         agenda.offer(generation + cost, ("through", window.node, shape, case), || {
             let (condition, value) = build();
-            let law = Law::Through([candidate.term(shape), from, to].map(Term::clone));
+            let law = Law::through([candidate.term(shape), from, to]);
             let reasons = [Reason::Law(law), Reason::Equal(slice(candidate.term(shape), from, to), value.clone())];
             Inference::equals(window.node, value).given([(window.base, shape)]).when(condition).because(reasons)
         });
@@ -184,7 +184,7 @@ fn through(candidate: &Candidate, agenda: &mut Agenda, window: &Window, shape: N
 fn updated(candidate: &Candidate, agenda: &mut Agenda, node: Node) {
     let &[base, place, value] = candidate.args(node) else { return };
     let (old, at, generation) = (candidate.term(base), candidate.term(place), candidate.generation(&[node]));
-    let law = || Law::Update([old, at, candidate.term(value)].map(Term::clone));
+    let law = || Law::updated([old, at, candidate.term(value)]);
     if candidate.measure(place).is_negative() || candidate.measure(place) >= candidate.measure(base) {
         let same = || Inference::same(node, base).when(in_range(old, at).negated()).by_law(law());
         return agenda.offer(generation, ("outside", node), same);

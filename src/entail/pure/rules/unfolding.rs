@@ -10,6 +10,7 @@ use crate::entail::pure::candidate::Candidate;
 use crate::entail::pure::context::Definition;
 use crate::entail::pure::ground::Node;
 use crate::entail::pure::inference::{Agenda, Inference, Source};
+use crate::entail::pure::replay::Reason;
 use crate::entail::pure::simplify::is_value;
 use crate::kernel::pure::Law;
 use crate::kernel::pure::build::{append, empty, index, non_negative, slice, unit, with_args};
@@ -50,7 +51,7 @@ pub fn check(
                 Some(false) => Inference::holds(call, body.implies(term)),
                 None => Inference::equals(call, body),
             };
-            inference.by_law(Law::Unfold(term.clone())).by(Source::Definition(op.clone()), vec![term.clone()])
+            inference.because([Reason::unfolding(term)]).by(Source::Definition(op.clone()), vec![term.clone()])
         });
     }
     Ok(())
@@ -90,7 +91,7 @@ fn by_cases(
             };
             let parts = || append(&unit(&index(base, &from)), &slice(base, &from.offset(1), &to));
             let build = || {
-                let parted = Inference::equals(first, parts()).by_law(Law::Head(whole.clone()));
+                let parted = Inference::equals(first, parts()).by_law(Law::head(whole));
                 parted.when(whole.differs(&empty(whole.sort()))).when(non_negative(&from))
             };
             let cost = if candidate.measure(first) == 1.into() { 3 } else { 5 };

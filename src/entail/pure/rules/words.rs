@@ -132,7 +132,7 @@ pub fn emptiness(candidate: &Candidate, agenda: &mut Agenda) {
         if candidate.measure(node).is_zero() {
             let term = candidate.term(node);
             let nothing = || Inference::equals(node, empty(term.sort())).when(term.length().at_most(&Term::int(0)));
-            agenda.offer(candidate.generation(&[node]), ("empty", node), || nothing().by_law(Law::Empty(term.clone())));
+            agenda.offer(candidate.generation(&[node]), ("empty", node), || nothing().by_law(Law::emptiness(term)));
         }
     }
 }
@@ -209,7 +209,7 @@ fn unify(spellings: &Spellings, agenda: &mut Agenda, joined: Node) -> Result<(),
             spellings.regrouped(&[joined], &whole(&its_before, &y, &its_after)),
             Reason::Congruent(whole(&before, &x, &after), whole(&before, &y, &after)),
         ];
-        reasons.into_iter().chain([Reason::Law(Law::Cancel([before, x, y, after]))])
+        reasons.into_iter().chain([Reason::law(Law::cancel([&before, &x, &y, &after]))])
     };
     let mut offer = |cost, step: &str, conclusion: &dyn Fn() -> Inference| {
         let build = || {
@@ -268,6 +268,6 @@ fn overlap(words: [&[Node]; 2], at_front: bool, term: impl Fn(&[Node]) -> Term) 
         Reason::Evident(term(words[0]).equals(&ours)),
         Reason::Evident(term(words[1]).equals(&theirs)),
         Reason::Congruent(ours, theirs),
-        Reason::Law(if at_front { Law::Front([w, x, p, y]) } else { Law::Back([w, x, p, y]) }),
+        Reason::law(Law::overlap([&w, &x, &p, &y], at_front)),
     ]
 }

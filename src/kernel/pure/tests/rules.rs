@@ -57,9 +57,9 @@ fn a_step_of_propagation_is_checked_before_it_is_used() {
 fn a_name_keeps_its_sort() {
     let fixture = Fixture::new("");
     let mut deduction = Deduction::new(&fixture.theory, &steps());
-    let fact = deduction.law(&Law::Square(int("x").term())).unwrap();
+    let fact = deduction.law(Law::square(&int("x").term())).unwrap();
     let (flag, sequence) = (Var::new("x", Sort::Bool), Var::new("x", Sort::seq(Sort::Int)));
-    assert!(deduction.law(&Law::Empty(sequence.term())).is_err());
+    assert!(deduction.law(Law::emptiness(&sequence.term())).is_err());
     assert!(deduction.substitute(fact, &flag, &Term::bool(true)).is_err());
     assert!(deduction.substitute(fact, &int("x"), &Term::bool(true)).is_err());
     let captured = Term::forall(vec![flag], deduction.formula(fact).unwrap().clone());
@@ -164,7 +164,7 @@ fn induction_on_a_derivation_assumes_only_its_premises() {
 fn a_theorem_names_the_lemmas_it_rests_on_and_has_no_selector() {
     let (fixture, other) = (Fixture::new(DEFINITIONS), Fixture::new(DEFINITIONS));
     let mut deduction = Deduction::new(&fixture.theory, &steps());
-    let empty = deduction.law(&Law::Empty(Var::new("A", Sort::seq(Sort::Int)).term())).unwrap();
+    let empty = deduction.law(Law::emptiness(&Var::new("A", Sort::seq(Sort::Int)).term())).unwrap();
     assert!(deduction.conclude(empty).unwrap().rests_on().is_empty());
     let assumed =
         |fixture: &Fixture, text| Theorem::assumed(&fixture.theory, fixture.sequent(text), Reliance::Admit).unwrap();
@@ -175,6 +175,6 @@ fn a_theorem_names_the_lemmas_it_rests_on_and_has_no_selector() {
     let tree = fixture.term("Node(Leaf, 1, Leaf)");
     let Some((constructor @ Constructor::Data(_), _)) = tree.as_constructed() else { panic!("{tree}") };
     let field = &fields(&fixture.theory, &tree, &constructor)[1];
-    let fact = deduction.law(&Law::Antisymmetry(field.clone(), field.clone())).unwrap();
+    let fact = deduction.law(Law::antisymmetry(field, field)).unwrap();
     assert!(deduction.conclude(fact).is_err());
 }

@@ -90,7 +90,7 @@ impl Monomials<'_> {
                             let (zero, factor) = (self.term(&product), self.term(&vec![(rest.clone(), Rational::ONE)]));
                             let part = [candidate.term(a).clone(), candidate.term(b).clone(), factor];
                             let vanishes = Inference::holds(*node, zero.equals(&Term::int(0))).given([(a, b)]);
-                            vanishes.by_law(Law::Combination(vec![part], 1.into(), zero))
+                            vanishes.by_law(Law::combination(&[part], &1.into(), &zero))
                         });
                     }
                 }
@@ -118,7 +118,7 @@ impl Monomials<'_> {
                     parts.push([a.clone(), b.clone(), factor]);
                 }
             }
-            replay.kernel.law(&Law::Combination(parts, -whole.to_int(), zero.clone()))
+            replay.kernel.law(Law::combination(&parts, &-whole.to_int(), &zero))
         })
     }
 }

@@ -226,9 +226,9 @@ impl<'a> Monomials<'a> {
                     let inference =
                         Inference { about, ..Inference::always(Conclusion::Holds(claim)) }.because([expanded]);
                     if p.poly == q.poly {
-                        return inference.by_law(Law::Square(a));
+                        return inference.by_law(Law::square(&a));
                     }
-                    inference.when(Term::and([&a, &b].map(non_negative))).by_law(Law::Signs(a, b))
+                    inference.when(Term::and([&a, &b].map(non_negative))).by_law(Law::signs(&a, &b))
                 });
             }
         }
@@ -248,9 +248,9 @@ impl<'a> Monomials<'a> {
                     let within =
                         |(x, y): (&Node, &Node)| absolute(candidate.term(*x)).at_most(&absolute(candidate.term(*y)));
                     let terms = |(x, y): (&Node, &Node)| (candidate.term(*x).clone(), candidate.term(*y).clone());
-                    let (pairs, products) = (xs.iter().zip(ys).map(terms).collect(), terms((small, large)));
+                    let pairs: Vec<_> = xs.iter().zip(ys).map(terms).collect();
                     Inference::holds(*small.max(large), within((small, large)))
-                        .by_law(Law::Magnitudes(pairs, products.0, products.1))
+                        .by_law(Law::magnitudes(&pairs, candidate.term(*small), candidate.term(*large)))
                         .when(Term::and(xs.iter().zip(ys).map(within)))
                 });
             }
@@ -272,7 +272,7 @@ impl<'a> Monomials<'a> {
             let quadrant =
                 |(a, b): (bool, bool)| Term::and([sign(&p, a), sign(&q, b)]).implies(&sign(&product, a == b));
             let signs = Term::and([(true, true), (true, false), (false, true), (false, false)].map(quadrant));
-            Inference::holds(node, signs).by_law(Law::Signs(p, q))
+            Inference::holds(node, signs).by_law(Law::signs(&p, &q))
         });
     }
 }
