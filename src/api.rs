@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::Verdict;
 use crate::limits::with_deep_stack;
 use crate::render::{FileReport, Look, json_report};
-use crate::session::{Checked, Failure, Session, files};
+use crate::session::{Checked, Demands, Failure, Session, files};
 
 /// What came of checking one script or saved session.
 #[derive(Clone, Debug)]
@@ -46,11 +46,11 @@ impl Report {
                 (work.stack.derivation().contract().symbol.name.to_string(), look.program(session, work).text())
             });
             Report {
-                verdict: checked.status(false),
-                is_total: checked.status(true) == Verdict::Proved,
+                verdict: checked.status(Demands::NONE),
+                is_total: checked.status(Demands::TOTAL) == Verdict::Proved,
                 programs: programs.collect(),
                 errors: checked.failures.iter().map(|failure| look.failure(failure).text()).collect(),
-                json: json_report(&[FileReport::new(name, &checked, false)]),
+                json: json_report(&[FileReport::new(name, &checked, Demands::NONE)]),
             }
         };
         with_deep_stack(|| report(run())).unwrap_or_else(|error| {

@@ -15,6 +15,7 @@ mod cli;
 mod entail;
 #[cfg(fuzzing)]
 pub mod fuzzing;
+mod justify;
 mod kernel;
 mod limits;
 mod logic;

@@ -5,7 +5,7 @@ use crate::logic::{Sequent, Term};
 use crate::syntax::ast::Line;
 use crate::syntax::{Context, Problem, Vocabulary, parse};
 
-/// The prelude and some more definitions. Their lemmas, termination and positivity are taken on trust.
+/// The prelude and some more definitions. Their lemmas and termination are taken on trust.
 pub struct Fixture {
     pub theory: Theory,
     pub vocabulary: Vocabulary,

@@ -1,5 +1,6 @@
 //! Specification statements, with all that is known around them.
 
+use std::slice::from_ref;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
@@ -7,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::Misfit;
 use super::misfit::within_limits;
 use crate::kernel::Theory;
+use crate::kernel::order::descends;
 use crate::limits::NESTING;
 use crate::logic::{Kind, Name, Op, Quantifier, Sequent, Subst, Term, Var};
 use crate::program::{Contract, Specification};
@@ -14,6 +16,8 @@ use crate::program::{Contract, Specification};
 /// `w : [pre, post]`. Every free variable of its terms is in `scope`.
 #[derive(Clone, Debug)]
 pub struct Goal {
+    /// That of the derivation, for a recursive call.
+    contract: Arc<Contract>,
     frame: Arc<[Var]>,
     pre: Term,
     post: Term,
@@ -66,12 +70,14 @@ fn is_old(var: &Var) -> bool {
 }
 
 impl Goal {
-    pub(super) fn of(contract: &Contract) -> Goal {
+    /// The goal of a contract, if that is well formed.
+    pub(super) fn of(contract: &Arc<Contract>, theory: &Theory) -> Result<Goal, Misfit> {
         let (variables, olds) = (contract.parameters(), contract.frame.iter().map(Var::old).collect::<Vec<_>>());
         let at_entry = Subst::renaming(&contract.frame, &olds);
         let changing =
             facts_apart_from(&contract.pre, &[]).into_iter().filter(|fact| fact.mentions_any(&contract.frame));
         let goal = Goal {
+            contract: contract.clone(),
             frame: contract.frame.clone().into(),
             pre: contract.pre.clone(),
             post: contract.post.clone(),
@@ -83,7 +89,22 @@ impl Goal {
             variants: Arc::new([]),
             depth: 0,
         };
-        goal.with_givens()
+        let names: FxHashSet<&Name> = goal.scope.iter().map(|var| &var.name).collect();
+        let is_known = |var: &Var| !is_old(var) || goal.scope.contains(var);
+        let on_entry = Term::free_vars_of([&contract.pre].into_iter().chain(&contract.variant));
+        if names.len() < goal.scope.len() || goal.variables.iter().any(is_old) {
+            return Err(Misfit::Unmet("a contract's variables have different names"));
+        }
+        if on_entry.iter().any(is_old) || !contract.post.free_vars().iter().all(is_known) {
+            return Err(Misfit::Unmet("only a postcondition mentions `old`, and only of a frame variable"));
+        }
+        let measured = Term::and(contract.variant.iter().map(|part| descends(from_ref(part), from_ref(part))));
+        theory.check_sorts(&goal.scope, [&goal.pre, &goal.post, &measured])?;
+        Ok(goal.with_givens())
+    }
+
+    pub(super) fn contract(&self) -> &Arc<Contract> {
+        &self.contract
     }
 
     pub fn frame(&self) -> &[Var] {
@@ -141,10 +162,14 @@ impl Goal {
         if needed { &self.on_entry } else { &[] }
     }
 
-    /// Whether `fact` is an equation of the contract's precondition that gives `var` a name, as `x = X` does.
-    pub(super) fn names_entry_value(&self, fact: &Term, var: &Var) -> bool {
-        fact.args_of(&Op::Eq).is_some_and(|sides| sides.contains(&var.term()))
-            && self.on_entry.contains(&fact.substitute(var, &var.old().term()))
+    /// What the contract's precondition said of the entry values.
+    pub fn on_entry(&self) -> &[Term] {
+        &self.on_entry
+    }
+
+    /// `x` for `old(x)`, for each variable that nothing has assigned yet.
+    pub fn current(&self) -> Subst {
+        self.unchanged.iter().map(|var| (var.old().name, var.term())).collect()
     }
 
     /// The claim that the precondition, with all that is given, entails `right`.
@@ -153,14 +178,21 @@ impl Goal {
     }
 
     /// As [`Goal::entails`], with `left` for the precondition.
-    pub(super) fn claim(&self, left: &Term, right: &Term) -> Sequent {
-        let current: Subst = self.unchanged.iter().map(|var| (var.old().name, var.term())).collect();
+    pub fn claim(&self, left: &Term, right: &Term) -> Sequent {
+        let current = self.current();
         let wants_old = |var: &Var| left.mentions(&var.old().name) || right.mentions(&var.old().name);
         let on_entry =
             if self.unchanged.iter().any(wants_old) { &self.on_entry } else { self.entry_facts([left, right]) };
         let mut seen = FxHashSet::default();
         let known = left.conjuncts().into_iter().chain(&*self.givens).chain(on_entry).map(|fact| current.apply(fact));
         Sequent::new(Term::and(known.filter(|fact| seen.insert(fact.clone()))), current.apply(right))
+    }
+
+    /// As [`Goal::entails`], with nothing left out: the precondition is the first operand, and the rest are pure.
+    pub fn fully_entails(&self, right: &Term) -> Sequent {
+        let current = self.current();
+        let known = [&self.pre].into_iter().chain(&*self.givens).chain(&*self.on_entry);
+        Sequent::new(Term::op(Op::And, known.map(|part| current.apply(part)).collect()), current.apply(right))
     }
 
     /// The pure facts of the precondition that still hold after only `changed` has been assigned, less the givens.
@@ -196,7 +228,7 @@ impl Goal {
     }
 
     /// The goal with `pre` for its precondition, in a state where `changed` may have been assigned.
-    pub(super) fn starting(&self, pre: &Term, changed: &[Var]) -> Goal {
+    pub fn starting(&self, pre: &Term, changed: &[Var]) -> Goal {
         Goal { pre: pre.clone(), unchanged: without(&self.unchanged, changed), ..self.clone() }.with_givens()
     }
 
@@ -205,7 +237,7 @@ impl Goal {
         self.starting(&Term::and([self.pre.clone(), fact.clone()]), &[])
     }
 
-    pub(super) fn ending(&self, post: &Term) -> Goal {
+    pub fn ending(&self, post: &Term) -> Goal {
         Goal { post: post.clone(), ..self.clone() }
     }
 
@@ -220,7 +252,7 @@ impl Goal {
     }
 
     /// The goal with new logical constants.
-    pub(super) fn with_constants(&self, vars: &[Var]) -> Result<Goal, Misfit> {
+    pub fn with_constants(&self, vars: &[Var]) -> Result<Goal, Misfit> {
         let is_taken = |(place, var): &(usize, &Var)| {
             self.has(&var.name) || vars[..*place].iter().any(|other| other.name == var.name)
         };
@@ -237,7 +269,7 @@ impl Goal {
     }
 
     /// The goal with the names that `terms` bring in as logical constants.
-    pub(super) fn reading<'t>(&self, terms: impl IntoIterator<Item = &'t Term> + Clone) -> Result<Goal, Misfit> {
+    pub fn reading<'t>(&self, terms: impl IntoIterator<Item = &'t Term> + Clone) -> Result<Goal, Misfit> {
         within_limits(terms.clone())?;
         let mut new = Term::free_vars_of(terms);
         new.retain(|var| !self.scope.contains(var));

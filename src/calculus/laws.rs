@@ -1,17 +1,25 @@
-//! The laws of refinement. Each takes a goal apart into code, side conditions and smaller goals.
+//! The laws of refinement. Each takes a goal apart into code, obligations and smaller goals.
 
-use super::commands::{closing, strongest};
-use super::measure::{below, bounded};
-use super::{Checker, Condition, Goal, Misfit, Purpose};
+use super::commands::weakest;
+use super::obligation::defined;
+use super::{Context, Goal, Misfit, Obligation, Purpose, permitted};
+use crate::kernel::order::{below, bounded};
 use crate::logic::{Kind, Name, Quantifier, Subst, Term, Var};
-use crate::program::{Command, LoopHead, Redex, definedness};
+use crate::program::{Command, LoopHead};
+
+/// A command, and perhaps an assertion by way of which it is shown to reach its postcondition.
+#[derive(Clone, Debug)]
+pub struct Action {
+    pub command: Command,
+    pub via: Option<Term>,
+}
 
 /// A law, with what must be chosen to apply it.
 #[derive(Clone, Debug)]
-pub enum Rule {
-    Close(Command),
-    Leading(Command, Option<Term>),
-    Following(Command, Term),
+pub enum Law {
+    Close(Action),
+    Leading(Action, Term),
+    Following(Action, Term),
     /// The middle assertion, and the frame variables that the first half leaves alone.
     Seq(Term, Vec<Var>),
     If(Term),
@@ -27,8 +35,10 @@ pub enum Rule {
     Var(Vec<Var>),
     Contract(Vec<Var>),
     Open(Vec<Name>),
-    Unfold(Redex),
-    Fold(Redex),
+    Restate {
+        pre: Term,
+        post: Term,
+    },
     Admit,
 }
 
@@ -46,79 +56,86 @@ pub enum Form {
 
 const GOALS_ONLY: Form = Form::Sequence(None, None);
 
-/// That a goal is refined by `form` around `goals`, if the `conditions` hold.
+/// That a goal is refined by `form` around `goals`, if the `obligations` hold.
 #[derive(Clone, Debug)]
 pub struct Refinement {
-    pub law: &'static str,
     pub form: Form,
-    pub conditions: Vec<Condition>,
+    pub obligations: Vec<Obligation>,
     pub goals: Vec<Goal>,
-    /// Whether the law worked out the next precondition, and that may say less than is true.
-    pub forgets: bool,
 }
 
 type Applied = Result<Refinement, Misfit>;
 
-fn by(law: &'static str, form: Form, conditions: Vec<Condition>, goals: Vec<Goal>) -> Applied {
-    Ok(Refinement { law, form, conditions, goals, forgets: false })
+fn by(form: Form, obligations: Vec<Obligation>, goals: Vec<Goal>) -> Applied {
+    Ok(Refinement { form, obligations, goals })
 }
 
-impl Rule {
-    /// What the law makes of `goal`. Nothing is recorded, and the side conditions are not looked at.
-    pub fn refine(&self, goal: &Goal, checker: &Checker<'_>) -> Applied {
-        let refinement = self.unchecked(goal, checker)?;
-        refinement.goals.iter().try_for_each(|goal| goal.check_sorts(checker.theory))?;
-        let sequents = refinement.conditions.iter().flat_map(|it| [&it.sequent].into_iter().chain(&it.real));
-        sequents.into_iter().try_for_each(|sequent| checker.theory.check_sequent(sequent))?;
+impl Law {
+    /// What the law makes of `goal`. All of it is well sorted.
+    pub fn refine(&self, goal: &Goal, context: Context<'_>) -> Applied {
+        let (refinement, theory) = (self.unchecked(goal, context)?, context.theory);
+        refinement.goals.iter().try_for_each(|goal| goal.check_sorts(theory))?;
+        refinement.obligations.iter().try_for_each(|it| theory.check_sequent(&it.sequent))?;
+        let code = match &refinement.form {
+            Form::Sequence(first, last) => first.iter().chain(last).flat_map(Command::expressions).collect(),
+            Form::If(guard) => vec![guard.clone()],
+            Form::Choose(guards) | Form::While(LoopHead { guards, .. }) => guards.clone(),
+            Form::Local(_) | Form::Admitted => vec![],
+        };
+        theory.check_sorts(goal.scope(), &code.iter().map(|it| it.equals(it)).collect::<Vec<_>>())?;
         Ok(refinement)
     }
 
-    fn unchecked(&self, goal: &Goal, checker: &Checker<'_>) -> Applied {
+    fn unchecked(&self, goal: &Goal, context: Context<'_>) -> Applied {
         match self {
-            Rule::Close(command) => close(goal, command, checker),
-            Rule::Leading(command, to) => leading(goal, command, to.as_ref(), checker),
-            Rule::Following(command, from) => following(goal, command, from, checker),
-            Rule::Seq(middle, fixed) => seq(goal, middle, fixed),
-            Rule::If(guard) => conditional(goal, guard),
-            Rule::Choose(guards) => alternation(goal, guards),
-            Rule::While(head) => iteration(goal, head),
-            Rule::Pre(weaker) => pre(goal, weaker),
-            Rule::Post(stronger) => post(goal, stronger),
-            Rule::Frame { aside, pre, post } => frame(goal, aside, pre, post),
-            Rule::Var(vars) => var(goal, vars),
-            Rule::Contract(vars) => contract(goal, vars),
-            Rule::Open(names) => open(goal, names),
-            Rule::Unfold(redex) => {
-                rewrite(goal, "unfold", checker.within(goal, |it| it.unfolded(goal.pre(), goal.post(), redex)))
-            }
-            Rule::Fold(redex) => {
-                rewrite(goal, "fold", checker.within(goal, |it| it.folded(goal.pre(), goal.post(), redex)))
-            }
-            Rule::Admit => by("admit", Form::Admitted, vec![], vec![]),
+            Law::Close(action) => close(goal, action, context),
+            Law::Leading(action, middle) => leading(goal, action, middle, context),
+            Law::Following(action, middle) => following(goal, action, middle, context),
+            Law::Seq(middle, fixed) => seq(goal, middle, fixed),
+            Law::If(guard) => conditional(goal, guard),
+            Law::Choose(guards) => alternation(goal, guards),
+            Law::While(head) => iteration(goal, head),
+            Law::Pre(weaker) => pre(goal, weaker),
+            Law::Post(stronger) => post(goal, stronger),
+            Law::Frame { aside, pre, post } => frame(goal, aside, pre, post),
+            Law::Var(vars) => var(goal, vars),
+            Law::Contract(vars) => contract(goal, vars),
+            Law::Open(names) => open(goal, names),
+            Law::Restate { pre, post } => restate(goal, pre, post),
+            Law::Admit => by(Form::Admitted, vec![], vec![]),
         }
     }
 }
 
-/// `w : [P, Q] ⊑ C`, if P entails the weakest precondition of C for Q.
-fn close(goal: &Goal, command: &Command, checker: &Checker<'_>) -> Applied {
-    by(command.law(), Form::Sequence(Some(command.clone()), None), closing(goal, command, checker)?, vec![])
+/// The obligations for `w : [P, Q] ⊑ C`: that C's expressions are defined in P, and `P ⊢ wp(C, Q)`.
+/// By way of M, the second is replaced by `P ⊢ wp(C, M)` and `M ⊢ Q`.
+fn closing(goal: &Goal, Action { command, via }: &Action, context: Context<'_>) -> Result<Vec<Obligation>, Misfit> {
+    let (mut obligations, goal) = (permitted(goal, command)?, goal.reading(via)?);
+    let needed = weakest(&goal.ending(via.as_ref().unwrap_or(goal.post())), command, context)?;
+    obligations.push(Purpose::Before(command.clone()).needs(goal.fully_entails(&needed)));
+    let onward = via.iter().map(|middle| goal.starting(middle, &command.assigned()).entails(goal.post()));
+    obligations.extend(onward.map(|claim| Purpose::After(command.clone()).needs(claim)));
+    Ok(obligations)
 }
 
-/// `w : [P, Q] ⊑ C; w : [P', Q]`, if `w : [P, P'] ⊑ C`. By default P' is the strongest postcondition.
-fn leading(goal: &Goal, command: &Command, to: Option<&Term>, checker: &Checker<'_>) -> Applied {
-    let (conditions, middle, forgets) = match to {
-        Some(to) => (closing(&goal.reading([to])?.ending(to), command, checker)?, to.clone(), false),
-        None => strongest(goal, command, checker).map(|it| (it.conditions, it.post, it.precision.forgets()))?,
-    };
-    let rest = goal.reading([&middle])?.starting(&middle, &command.assigned());
-    Ok(Refinement { forgets, ..by("leading", Form::Sequence(Some(command.clone()), None), conditions, vec![rest])? })
+/// `w : [P, Q] ⊑ C`, on the obligations of [`closing`].
+fn close(goal: &Goal, action: &Action, context: Context<'_>) -> Applied {
+    by(Form::Sequence(Some(action.command.clone()), None), closing(goal, action, context)?, vec![])
 }
 
-/// `w : [P, Q] ⊑ w : [P, Q']; C`, if `w : [Q', Q] ⊑ C`.
-fn following(goal: &Goal, command: &Command, from: &Term, checker: &Checker<'_>) -> Applied {
-    let goal = goal.reading([from])?;
-    let conditions = closing(&goal.starting(from, goal.frame()), command, checker)?;
-    by("following", Form::Sequence(None, Some(command.clone())), conditions, vec![goal.ending(from)])
+/// `w : [P, Q] ⊑ C; w : [M, Q]`, if `w : [P, M] ⊑ C`.
+fn leading(goal: &Goal, action: &Action, middle: &Term, context: Context<'_>) -> Applied {
+    let goal = goal.reading([middle])?;
+    let obligations = closing(&goal.ending(middle), action, context)?;
+    let rest = goal.starting(middle, &action.command.assigned());
+    by(Form::Sequence(Some(action.command.clone()), None), obligations, vec![rest])
+}
+
+/// `w : [P, Q] ⊑ w : [P, M]; C`, if `w : [M, Q] ⊑ C`.
+fn following(goal: &Goal, action: &Action, middle: &Term, context: Context<'_>) -> Applied {
+    let goal = goal.reading([middle])?;
+    let obligations = closing(&goal.starting(middle, goal.frame()), action, context)?;
+    by(Form::Sequence(None, Some(action.command.clone())), obligations, vec![goal.ending(middle)])
 }
 
 /// `w, x : [P, Q] ⊑ w : [P, M]; w, x : [M, Q]`. What P says of x alone still holds in the middle.
@@ -128,32 +145,20 @@ fn seq(goal: &Goal, middle: &Term, fixed: &[Var]) -> Applied {
     let lasting = goal.lasting(first.frame()).into_iter().filter(|fact| !middle.conjuncts().contains(&fact));
     let known = [middle.clone()].into_iter().chain(lasting).chain(goal.recalled(middle, first.frame()));
     let second = goal.starting(&Term::and(known), first.frame());
-    by("seq", GOALS_ONLY, vec![], vec![first, second])
-}
-
-/// That code can work out `expressions`, with a condition if that could fault.
-pub(super) fn defined(goal: &Goal, expressions: &[Term]) -> Result<Vec<Condition>, Misfit> {
-    expressions.iter().try_for_each(|expression| goal.executable(expression))?;
-    let safe = Term::and(expressions.iter().map(definedness));
-    Ok(if safe.is_true() { vec![] } else { vec![Condition::new(Purpose::Defined, goal.entails(&safe))] })
+    by(GOALS_ONLY, vec![], vec![first, second])
 }
 
 /// `w : [P, Q] ⊑ if b then w : [P ∧ b, Q] else w : [P ∧ ¬b, Q] fi`, if b is defined in P.
 fn conditional(goal: &Goal, guard: &Term) -> Applied {
-    let (conditions, inner) = (defined(goal, std::slice::from_ref(guard))?, goal.nested()?);
-    by("if", Form::If(guard.clone()), conditions, vec![inner.assuming(guard), inner.assuming(&guard.negated())])
+    let (obligations, inner) = (defined(goal, std::slice::from_ref(guard))?, goal.nested()?);
+    by(Form::If(guard.clone()), obligations, vec![inner.assuming(guard), inner.assuming(&guard.negated())])
 }
 
 /// `w : [P, Q] ⊑ if | g -> w : [P ∧ g, Q] | … fi`, if every guard is defined in P and P entails one of them.
 fn alternation(goal: &Goal, guards: &[Term]) -> Applied {
-    let (mut conditions, inner) = (defined(goal, guards)?, goal.nested()?);
-    conditions.push(Condition::new(Purpose::SomeGuard, goal.entails(&Term::or(guards.to_vec()))));
-    by(
-        "alternation",
-        Form::Choose(guards.to_vec()),
-        conditions,
-        guards.iter().map(|guard| inner.assuming(guard)).collect(),
-    )
+    let (mut obligations, inner) = (defined(goal, guards)?, goal.nested()?);
+    obligations.push(Purpose::SomeGuard.needs(goal.entails(&Term::or(guards.to_vec()))));
+    by(Form::Choose(guards.to_vec()), obligations, guards.iter().map(|guard| inner.assuming(guard)).collect())
 }
 
 /// `w : [P, Q] ⊑ while b do w : [I ∧ b, I] od`, if `P ⊢ I`, `I ∧ ¬b ⊢ Q` and b is defined in I.
@@ -168,14 +173,13 @@ fn iteration(goal: &Goal, head: &LoopHead) -> Applied {
     let (at_head, some_guard) = (goal.starting(invariant, goal.frame()), Term::or(head.guards.clone()));
     let no_guard = Term::and(head.guards.iter().map(Term::negated));
 
-    let mut conditions = vec![Condition::new(Purpose::Entry, goal.entails(invariant))];
-    conditions.extend(defined(&at_head, &head.guards)?);
+    let mut obligations = vec![Purpose::Entry.needs(goal.entails(invariant))];
+    obligations.extend(defined(&at_head, &head.guards)?);
     let at_exit = at_head.assuming(&Term::and([no_guard].into_iter().chain(goal.recalled(invariant, goal.frame()))));
-    conditions.push(Condition::new(Purpose::Exit, at_exit.entails(goal.post())));
+    obligations.push(Purpose::Exit.needs(at_exit.entails(goal.post())));
     let bound = Term::and(variant.iter().map(bounded));
     if !bound.is_true() {
-        conditions
-            .push(Condition::new(Purpose::Bounded, at_head.claim(&Term::and([kept.clone(), some_guard]), &bound)));
+        obligations.push(Purpose::Bounded.needs(at_head.claim(&Term::and([kept.clone(), some_guard]), &bound)));
     }
 
     let mut before = head.before.clone();
@@ -193,12 +197,7 @@ fn iteration(goal: &Goal, head: &LoopHead) -> Applied {
     let inner = at_head.nested()?.with_constants(&before)?.under_variant(&head.variant, &before);
     let inner = inner.ending(&with([Term::bool(true), smaller]));
     let bodies = head.guards.iter().map(|guard| inner.starting(&with([guard.clone(), same.clone()]), &[])).collect();
-    by(
-        "while",
-        Form::While(LoopHead { invariant: Some(invariant.clone()), before, ..head.clone() }),
-        conditions,
-        bodies,
-    )
+    by(Form::While(LoopHead { invariant: Some(invariant.clone()), before, ..head.clone() }), obligations, bodies)
 }
 
 /// The outermost existentials of `invariant` if `variant` mentions any, renamed away from the `taken` names,
@@ -226,46 +225,46 @@ fn witnessed(invariant: &Term, variant: &[Term], taken: impl Fn(&Name) -> bool) 
 /// `w : [P, Q] ⊑ w : [P', Q]`, if `P ⊢ P'`.
 fn pre(goal: &Goal, weaker: &Term) -> Applied {
     let goal = goal.reading([weaker])?;
-    by("pre", GOALS_ONLY, vec![Condition::new(Purpose::Weaker, goal.entails(weaker))], vec![goal.starting(weaker, &[])])
+    by(GOALS_ONLY, vec![Purpose::Weaker.needs(goal.entails(weaker))], vec![goal.starting(weaker, &[])])
 }
 
 /// `w : [P, Q] ⊑ w : [P, Q']`, if `Q' ⊢ Q`.
 fn post(goal: &Goal, stronger: &Term) -> Applied {
     let goal = goal.reading([stronger])?;
     let claim = goal.starting(stronger, goal.frame()).entails(goal.post());
-    by("post", GOALS_ONLY, vec![Condition::new(Purpose::Stronger, claim)], vec![goal.ending(stronger)])
+    by(GOALS_ONLY, vec![Purpose::Stronger.needs(claim)], vec![goal.ending(stronger)])
 }
 
 /// `w : [P, Q] ⊑ v : [P', Q']`, if `P ⊢ P' ∗ R` and `Q' ∗ R ⊢ Q`, where v is w less the variables of R.
 fn frame(goal: &Goal, aside: &Term, pre: &Term, post: &Term) -> Applied {
     let goal = goal.reading([aside, pre, post])?.fixing(&aside.free_vars());
     let with_frame = |part: &Term| Term::sep([part.clone(), aside.clone()]);
-    let off = Condition::new(Purpose::FrameOff, goal.entails(&with_frame(pre)));
-    let on = Condition::new(Purpose::FrameOn, goal.starting(&with_frame(post), goal.frame()).entails(goal.post()));
-    by("frame", GOALS_ONLY, vec![off, on], vec![goal.starting(pre, &[]).ending(post)])
+    let off = Purpose::FrameOff.needs(goal.entails(&with_frame(pre)));
+    let on = Purpose::FrameOn.needs(goal.starting(&with_frame(post), goal.frame()).entails(goal.post()));
+    by(GOALS_ONLY, vec![off, on], vec![goal.starting(pre, &[]).ending(post)])
 }
 
 /// `w : [P, Q] ⊑ var x in w, x : [P, Q] end`, if x is new.
 fn var(goal: &Goal, vars: &[Var]) -> Applied {
-    by("var", Form::Local(vars.to_vec()), vec![], vec![goal.nested()?.with_locals(vars)?])
+    by(Form::Local(vars.to_vec()), vec![], vec![goal.nested()?.with_locals(vars)?])
 }
 
 /// `w, x : [P, Q] ⊑ w : [P, Q]`.
 fn contract(goal: &Goal, vars: &[Var]) -> Applied {
     match vars.iter().find(|var| !goal.frame().contains(var)) {
         Some(var) => Err(Misfit::NotInFrame(var.name.clone())),
-        None => by("contract", GOALS_ONLY, vec![], vec![goal.fixing(vars)]),
+        None => by(GOALS_ONLY, vec![], vec![goal.fixing(vars)]),
     }
 }
 
 /// `w : [∃x. P, Q] ⊑ w : [P, Q]`, if x is a new logical constant.
 fn open(goal: &Goal, names: &[Name]) -> Applied {
     let (witnesses, body) = named_witnesses(goal.pre(), names, |name| goal.has(name))?;
-    by("open", GOALS_ONLY, vec![], vec![goal.with_constants(&witnesses)?.starting(&body, &[])])
+    by(GOALS_ONLY, vec![], vec![goal.with_constants(&witnesses)?.starting(&body, &[])])
 }
 
 /// The witnesses of `assertion`, the first few called `names`, and the assertion about them. None is `taken`.
-pub(super) fn named_witnesses(
+pub fn named_witnesses(
     assertion: &Term,
     names: &[Name],
     taken: impl Fn(&Name) -> bool,
@@ -284,8 +283,10 @@ pub(super) fn named_witnesses(
     Ok((witnesses, body))
 }
 
-/// `w : [P, Q] ⊑ w : [P', Q']`, where the definitions and the givens make P' the same as P, and Q' as Q.
-fn rewrite(goal: &Goal, law: &'static str, rewritten: Option<(Term, Term)>) -> Applied {
-    let (pre, post) = rewritten.ok_or(Misfit::NothingTo(law))?;
-    by(law, GOALS_ONLY, vec![], vec![goal.reading([&pre, &post])?.starting(&pre, &[]).ending(&post)])
+/// `w : [P, Q] ⊑ w : [P', Q']`, if `P ⊢ P'` and `Q' ⊢ Q`.
+fn restate(goal: &Goal, pre: &Term, post: &Term) -> Applied {
+    let goal = goal.reading([pre, post])?;
+    let weaker = Purpose::Weaker.needs(goal.fully_entails(pre));
+    let stronger = Purpose::Stronger.needs(goal.starting(post, goal.frame()).fully_entails(goal.post()));
+    by(GOALS_ONLY, vec![weaker, stronger], vec![goal.starting(pre, &[]).ending(post)])
 }

@@ -1,32 +1,24 @@
-//! The kernel: the laws of refinement, and the only code that can build a derivation, a proof or a definition.
+//! The laws of refinement, and the only code that can say that a derivation is complete or total.
 //!
-//! A [`Goal`] comes only from a contract or a law, and a [`Derivation`] grows only by [`Derivation::apply`], which
-//! has every side condition settled first.
+//! A [`Derivation`] starts from a contract and grows only by a [`Law`]. A law leaves obligations, and only a theorem
+//! of the kernel discharges one. `docs/kernel.md` lists the laws.
 
 mod calls;
-mod checker;
 mod commands;
-mod condition;
-mod definition;
 mod derivation;
 mod goal;
 mod laws;
-mod loans;
-mod measure;
 mod misfit;
-mod proof;
+mod obligation;
 mod standing;
-mod structure;
+#[cfg(test)]
+mod tests;
 
-pub use checker::{Checker, Outcome};
-pub use commands::weakest;
-pub use condition::{Condition, Purpose};
-pub use definition::{Endless, check_positivity, check_termination};
-pub use derivation::{Applied, Derivation, Doubt, GoalId, Mark, Rejection};
+pub use calls::{Call, Context};
+pub use commands::{holds, new_values, permitted};
+pub use derivation::{Applied, Derivation, GoalId, Mark};
 pub use goal::Goal;
-pub use laws::{Form, Rule};
-pub use loans::{Lent, Loan};
-pub use measure::{below, size};
-pub use misfit::Misfit;
-pub use proof::{Argument, Move, variables};
-pub use standing::{Callee, Reliance, Standing};
+pub use laws::{Action, Form, Law, named_witnesses};
+pub use misfit::{Misfit, within_limits};
+pub use obligation::{Obligation, Purpose};
+pub use standing::{Callee, Standing};

@@ -9,7 +9,7 @@ use super::output;
 use crate::entail::external::Solver;
 use crate::limits::STACK_BYTES;
 use crate::render::{FileReport, Look, Markup, Style, Tally, counted, json_report};
-use crate::session::{Checked, Failure, Session, Status, files};
+use crate::session::{Checked, Demands, Failure, Session, Status, files};
 
 /// The files checked between two reports, so that output comes early and memory stays bounded.
 const BATCH: usize = 64;
@@ -25,6 +25,9 @@ pub struct Options {
     /// Exit with 3 unless every program is shown to end
     #[arg(long)]
     total: bool,
+    /// Exit with 3 unless the kernel has checked every proof
+    #[arg(long)]
+    certified: bool,
     /// Save the one FILE as a session, unless it has an error
     #[arg(long, value_name = "S.ron")]
     save: Option<PathBuf>,
@@ -101,14 +104,14 @@ fn read_task(path: &Path, look: Look) -> Result<Session, Failure> {
 
 fn check(path: &Path, options: &Options, solver: Option<Solver>, task: Option<&Session>, look: Look) -> Verdict {
     let (mut checked, name) = (Checked::file(path, solver), files::name_of(path));
-    if checked.status(false) < Status::Unreadable {
+    if checked.status(Demands::NONE) < Status::Unreadable {
         checked
             .failures
             .extend(task.into_iter().flat_map(|task| checked.session.departures_from(task)).collect::<Vec<_>>());
     }
     let mut errors = Markup::default();
     match &options.save {
-        Some(target) if checked.status(false) <= Status::Incomplete => {
+        Some(target) if checked.status(Demands::NONE) <= Status::Incomplete => {
             checked.failures.extend(save(target, &checked.session).err())
         }
         Some(target) => {
@@ -119,20 +122,21 @@ fn check(path: &Path, options: &Options, solver: Option<Solver>, task: Option<&S
         }
         None => {}
     }
-    let (status, tally) = (checked.status(options.total), Tally::of(&checked.session));
+    let demands = Demands { total: options.total, certified: options.certified };
+    let (status, tally) = (checked.status(demands), Tally::of(&checked.session));
     if options.json {
         return Verdict {
             status,
             tally,
             errors,
             results: Markup::default(),
-            json: Some(FileReport::new(&name, &checked, options.total)),
+            json: Some(FileReport::new(&name, &checked, demands)),
         };
     }
     checked.notes.iter().for_each(|(at, note)| _ = errors.append(&look.note(note, Some((&at.source, at.span())))));
     checked.failures.iter().for_each(|failure| _ = errors.append(&look.failure(failure)));
     let mut results = look.results(&checked.session);
-    results.append(&look.summary(&name, &checked, options.total));
+    results.append(&look.summary(&name, &checked, demands));
     Verdict { status, tally, errors, results, json: None }
 }
 

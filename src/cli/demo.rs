@@ -10,7 +10,7 @@ use super::output;
 use super::repl::{Console, Desk, Flow};
 use crate::entail::external::Solver;
 use crate::render::{Look, Markup, Style};
-use crate::session::{Event, Failure, Instruction, Reply, Runner, Session, files};
+use crate::session::{Demands, Event, Failure, Instruction, Reply, Runner, Session, files};
 use crate::syntax::ast::Query;
 
 const KEYS: &str = "space: on   b: back   d: draw   u: unicode   i: try an idea   q: quit";
@@ -64,7 +64,10 @@ pub fn run(path: &Path, solver: Option<Solver>, look: Look) -> u8 {
         // Nothing goes back here, so earlier states need not be kept.
         demo.slides.iter_mut().rev().nth(1).into_iter().for_each(|slide| slide.session = Session::default());
     }
-    demo.slides.last().map_or(demo.runner.status, |last| last.session.status(false).max(demo.runner.status)).exit_code()
+    demo.slides
+        .last()
+        .map_or(demo.runner.status, |last| last.session.status(Demands::NONE).max(demo.runner.status))
+        .exit_code()
 }
 
 impl Demo {

@@ -6,7 +6,7 @@ use super::output;
 use crate::entail::external::Solver;
 use crate::render::Look;
 use crate::render::export::{self, Story};
-use crate::session::{Failure, Status, files};
+use crate::session::{Demands, Failure, Status, files};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -37,7 +37,7 @@ pub fn run(options: &Options, solver: Option<Solver>, look: Look) -> u8 {
         Ok(story) => story,
         Err(failure) => return output::fail(look, &failure),
     };
-    let (checked, status) = (&story.checked, story.checked.status(false));
+    let (checked, status) = (&story.checked, story.checked.status(Demands::NONE));
     checked.notes.iter().for_each(|(at, note)| output::warn(&look.note(note, Some((&at.source, at.span())))));
     checked.failures.iter().for_each(|failure| output::warn(&look.failure(failure)));
     if status <= Status::Incomplete
@@ -46,7 +46,7 @@ pub fn run(options: &Options, solver: Option<Solver>, look: Look) -> u8 {
         return output::fail(look, &failure);
     }
     if status != Status::Proved {
-        output::warn(&look.summary(&files::name_of(&options.file), checked, false));
+        output::warn(&look.summary(&files::name_of(&options.file), checked, Demands::NONE));
     }
     status.exit_code()
 }

@@ -6,7 +6,7 @@ use super::output;
 use crate::entail::external::Solver;
 use crate::render::Look;
 use crate::semantics::run::STEP_LIMIT;
-use crate::session::{Checked, Failure, Source, Status, Trial};
+use crate::session::{Checked, Demands, Failure, Source, Status, Trial};
 use crate::syntax::ast::{Line, Query};
 use crate::syntax::clean;
 
@@ -27,9 +27,9 @@ pub struct Options {
 
 pub fn run(options: &Options, solver: Option<Solver>, look: Look) -> u8 {
     let checked = Checked::file(&options.file, solver);
-    if checked.status(false) > Status::Incomplete {
+    if checked.status(Demands::NONE) > Status::Incomplete {
         checked.failures.iter().for_each(|failure| output::warn(&look.failure(failure)));
-        return checked.status(false).exit_code();
+        return checked.status(Demands::NONE).exit_code();
     }
     match trial(&checked, options) {
         Ok(trial) => {

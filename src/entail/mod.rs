@@ -17,7 +17,7 @@ pub use verdict::{Proof, Proved, Verdict};
 
 use self::heap::{CHEAP, DEAR, OBVIOUS, Search};
 use crate::budget::Budget;
-use crate::kernel::Theory;
+use crate::kernel::{Theorem, Theory};
 use crate::logic::Sequent;
 
 /// The steps for the first search for a countermodel, which most wrong claims do not outlast.
@@ -25,31 +25,45 @@ const FIRST_REFUTATION: u64 = 300_000;
 /// The steps for the second, or a third of what is left if that is more: the evaluator's steps are the dearest.
 const LAST_REFUTATION: u64 = 1_500_000;
 
-/// Settles an entailment if it can: cheap proofs, decision procedures, cheap countermodels, then the dear searches.
+/// Settles an entailment if it can: cheap proofs, countermodels, then the dear searches. The word of a decision
+/// procedure is taken only if no proof is found that the kernel can check.
 pub fn check(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Verdict {
     let refuted = |steps| refute(theory, sequent, &budget.slice(steps)).map(|found| Verdict::Refuted(Box::new(found)));
     // The last quarter is kept for the second search for a countermodel.
     let search = Search::new(theory, sequent, &budget.slice(budget.left() / 4 * 3));
-    (search.prove(CHEAP).map(|it| Verdict::Proved(it.proof)))
-        .or_else(|| decide_by_shape(theory, sequent, budget))
-        .or_else(|| refuted(FIRST_REFUTATION.min(budget.left() / 8)))
-        .or_else(|| search.prove(DEAR).map(|it| Verdict::Proved(it.proof)))
+    if let Some(proved) = search.prove(CHEAP) {
+        return Verdict::Proved(proved);
+    }
+    let by_shape = match decide_by_shape(theory, sequent, budget) {
+        Some(found @ Verdict::Refuted(_)) => return found,
+        unchecked => unchecked,
+    };
+    refuted(FIRST_REFUTATION.min(budget.left() / 8))
+        .or_else(|| search.prove(DEAR).map(Verdict::Proved))
+        .or(by_shape)
         .or_else(|| refuted(LAST_REFUTATION.max(budget.left() / 3)))
         .unwrap_or_else(|| Verdict::Undecided(search.remainder()))
 }
 
 /// Looks for a proof only. Without one, gives the part that could not be proved.
-pub fn prove(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Result<Proof, Sequent> {
+pub fn prove(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Result<Proved, Sequent> {
     let search = Search::new(theory, sequent, budget);
-    let proof = search.prove(CHEAP).map(|it| it.proof).or_else(|| match decide_by_shape(theory, sequent, budget) {
-        Some(Verdict::Proved(proof)) => Some(proof),
+    let proved = search.prove(CHEAP).or_else(|| match decide_by_shape(theory, sequent, budget) {
+        Some(Verdict::Proved(unchecked)) => {
+            let glance = budget.slice(FIRST_REFUTATION.min(budget.left() / 8));
+            refute(theory, sequent, &glance).is_none().then(|| search.prove(DEAR).unwrap_or(unchecked))
+        }
         Some(Verdict::Refuted(_)) => None,
-        _ => search.prove(DEAR).map(|it| it.proof),
+        _ => search.prove(DEAR),
     });
-    proof.ok_or_else(|| search.remainder())
+    proved.ok_or_else(|| search.remainder())
 }
 
-/// Whether a quick look, with no induction or search for lemmas, shows that the entailment holds.
+/// The entailment, if a quick look, with no induction or search for lemmas, shows that it holds.
+pub fn obvious(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Option<Theorem> {
+    Some(Search::new(theory, sequent, budget).prove(OBVIOUS)?.theorem)
+}
+
 pub fn is_obvious(theory: &Theory, sequent: &Sequent, budget: &Budget) -> bool {
     Search::new(theory, sequent, budget).seems_true(OBVIOUS)
 }

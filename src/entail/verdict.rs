@@ -7,7 +7,7 @@ use crate::semantics::Counterexample;
 /// The answer to an entailment.
 #[derive(Clone, Debug)]
 pub enum Verdict {
-    Proved(Proof),
+    Proved(Proved),
     /// With a state that the evaluator has confirmed.
     Refuted(Box<Counterexample>),
     /// With the part that could not be proved.

@@ -3,8 +3,6 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::Theory;
-use super::theory::Stamp;
 use crate::logic::{IllSorted, Name, Sequent};
 
 /// An external solver.
@@ -26,8 +24,6 @@ pub enum Reliance {
     Solver(Solver),
     /// A decision procedure for heap shapes, whose reasoning is not checked.
     Shapes,
-    /// A part of the search whose reasoning is not checked.
-    Search,
 }
 
 impl Reliance {
@@ -56,6 +52,10 @@ pub(super) fn require(holds: bool, requirement: &'static str) -> Result<(), Flaw
     if holds { Ok(()) } else { Err(Flaw::Unmet(requirement)) }
 }
 
+/// The number of extensions that a theory has had, and the serial of the last.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Stamp(pub usize, pub Option<u64>);
+
 /// A sequent that holds for all values of its variables and at all sorts, if what it rests on is true.
 #[derive(Clone, Debug)]
 pub struct Theorem(Arc<Checked>);
@@ -68,15 +68,12 @@ struct Checked {
 }
 
 impl Theorem {
-    /// The caller has derived `sequent`, which is well sorted, by the rules.
-    pub(super) fn new(theory: &Theory, sequent: Sequent, rests_on: BTreeSet<Reliance>) -> Theorem {
-        Theorem(Arc::new(Checked { sequent, rests_on, stamp: theory.stamp() }))
+    pub(super) fn stamped(sequent: Sequent, rests_on: BTreeSet<Reliance>, stamp: Stamp) -> Theorem {
+        Theorem(Arc::new(Checked { sequent, rests_on, stamp }))
     }
 
-    /// Any sequent holds on somebody's word, which it and all its consequences then name.
-    pub fn assumed(theory: &Theory, sequent: Sequent, reliance: Reliance) -> Result<Theorem, Flaw> {
-        theory.check_sequent(&sequent)?;
-        Ok(Theorem::new(theory, sequent, [reliance].into()))
+    pub(super) fn stamp(&self) -> Stamp {
+        self.0.stamp
     }
 
     pub fn sequent(&self) -> &Sequent {
@@ -85,10 +82,5 @@ impl Theorem {
 
     pub fn rests_on(&self) -> &BTreeSet<Reliance> {
         &self.0.rests_on
-    }
-
-    /// Checks that `theory` still has the definitions that this was proved from.
-    pub fn holds_in(&self, theory: &Theory) -> Result<(), Flaw> {
-        require(theory.extends(self.0.stamp), "the theorem is about this theory's definitions")
     }
 }

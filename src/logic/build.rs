@@ -2,6 +2,12 @@
 
 use super::{Int, Kind, Op, Quantifier, Sort, Term, Var};
 
+impl Var {
+    pub fn term(&self) -> Term {
+        Term::var(self.clone())
+    }
+}
+
 impl Term {
     pub fn int(value: impl Into<Int>) -> Term {
         Term::new(Kind::Int(value.into()), Sort::Int)

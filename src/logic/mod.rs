@@ -14,9 +14,10 @@ mod sorting;
 mod subst;
 mod supply;
 mod term;
+mod var;
 
 pub use definitions::{Datatype, Definitions, Function, Predicate, Variant};
-pub use name::{Name, Symbol, Var};
+pub use name::{Name, Symbol};
 pub use num_bigint::BigInt as Int;
 pub use poly::Poly;
 pub use sequent::{Lemma, Sequent};
@@ -25,3 +26,4 @@ pub use sorting::IllSorted;
 pub use subst::Subst;
 pub use supply::Supply;
 pub use term::{Arm, Constructor, Kind, Op, Quantifier, Term};
+pub use var::Var;

@@ -1,10 +1,8 @@
-//! Names, variables and defined symbols.
+//! Names and defined symbols.
 
 use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
-
-use super::{Sort, Term};
 
 /// A piece of text that is cheap to copy. Names compare by their text.
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -64,34 +62,6 @@ impl fmt::Display for Name {
 impl fmt::Debug for Name {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self)
-    }
-}
-
-/// A program variable, logical constant or bound variable. Within one scope a name has one sort,
-/// so binding and substitution go by name alone.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Var {
-    pub name: Name,
-    pub sort: Sort,
-}
-
-impl Var {
-    pub fn new(name: impl Into<Name>, sort: Sort) -> Self {
-        Var { name: name.into(), sort }
-    }
-
-    pub fn term(&self) -> Term {
-        Term::var(self.clone())
-    }
-
-    /// The logical constant `old(x)`, whose name no binder can spell.
-    pub fn old(&self) -> Var {
-        Var::new(format!("old({})", self.name), self.sort.clone())
-    }
-
-    /// A variable like this one whose name is not `taken`.
-    pub fn fresh(&self, taken: impl Fn(&Name) -> bool) -> Var {
-        Var::new(self.name.fresh(taken), self.sort.clone())
     }
 }
 

@@ -4,6 +4,8 @@
 
 use std::sync::LazyLock;
 
+use crate::kernel::Postulate;
+use crate::logic::Function;
 use crate::syntax::ast::Line;
 use crate::syntax::{Defined, Problem, Vocabulary, parse};
 
@@ -19,23 +21,32 @@ pub fn vocabulary() -> Vocabulary {
     PRELUDE.clone()
 }
 
-/// Adds the definitions and lemmas of `source`, with no check of their proofs, termination or positivity.
+/// Adds the definitions and lemmas of `source`, with no check of the lemmas' proofs or the functions' termination.
 pub fn assume(words: &mut Vocabulary, source: &str) -> Result<(), Problem> {
+    let add_function = |words: &mut Vocabulary, function: Function| {
+        let symbol = function.symbol.clone();
+        words.theory.postulate(Postulate::Function(function)).map(|()| words.name_function(symbol))
+    };
     for statement in parse::script(source) {
-        match statement.map_err(|unparsed| unparsed.problem)?.line {
+        let statement = statement.map_err(|unparsed| unparsed.problem)?;
+        let added = match statement.line {
             Line::Datatype(word, variants) => words.add_datatype(words.read_datatype(&word, &variants)?),
-            Line::Fun(equation, variant) => words.add_function(words.read_function(&equation, &variant)?.0),
+            Line::Fun(equation, variant) => add_function(words, words.read_function(&equation, &variant)?.0),
             Line::Pred(equations) => match words.read_predicates(&equations)? {
-                Defined::Function(function) => words.add_function(function),
-                Defined::Predicates(all) => all.into_iter().for_each(|each| words.add_predicate(each)),
+                Defined::Function(function) => add_function(words, function),
+                Defined::Predicates(group) => words.add_predicates(&group),
             },
-            Line::Let(word, body) => words.add_abbreviation(word.name, body),
+            Line::Let(word, body) => {
+                words.add_abbreviation(word.name, body);
+                Ok(())
+            }
             Line::Lemma(word, left, right) => {
                 let claim = words.read_sequent(&left, &right)?;
-                words.theory.assume_lemma(word.name, claim);
+                words.theory.postulate(Postulate::Lemma(word.name, claim))
             }
-            _ => {}
-        }
+            _ => Ok(()),
+        };
+        added.map_err(|flaw| Problem::new(statement.span, format!("the kernel refuses this: {flaw:?}")))?;
     }
     Ok(())
 }

@@ -2,8 +2,9 @@
 
 use super::report::verdict;
 use super::{Look, Markup, Picture, Style};
-use crate::calculus::{Form, GoalId, Outcome};
+use crate::calculus::{Form, GoalId};
 use crate::entail::{Proof, Verdict};
+use crate::justify::Outcome;
 use crate::logic::{Sequent, Term, Var};
 use crate::session::{Evidence, Failure, Session, Work, label};
 use crate::syntax::ast::{Query, Word};
@@ -39,8 +40,8 @@ impl Look {
 
     fn lemmas(&self, session: &Session, word: &str) -> Markup {
         let (checker, wanted, mut markup) = (session.checker(), word.to_lowercase(), Markup::default());
-        let proved = checker.theory.lemmas().iter().map(|lemma| (lemma, ""));
-        for (lemma, mark) in proved.chain(checker.admitted.iter().map(|lemma| (lemma, " (admitted)"))) {
+        let proved = checker.theory.lemmas().iter().map(|lemma| (lemma.as_ref(), ""));
+        for (lemma, mark) in proved.chain(checker.admitted.iter().map(|(lemma, _)| (lemma, " (admitted)"))) {
             if one_line(&Printer::default().lemma(lemma)).to_lowercase().contains(&wanted) {
                 markup.doc(&self.printer().lemma(lemma), self.width).line(Style::Doubtful, mark);
             }
@@ -183,12 +184,12 @@ impl Look {
     fn justification(&self, heading: &str, sequent: &Sequent, outcome: &Outcome) -> Markup {
         let ((style, word, rests), inner, mut markup) = (verdict(outcome), self.narrower(2), Markup::default());
         markup.push(Style::Heading, heading).plain(": ").push(style, word).line(Style::Plain, rests);
-        let Verdict::Proved(proof) = &outcome.verdict else {
+        let Verdict::Proved(proved) = &outcome.verdict else {
             let evidence = Evidence { sequent: sequent.clone(), verdict: outcome.verdict.clone(), is_after: false };
             markup.indented(2, &inner.evidence(&evidence));
             return markup;
         };
-        markup.indented(2, &inner.sequent("", sequent)).indented(2, &inner.reasons(proof));
+        markup.indented(2, &inner.sequent("", sequent)).indented(2, &inner.reasons(&proved.proof));
         markup
     }
 

@@ -8,7 +8,7 @@ use super::report::{reliance, verdict};
 use super::{Look, Tally};
 use crate::calculus::Goal;
 use crate::entail::Verdict;
-use crate::session::{Checked, Claim, Failure, Session, Source, Status, Work, label};
+use crate::session::{Checked, Claim, Demands, Failure, Session, Source, Status, Work, label};
 use crate::syntax::Span;
 
 const VERSION: u32 = 1;
@@ -30,6 +30,7 @@ struct Derivation {
     name: String,
     complete: bool,
     total: bool,
+    certified: bool,
     program: String,
     open_goals: Vec<OpenGoal>,
     admitted_goals: usize,
@@ -56,6 +57,7 @@ struct Claimed {
     lemma: Option<String>,
     entailment: String,
     verdict: &'static str,
+    certified: bool,
     rests_on: Vec<String>,
 }
 
@@ -115,9 +117,10 @@ fn derivation(session: &Session, work: &Work) -> Derivation {
         name: derivation.contract().symbol.name.to_string(),
         complete: standing.is_complete(),
         total: standing.is_complete() && standing.is_total(),
+        certified: standing.is_certified(),
         program: Look::default().program(session, work).text(),
         open_goals: work.stack.goals().map(goal).collect(),
-        admitted_goals: standing.admitted,
+        admitted_goals: standing.admitted_goals(),
         undecided: undecided.collect(),
         rests_on: standing.rests_on.iter().map(reliance).collect(),
     }
@@ -128,7 +131,8 @@ fn claimed(claim: &Claim) -> Claimed {
         lemma: claim.lemma.as_ref().map(ToString::to_string),
         entailment: claim.sequent.to_string(),
         verdict: verdict(&claim.outcome).1,
-        rests_on: claim.outcome.rests_on.iter().map(reliance).collect(),
+        certified: claim.standing.is_certified(),
+        rests_on: claim.outcome.rests_on().iter().map(reliance).collect(),
     }
 }
 
@@ -152,8 +156,8 @@ fn error(failure: &Failure) -> Error {
 }
 
 impl FileReport {
-    pub fn new(file: &str, checked: &Checked, total: bool) -> FileReport {
-        let (session, verdict) = (&checked.session, checked.status(total));
+    pub fn new(file: &str, checked: &Checked, demands: Demands) -> FileReport {
+        let (session, verdict) = (&checked.session, checked.status(demands));
         let warnings = checked.notes.iter().filter(|(_, note)| note.is_warning);
         FileReport {
             file: file.to_owned(),

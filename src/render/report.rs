@@ -1,8 +1,9 @@
 //! What a checked script came to: its programs, their labels, and the count of side conditions.
 
 use super::{Look, Markup, Style, counted};
-use crate::calculus::{Outcome, Reliance, Standing};
-use crate::session::{Checked, Claim, Evidence, Session, Status, Work, label};
+use crate::justify::{Outcome, Progress};
+use crate::kernel::Reliance;
+use crate::session::{Checked, Claim, Demands, Evidence, Session, Status, Work, label};
 
 /// How the side conditions of a session's derivations were settled.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
@@ -11,14 +12,19 @@ pub struct Tally {
     /// Proved by the built-in checker with no proof step.
     pub automatic: usize,
     pub undecided: usize,
+    /// Proved, with every step checked by the kernel.
+    pub certified: usize,
 }
 
 impl Tally {
     pub fn of(session: &Session) -> Tally {
         let conditions = session.works().iter().flat_map(|work| work.stack.derivation().conditions());
         conditions.map(|settled| &settled.outcome).fold(Tally::default(), |tally, outcome| {
-            let automatic = usize::from(outcome.is_proved() && !outcome.by_hand && outcome.rests_on.is_empty());
-            tally + Tally { total: 1, automatic, undecided: usize::from(outcome.is_undecided()) }
+            let is_certified = outcome.is_proved() && outcome.rests_on().is_empty();
+            let is_built_in = outcome.is_proved() && outcome.rests_on().iter().all(|it| *it == Reliance::Shapes);
+            let [automatic, undecided, certified] =
+                [is_built_in && !outcome.by_hand, outcome.is_undecided(), is_certified].map(usize::from);
+            tally + Tally { total: 1, automatic, undecided, certified }
         })
     }
 }
@@ -30,6 +36,7 @@ impl std::ops::Add for Tally {
             total: self.total + other.total,
             automatic: self.automatic + other.automatic,
             undecided: self.undecided + other.undecided,
+            certified: self.certified + other.certified,
         }
     }
 }
@@ -46,26 +53,27 @@ pub(super) fn reliance(reliance: &Reliance) -> String {
         Reliance::Lemma(name) => format!("the admitted lemma `{name}`"),
         Reliance::Procedure(name) => format!("the admitted or unfinished procedure `{name}`"),
         Reliance::Shapes => "a decision procedure for heap shapes".to_owned(),
-        Reliance::Search => "an unchecked search".to_owned(),
         Reliance::Solver(solver) => format!("the external solver {solver}"),
     }
 }
 
 /// A derivation's label, and the reasons for it.
-pub fn correctness(standing: &Standing) -> (Style, &'static str, Vec<String>) {
+pub fn correctness(standing: &Progress) -> (Style, &'static str, Vec<String>) {
     let counts = [
-        (standing.open, "open goal"),
-        (standing.admitted, "admitted goal"),
+        (standing.open_goals(), "open goal"),
+        (standing.admitted_goals(), "admitted goal"),
         (standing.undecided, "undecided side condition"),
     ];
     let mut reasons: Vec<String> =
         counts.into_iter().filter(|(count, _)| *count > 0).map(|(count, noun)| counted(count, noun)).collect();
     reasons.extend(standing.rests_on.iter().map(|each| format!("rests on {}", reliance(each))));
     if !standing.is_complete() {
+        let is_unlinked = standing.undecided == 0 && !standing.is_discharged();
+        reasons.extend(is_unlinked.then(|| "the kernel has not accepted the proof of a step".to_owned()));
         return (Style::Doubtful, "incomplete", reasons);
     }
-    reasons.extend(standing.may_loop.then(|| "a loop has no variant".to_owned()));
-    reasons.extend(standing.may_not_return.iter().map(|name| format!("a call of `{name}` is not shown to end")));
+    reasons.extend(standing.may_loop().then(|| "a loop has no variant".to_owned()));
+    reasons.extend(standing.may_not_return().iter().map(|name| format!("a call of `{name}` is not shown to end")));
     (Style::Good, if standing.is_total() { "totally correct" } else { "partially correct" }, reasons)
 }
 
@@ -75,9 +83,9 @@ pub(super) fn bracketed(reasons: &[String]) -> String {
 
 /// A verdict in a word, and what it rests on.
 pub(super) fn verdict(outcome: &Outcome) -> (Style, &'static str, String) {
-    let rests: Vec<String> = outcome.rests_on.iter().map(|each| format!("rests on {}", reliance(each))).collect();
+    let rests: Vec<String> = outcome.rests_on().iter().map(|each| format!("rests on {}", reliance(each))).collect();
     match outcome.is_proved() {
-        true if outcome.rests_on.iter().any(Reliance::is_gap) => (Style::Doubtful, "admitted", bracketed(&rests)),
+        true if outcome.rests_on().iter().any(Reliance::is_gap) => (Style::Doubtful, "admitted", bracketed(&rests)),
         true => (Style::Good, "proved", bracketed(&rests)),
         false => (Style::Doubtful, "undecided", String::new()),
     }
@@ -173,13 +181,15 @@ impl Look {
     }
 
     /// The last line of a file's report.
-    pub fn summary(&self, name: &str, checked: &Checked, total: bool) -> Markup {
-        let (status, tally) = (checked.status(total), Tally::of(&checked.session));
+    pub fn summary(&self, name: &str, checked: &Checked, demands: Demands) -> Markup {
+        let (status, tally) = (checked.status(demands), Tally::of(&checked.session));
         let (style, word) = status.word();
         let mut markup = Markup::default();
         markup.plain(format!("{name}: ")).push(style, word);
-        if status != checked.status(false) {
+        if checked.status(Demands { certified: false, ..demands }) != checked.status(Demands::NONE) {
             markup.plain(", since --total asks that every program be shown to end");
+        } else if status != checked.status(Demands::NONE) {
+            markup.plain(", since --certified asks that the kernel check every proof");
         } else if status == Status::Proved && checked.session.works().is_empty() && checked.session.claims().is_empty()
         {
             markup.plain("; there is no spec, lemma or check in it");

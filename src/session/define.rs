@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use super::{Event, Failure, Reply, Session};
-use crate::calculus::{Endless, Lent, Loan, Misfit, check_positivity, check_termination};
-use crate::logic::{Name, Op};
+use crate::calculus::Misfit;
+use crate::justify::{Unfounded, terminate};
+use crate::kernel::negative_call;
+use crate::logic::{Function, Name, Term};
 use crate::syntax::Defined;
 use crate::syntax::ast::{Equation, Expr, SortExpr, Word};
 
@@ -28,57 +30,48 @@ impl Session {
     ) -> Result<Reply, Failure> {
         self.make_room(word, 1, variants.len())?;
         let datatype = self.vocabulary().read_datatype(word, variants)?;
-        self.known.vocabulary.add_datatype(datatype);
+        self.known.vocabulary.add_datatype(datatype).map_err(Misfit::from)?;
         Ok(Event::Defined("datatype", vec![word.name.clone()]).into())
     }
 
     pub(super) fn define_function(&mut self, equation: &Equation, variant: &[Expr]) -> Result<Reply, Failure> {
         self.make_room(&equation.word, 1, 0)?;
         let (function, variant) = self.vocabulary().read_function(equation, variant)?;
-        let rests_on = check_termination(&function, &variant, &self.checker()).map_err(|endless| {
-            let Endless { call, variant } = *endless;
-            let failure =
-                Failure::unreadable(format!("`{}` is not shown to end at the call `{call}`", equation.word.name));
-            match variant {
-                Some((sequent, verdict)) => failure.because(sequent, verdict),
-                None => failure.help("add `variant E`: a term that falls at each call, and is not negative before it"),
-            }
-            .at(equation.word.span)
-        })?;
         let reply = self.defining("function", vec![equation.word.name.clone()]);
-        let op = Op::Fun(function.symbol.clone());
-        self.known.vocabulary.add_function(function);
-        self.known.loans.extend(Loan::all(Lent::Function(op.clone()), &rests_on));
-        self.well_sorted(&[op]).map(|()| reply)
+        self.add_function(&equation.word, &function, &variant).map(|()| reply)
+    }
+
+    fn add_function(&mut self, word: &Word, function: &Function, variant: &[Term]) -> Result<(), Failure> {
+        let recursion = terminate(function, variant, &self.checker()).map_err(|unfounded| match *unfounded {
+            Unfounded::IllFormed(flaw) => Misfit::from(flaw).into(),
+            Unfounded::Endless(call, variant) => {
+                let failure = Failure::unreadable(format!("`{}` is not shown to end at the call `{call}`", word.name));
+                match variant {
+                    Some((sequent, verdict)) => failure.because(sequent, verdict),
+                    None => {
+                        failure.help("add `variant E`: a term that falls at each call, and is not negative before it")
+                    }
+                }
+                .at(word.span)
+            }
+        })?;
+        recursion.define(&mut self.known.vocabulary.theory).map_err(Misfit::from)?;
+        self.known.vocabulary.name_function(function.symbol.clone());
+        Ok(())
     }
 
     pub(super) fn define_predicates(&mut self, equations: &[Equation]) -> Result<Reply, Failure> {
         equations.iter().take(1).try_for_each(|first| self.make_room(&first.word, equations.len(), 0))?;
         let reply = self.defining("predicate", equations.iter().map(|equation| equation.word.name.clone()).collect());
-        let ops: Vec<Op> = match self.vocabulary().read_predicates(equations)? {
-            Defined::Function(function) => {
-                let op = Op::Fun(function.symbol.clone());
-                self.known.vocabulary.add_function(function);
-                vec![op]
-            }
-            Defined::Predicates(all) => {
-                check_positivity(&all).map_err(|call| {
-                    Failure::unreadable(format!(
-                        "`{call}` does not occur positively, so there may be no least fixed point"
-                    ))
+        match self.vocabulary().read_predicates(equations)? {
+            Defined::Function(function) => self.add_function(&equations[0].word, &function, &[])?,
+            Defined::Predicates(group) => self.known.vocabulary.add_predicates(&group).map_err(|flaw| {
+                let Some(call) = negative_call(&group) else { return Misfit::from(flaw).into() };
+                Failure::unreadable(format!("`{call}` does not occur positively, so there may be no least fixed point"))
                     .help("a predicate may not recur below `!`, left of `==>` or `-*`, in `<==>` or in a condition")
-                })?;
-                let ops = all.iter().map(|it| Op::Pred { symbol: it.symbol.clone(), spatial: it.spatial }).collect();
-                all.into_iter().for_each(|each| self.known.vocabulary.add_predicate(each));
-                ops
-            }
-        };
-        self.well_sorted(&ops).map(|()| reply)
-    }
-
-    /// Checks definitions once they are in the theory. A failure takes them out again, as it does any command's work.
-    fn well_sorted(&self, ops: &[Op]) -> Result<(), Failure> {
-        Ok(ops.iter().try_for_each(|op| self.vocabulary().theory.check_definition(op)).map_err(Misfit::from)?)
+            })?,
+        }
+        Ok(reply)
     }
 
     pub(super) fn abbreviate(&mut self, word: &Word, body: &Arc<Expr>) -> Result<Reply, Failure> {

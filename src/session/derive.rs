@@ -1,8 +1,9 @@
 //! The commands of a derivation: `spec`, the steps, and `qed`.
 
 use super::{Event, Failure, Reply, Saved, Session, Status, Work, label};
-use crate::calculus::{Argument, Goal, Misfit};
+use crate::calculus::Goal;
 use crate::entail::{self, Verdict};
+use crate::justify::Argument;
 use crate::logic::{Name, Sequent, Sort, Term, Var};
 use crate::program::Step;
 use crate::syntax::ast::{self, Code, CodeKind, Expr, Spec};
@@ -16,25 +17,19 @@ const CONTRADICT_STEPS: u64 = 300_000;
 impl Session {
     pub(super) fn specify(&mut self, spec: &Spec) -> Result<Reply, Failure> {
         let contract = std::sync::Arc::new(self.vocabulary().read_contract(spec)?);
-        let theory = &self.vocabulary().theory;
-        theory.check_sorts(&contract.parameters(), [&contract.pre, &contract.post]).map_err(Misfit::from)?;
+        let stack = Stack::new(&contract, &self.checker())?;
         self.abandon_proof();
         let mut left_open = None;
         if let Some(last) = self.works.last() {
             let name = &last.stack.derivation().contract().symbol.name;
             left_open = last.stack.first().map(|_| format!("`{name}` is left with open goals"));
-            self.known.callees.push(last.stack.derivation().callee(&self.known.callees));
+            self.known.callees.push(last.stack.derivation().callee(&self.vocabulary().theory).into());
         }
         let impossible = self
             .is_impossible(&contract.pre)
             .then(|| "no state meets this precondition, so any program will do".to_owned());
         self.known.vocabulary.contracts.push(contract.clone());
-        self.works.push(Work {
-            stack: Stack::new(contract),
-            closed: false,
-            entry: self.history.len(),
-            lemmas: self.known.lemma_count(),
-        });
+        self.works.push(Work { stack, closed: false, entry: self.history.len(), lemmas: self.known.lemma_count() });
         self.unsorted = Default::default();
         Ok(Reply::from(Event::Specified).noting(left_open).warning(impossible))
     }

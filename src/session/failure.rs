@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::Source;
-use crate::calculus::{Doubt, Misfit, Purpose, Rejection};
+use crate::calculus::{Misfit, Purpose};
 use crate::entail::Verdict;
+use crate::justify::{Doubt, Rejection};
 use crate::logic::Sequent;
 use crate::semantics::Counterexample;
 use crate::syntax::{Problem, Span};

@@ -2,22 +2,13 @@
 
 use std::sync::Arc;
 
-use super::{Event, Failure, Instruction, Proving, Reply, Session, Source, Status, Subject, label};
-use crate::calculus::Reliance;
+use super::{Event, Failure, Instruction, Proving, Reply, Saved, Session, Source, Status, Subject, label};
 use crate::entail::external::Solver;
+use crate::kernel::Reliance;
 use crate::logic::Name;
 use crate::syntax::Extent;
 use crate::syntax::ast::Line;
 use crate::tactic::Checkpoint;
-
-/// A command as it is saved.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Saved {
-    pub command: String,
-    pub comment: String,
-    /// The solver that `--smt` named, if this command needed it.
-    pub solver: Option<Solver>,
-}
 
 #[derive(Clone, Debug)]
 pub struct Entry {
@@ -34,7 +25,6 @@ pub struct Entry {
 struct Snapshot {
     vocabulary: Extent,
     admitted: usize,
-    loans: usize,
     works: usize,
     last_work: Option<(Checkpoint, bool)>,
     claims: usize,
@@ -58,7 +48,6 @@ impl Session {
         Snapshot {
             vocabulary: self.known.vocabulary.extent(),
             admitted: self.known.admitted.len(),
-            loans: self.known.loans.len(),
             works: self.works.len(),
             last_work: self.works.last().map(|work| (work.stack.checkpoint(), work.closed)),
             claims: self.claims.len(),
@@ -72,7 +61,6 @@ impl Session {
     fn restore(&mut self, snapshot: Snapshot) {
         self.known.vocabulary.shrink(snapshot.vocabulary);
         self.known.admitted.truncate(snapshot.admitted);
-        self.known.loans.truncate(snapshot.loans);
         self.known.callees.truncate(snapshot.works.saturating_sub(1));
         self.works.truncate(snapshot.works);
         if let Some((work, (checkpoint, closed))) = self.works.last_mut().zip(snapshot.last_work) {
@@ -151,7 +139,7 @@ impl Session {
         };
         let claim = self.claims.last().filter(|_| matches!(event, Event::Claimed)).map(|claim| &claim.outcome);
         let mut outcomes = conditions[places].iter().map(|settled| &settled.outcome).chain(claim);
-        outcomes.any(|outcome| outcome.rests_on.contains(&Reliance::Solver(solver)))
+        outcomes.any(|outcome| outcome.rests_on().contains(&Reliance::Solver(solver)))
     }
 
     /// Runs saved commands, each as an entry of its own.

@@ -17,16 +17,18 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use failure::{Evidence, Failure, Status};
-pub use history::{Entry, Saved};
+pub use history::Entry;
 pub use prove::{Proving, Subject};
 pub use reply::{Event, Note, Reply};
 pub use run::Trial;
 pub use script::{Checked, Runner};
-pub use source::{Instruction, Source};
+pub use source::{Instruction, Saved, Source};
 
 use crate::budget::Interrupt;
-use crate::calculus::{Callee, Checker, Loan, Outcome, Reliance, Standing};
+use crate::calculus::{Callee, Standing};
 use crate::entail::external::Solver;
+use crate::justify::{Checker, Outcome, Progress};
+use crate::kernel::Theorem;
 use crate::logic::{Lemma, Name, Sequent, Sort};
 use crate::syntax::Vocabulary;
 use crate::syntax::ast::{Line, Statement};
@@ -51,6 +53,8 @@ pub struct Claim {
     pub sequent: Sequent,
     /// Proved or undecided.
     pub outcome: Outcome,
+    /// What the outcome's theorem makes of the sequent.
+    pub standing: Standing,
     /// The places in the history of the commands that stated it and that settled it.
     pub entry: usize,
     pub settled: usize,
@@ -58,7 +62,25 @@ pub struct Claim {
 
 impl Claim {
     pub fn is_complete(&self) -> bool {
-        self.outcome.is_proved() && !self.outcome.rests_on.iter().any(Reliance::is_gap)
+        self.standing.is_complete()
+    }
+}
+
+/// What a script must meet, beyond being complete.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Demands {
+    /// That each program is shown to end.
+    pub total: bool,
+    /// That the kernel has checked everything.
+    pub certified: bool,
+}
+
+impl Demands {
+    pub const NONE: Demands = Demands { total: false, certified: false };
+    pub const TOTAL: Demands = Demands { total: true, certified: false };
+
+    fn are_met_by(self, standing: &Standing) -> bool {
+        standing.is_complete() && (!self.total || standing.is_total()) && (!self.certified || standing.is_certified())
     }
 }
 
@@ -66,10 +88,9 @@ impl Claim {
 #[derive(Clone, Debug, Default)]
 struct Knowledge {
     vocabulary: Vocabulary,
-    admitted: Vec<Arc<Lemma>>,
-    loans: Vec<Loan>,
+    admitted: Vec<(Lemma, Theorem)>,
     /// One for each derivation but the last.
-    callees: Vec<Callee>,
+    callees: Vec<Arc<Callee>>,
     solver: Option<Solver>,
     interrupt: Interrupt,
     /// A smaller budget for each condition.
@@ -78,16 +99,8 @@ struct Knowledge {
 
 impl Knowledge {
     fn checker(&self) -> Checker<'_> {
-        let Knowledge {
-            vocabulary: Vocabulary { theory, contracts, .. },
-            admitted,
-            loans,
-            callees,
-            solver,
-            interrupt,
-            steps,
-        } = self;
-        Checker { theory, admitted, loans, contracts, callees, solver: *solver, interrupt, steps: *steps }
+        let Knowledge { vocabulary: Vocabulary { theory, .. }, admitted, callees, solver, interrupt, steps } = self;
+        Checker { theory, admitted, callees, solver: *solver, interrupt, steps: *steps }
     }
 
     fn lemma_count(&self) -> usize {
@@ -159,15 +172,15 @@ impl Session {
         self.proving.as_deref()
     }
 
-    pub fn standing(&self, work: &Work) -> Standing {
-        work.stack.derivation().standing(&self.known.callees)
+    pub fn standing(&self, work: &Work) -> Progress {
+        work.stack.derivation().progress(&self.vocabulary().theory)
     }
 
-    /// Whether all is proved, and with `total`, whether each program is shown to end.
-    pub fn status(&self, total: bool) -> Status {
-        let mut standings = self.works.iter().map(|work| self.standing(work));
-        let is_complete = standings.all(|standing| standing.is_complete() && (!total || standing.is_total()))
-            && self.claims.iter().all(Claim::is_complete)
+    /// Whether all is proved, and meets what is `demanded` too.
+    pub fn status(&self, demanded: Demands) -> Status {
+        let works = self.works.iter().map(|work| work.stack.derivation().standing(&self.vocabulary().theory));
+        let mut standings = works.chain(self.claims.iter().map(|claim| claim.standing.clone()));
+        let is_complete = standings.all(|standing| demanded.are_met_by(&standing))
             && !self.proving().is_some_and(|proving| matches!(proving.subject, Subject::Lemma(_)));
         if is_complete { Status::Proved } else { Status::Incomplete }
     }

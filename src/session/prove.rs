@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use super::{Claim, Event, Failure, Reply, Session, Status, Work, label};
-use crate::calculus::{Argument, Lent, Loan, Misfit, Move, Outcome, variables};
+use crate::calculus::{Misfit, Standing};
 use crate::entail::external::Solver;
 use crate::entail::{self, Verdict};
+use crate::justify::{Argument, Move, Outcome, variables};
+use crate::kernel::{Reliance, Theorem};
 use crate::logic::{Lemma, Name, Sequent, Sort, Term, Var};
 use crate::stopwatch::timed;
 use crate::syntax::ast::{Expr, Step, Word};
@@ -66,6 +68,11 @@ impl Session {
         Ok(sequent)
     }
 
+    fn claimed(&self, lemma: Option<Name>, sequent: Sequent, outcome: Outcome, entry: usize) -> Claim {
+        let standing = Standing::of_claim(&self.vocabulary().theory, &sequent, outcome.theorem());
+        Claim { lemma, sequent, outcome, standing, entry, settled: self.history.len() }
+    }
+
     pub(super) fn check(&mut self, left: &Expr, right: &Expr) -> Result<Reply, Failure> {
         let sequent = self.claim(left, right)?;
         let outcome = timed(|| self.checker().settle(&sequent));
@@ -73,13 +80,7 @@ impl Session {
             return Err(Failure::refuted("this entailment is false", sequent, *counterexample));
         }
         let reply = Reply::from(Event::Claimed).warning(outcome.trouble.clone());
-        self.claims.push(Claim {
-            lemma: None,
-            sequent,
-            outcome,
-            entry: self.history.len(),
-            settled: self.history.len(),
-        });
+        self.claims.push(self.claimed(None, sequent, outcome, self.history.len()));
         Ok(reply)
     }
 
@@ -158,8 +159,9 @@ impl Session {
             Step::Have(fact) => read(&|reader| reader.assertion(fact).map(Move::Have)),
             Step::Use(word, written) => {
                 let Some((lemma, _)) = argument.lemma(&word.name, &self.checker()) else {
+                    let known = self.vocabulary().theory.lemmas().iter().map(AsRef::as_ref);
                     let known =
-                        self.vocabulary().theory.lemmas().iter().chain(&self.known.admitted).map(|lemma| &*lemma.name);
+                        known.chain(self.known.admitted.iter().map(|(lemma, _)| lemma)).map(|lemma| &*lemma.name);
                     let problem = Problem::new(word.span, format!("there is no lemma `{}`", word.name));
                     return Err(problem.help(did_you_mean(&word.name, known)).into());
                 };
@@ -217,12 +219,14 @@ impl Session {
 
     /// Makes a lemma available: to the checker if it is proved outright, and otherwise as an admitted one.
     fn add_lemma(&mut self, name: Name, sequent: &Sequent, outcome: Outcome, entry: usize) {
-        let lemma = Arc::new(Lemma::stating(name.clone(), sequent.clone()));
-        let claim = Claim { lemma: Some(name), sequent: sequent.clone(), outcome, entry, settled: self.history.len() };
-        self.known.loans.extend(Loan::all(Lent::Lemma(lemma.clone()), &claim.outcome.rests_on));
-        match claim.is_complete() {
-            true => self.known.vocabulary.theory.assume_lemma(lemma.name.clone(), sequent.clone()),
-            false => self.known.admitted.push(lemma),
+        let claim = self.claimed(Some(name.clone()), sequent.clone(), outcome, entry);
+        let theory = &mut self.known.vocabulary.theory;
+        let theorem = claim.outcome.theorem().filter(|_| claim.is_complete());
+        if theorem.is_none_or(|theorem| theory.add_lemma(name.clone(), theorem).is_err()) {
+            let lemma = Lemma::stating(name.clone(), sequent.clone());
+            let stated = Sequent::new(lemma.premise.clone(), lemma.conclusion.clone());
+            let assumed = Theorem::assumed(&theory.focused(sequent.terms()), stated, Reliance::Lemma(name));
+            self.known.admitted.extend(assumed.map(|theorem| (lemma, theorem)));
         }
         self.claims.push(claim);
     }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Event, Failure, Instruction, Note, Reply, Session, Source, Status, Subject, files};
+use super::{Demands, Event, Failure, Instruction, Note, Reply, Session, Source, Status, Subject, files};
 use crate::entail::external::Solver;
 use crate::limits::REPORTED;
 use crate::syntax::Group;
@@ -149,9 +149,9 @@ impl Checked {
         Checked { session, failures: vec![failure], notes: vec![] }
     }
 
-    /// The verdict on the whole script. With `total`, a program that is not shown to end leaves it incomplete.
-    pub fn status(&self, total: bool) -> Status {
-        self.failures.iter().map(|failure| failure.status).fold(self.session.status(total), Status::max)
+    /// The verdict on the whole script. What falls short of the `demands` leaves it incomplete.
+    pub fn status(&self, demands: Demands) -> Status {
+        self.failures.iter().map(|failure| failure.status).fold(self.session.status(demands), Status::max)
     }
 }
 
@@ -164,7 +164,10 @@ mod tests {
         let text = crate::prelude::SOURCES.concat();
         let run = || Checked::run(Session::default(), &Source::typed(&text).instructions());
         let checked = crate::limits::with_deep_stack(run).unwrap();
-        assert_eq!(checked.status(true), Status::Proved, "{:?}", checked.failures);
-        assert_eq!(checked.session.claims().len(), crate::prelude::vocabulary().theory.lemmas().len());
+        assert_eq!(checked.status(Demands { total: true, certified: true }), Status::Proved, "{:?}", checked.failures);
+        let (proved, postulated) = (&checked.session.vocabulary().theory, crate::prelude::vocabulary().theory);
+        assert_eq!(proved.lemmas(), postulated.lemmas());
+        assert_eq!((&proved.functions, &proved.predicates), (&postulated.functions, &postulated.predicates));
+        assert!(matches!(proved.focused([]), std::borrow::Cow::Borrowed(_)), "a function ends on somebody's word");
     }
 }

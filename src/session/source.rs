@@ -3,11 +3,19 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::Saved;
 use crate::entail::external::Solver;
 use crate::syntax::ast::Statement;
 use crate::syntax::parse::{self, Unparsed};
 use crate::syntax::{Group, Span, command};
+
+/// A command as it is saved.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Saved {
+    pub command: String,
+    pub comment: String,
+    /// The solver that `--smt` named, if this command needed it.
+    pub solver: Option<Solver>,
+}
 
 /// A script, one step of a saved session, or what was typed at the prompt.
 #[derive(Debug, Default)]

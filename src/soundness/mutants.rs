@@ -8,7 +8,7 @@ use super::campaign::{Finding, Tally, campaign};
 use super::mutate::mutate;
 use super::oracle::{Search, search};
 use super::trial::try_out;
-use crate::session::{Instruction, Session, Source, Status, files};
+use crate::session::{Demands, Instruction, Session, Source, Status, files};
 
 /// The checker's steps for each side condition.
 const STEPS: u64 = 1_000_000;
@@ -85,7 +85,7 @@ fn check<'a>(session: &mut Session, commands: impl Iterator<Item = &'a Instructi
             Err(_) => return Some("refused by a law, or unfinished"),
         }
     }
-    Some(if session.status(false) == Status::Proved { "accepted" } else { "undecided" })
+    Some(if session.status(Demands::NONE) == Status::Proved { "accepted" } else { "undecided" })
 }
 
 /// Tries all that is proved in `session`, past its first few `works` and `claims`.

@@ -1,4 +1,4 @@
-//! What the kernel takes on trust, the rewrites of `entail::rearrange` and the frames that are inferred, is true.
+//! The rewrites of `entail::rearrange` keep the meaning, and the frames that are inferred are true.
 
 use fastrand::Rng;
 
@@ -16,7 +16,7 @@ const STATES: u64 = 60;
 /// The entailments that a rewrite of a random assertion stands on. None, if it changed nothing.
 type Rewrite = fn(&World, &Setting<'_>, &mut Rng) -> Vec<Sequent>;
 
-const REWRITES: [(&str, Rewrite); 7] = [
+const REWRITES: [(&str, Rewrite); 8] = [
     ("substitutions", substitution),
     ("tidyings", tidying),
     ("prenex forms", prenex),
@@ -24,13 +24,14 @@ const REWRITES: [(&str, Rewrite); 7] = [
     ("unfoldings and foldings", unfolding),
     ("immediate entailments", immediate),
     ("frames", framing),
+    ("normal forms", computing),
 ];
 
 #[test]
 fn a_rewrite_keeps_the_meaning() {
     let mut latest = None;
-    let tally = campaign(350, |seed, rng, tally| {
-        let (world, (kind, rewrite)) = (World::of(seed, &mut latest), REWRITES[(seed % 7) as usize]);
+    let tally = campaign(400, |seed, rng, tally| {
+        let (world, (kind, rewrite)) = (World::of(seed, &mut latest), REWRITES[(seed % 8) as usize]);
         let (givens, budget) = (world.term("{given}", rng), world.checker().budget(u64::MAX));
         let setting = Setting { theory: world.theory(), givens: &givens, scope: &world.vars, budget: &budget };
         let claims = rewrite(world, &setting, rng);
@@ -59,6 +60,18 @@ fn substitution(world: &World, _: &Setting<'_>, rng: &mut Rng) -> Vec<Sequent> {
     let meant =
         Term::exists(vec![new.clone()], Term::and([new.term().equals(&value), before.substitute(var, &new.term())]));
     equivalent(&Term::bool(true), &meant, &substituted(&before, &Subst::from_iter([(var.name.clone(), value)])))
+}
+
+/// The kernel's computation, of a formula that a substitution has left with something to work out.
+fn computing(world: &World, _: &Setting<'_>, rng: &mut Rng) -> Vec<Sequent> {
+    let mut before = world.term(if rng.bool() { "{formula} && {formula}" } else { "{assertion}" }, rng);
+    for var in before.free_vars() {
+        let pattern = [(Sort::Int, "{int}"), (Sort::seq(Sort::Int), "{seq}")].into_iter().find(|it| it.0 == var.sort);
+        if let Some((_, pattern)) = pattern.filter(|_| rng.bool()) {
+            before = before.substitute(&var, &world.term(pattern, rng));
+        }
+    }
+    equivalent(&Term::bool(true), &before, &crate::kernel::heap::normal(&before))
 }
 
 fn tidying(world: &World, setting: &Setting<'_>, rng: &mut Rng) -> Vec<Sequent> {
@@ -96,9 +109,9 @@ fn unfolding(world: &World, setting: &Setting<'_>, rng: &mut Rng) -> Vec<Sequent
     let redex = Redex { op: op.clone(), call: None };
     let Some(mut after) = setting.unfolded(&first, &second, &redex) else { return vec![] };
     if rng.bool() {
-        after = setting.folded(&after.0, &after.1, &redex).unwrap_or(after);
+        after = setting.folded(&after.first, &after.second, &redex).unwrap_or(after);
     }
-    [equivalent(setting.givens, &first, &after.0), equivalent(setting.givens, &second, &after.1)].concat()
+    [equivalent(setting.givens, &first, &after.first), equivalent(setting.givens, &second, &after.second)].concat()
 }
 
 fn immediate(world: &World, _: &Setting<'_>, rng: &mut Rng) -> Vec<Sequent> {

@@ -4,10 +4,10 @@ use fastrand::Rng;
 
 use super::grammar::expand;
 use super::mutate::mutate;
-use crate::calculus::Checker;
+use crate::justify::Checker;
 use crate::kernel::Theory;
 use crate::logic::{Sequent, Sort, Term, Var};
-use crate::session::{Session, Source, Status};
+use crate::session::{Demands, Session, Source, Status};
 use crate::syntax::Context;
 use crate::syntax::ast::Line;
 
@@ -52,7 +52,9 @@ pub fn accepts(session: &mut Session, text: &str) -> bool {
 /// A session with the procedures that random derivations may call, and so many `steps` for each condition.
 pub fn callees(steps: u64) -> Session {
     let mut session = Session::new(None);
-    assert!(accepts(&mut session, include_str!("grammar/callees.ref")) && session.status(true) == Status::Proved);
+    assert!(
+        accepts(&mut session, include_str!("grammar/callees.ref")) && session.status(Demands::TOTAL) == Status::Proved
+    );
     session.hurried(steps)
 }
 

@@ -1,6 +1,6 @@
 //! Scripts that a faulty kernel would pass: capture, aliasing, stale facts, bad variants and ill-founded definitions.
 
-use crate::session::{Checked, Session, Source, Status};
+use crate::session::{Checked, Demands, Session, Source, Status};
 
 /// The checker's steps for each side condition.
 const STEPS: u64 = 200_000;
@@ -12,6 +12,9 @@ fn no_wrong_script_is_proved() {
         let (heading, script) = script.split_once('\n').unwrap();
         let checked = Checked::run(Session::new(None).hurried(STEPS), &Source::typed(script).instructions());
         let message = checked.failures.first().map_or("incomplete", |failure| &failure.message);
-        assert!(checked.status(true) != Status::Proved && message.contains(&heading[3..]), "{script}{message}");
+        assert!(
+            checked.status(Demands::TOTAL) != Status::Proved && message.contains(&heading[3..]),
+            "{script}{message}"
+        );
     }
 }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::ast::Expr;
-use crate::kernel::Theory;
-use crate::logic::{Datatype, Function, Name, Predicate, Symbol};
+use crate::kernel::{Flaw, Theory};
+use crate::logic::{Datatype, Name, Predicate, Symbol};
 use crate::program::Contract;
 
 #[derive(Clone, Debug)]
@@ -81,23 +81,24 @@ impl Vocabulary {
         self.hidden.push((name.clone(), self.meanings.insert(name, meaning)));
     }
 
-    pub fn add_datatype(&mut self, datatype: Datatype) {
+    pub fn add_datatype(&mut self, datatype: Datatype) -> Result<(), Flaw> {
+        let datatype = Arc::new(datatype);
+        self.theory.add_datatypes(std::slice::from_ref(&datatype))?;
         for (place, variant) in datatype.variants.iter().enumerate() {
             self.define(variant.symbol.name.clone(), Meaning::Ctor(datatype.symbol.clone(), place));
         }
-        self.theory.add_datatype(datatype);
+        Ok(())
     }
 
-    /// The caller has seen to it that the function terminates.
-    pub fn add_function(&mut self, function: Function) {
-        self.define(function.symbol.name.clone(), Meaning::Fun(function.symbol.clone()));
-        self.theory.add_function(function);
+    /// Gives a function of the theory its name.
+    pub fn name_function(&mut self, symbol: Symbol) {
+        self.define(symbol.name.clone(), Meaning::Fun(symbol));
     }
 
-    /// The caller has seen to it that the predicate recurs only positively.
-    pub fn add_predicate(&mut self, predicate: Predicate) {
-        self.define(predicate.symbol.name.clone(), Meaning::Pred(predicate.symbol.clone()));
-        self.theory.add_predicate(predicate);
+    pub fn add_predicates(&mut self, group: &[Arc<Predicate>]) -> Result<(), Flaw> {
+        self.theory.add_predicates(group)?;
+        group.iter().for_each(|it| self.define(it.symbol.name.clone(), Meaning::Pred(it.symbol.clone())));
+        Ok(())
     }
 
     pub fn add_abbreviation(&mut self, name: Name, body: Arc<Expr>) {

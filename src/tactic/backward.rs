@@ -1,7 +1,8 @@
 //! Weakest preconditions as a person would write them: without a magic wand where the postcondition shows the cell.
 
-use crate::calculus::{Checker, Goal, Misfit, Rule, weakest};
+use crate::calculus::{Goal, Misfit};
 use crate::entail::rearrange::{Exposed, Setting, Symbolic, simplify};
+use crate::justify::{Checker, Rule, weakest};
 use crate::logic::{Op, Sort, Term, Var};
 use crate::program::{Command, Program, definedness};
 

@@ -8,8 +8,9 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::backward::of_command;
-use crate::calculus::{Checker, Condition, Derivation, Doubt, Goal, GoalId, Purpose, Rejection, Rule};
+use crate::calculus::{Goal, GoalId, Purpose};
 use crate::entail::{self, Verdict};
+use crate::justify::{Checker, Condition, Doubt, Draft, Rejection, Rule};
 use crate::kernel::Theory;
 use crate::logic::{Op, Sequent, Sort, Term, Var};
 use crate::semantics::{Counterexample, Store, Value};
@@ -22,7 +23,7 @@ const MOST_PATHS: usize = 64;
 
 /// Applies a law. A refutation is passed on only if the step is wrong.
 pub fn apply(
-    derivation: &mut Derivation,
+    derivation: &mut Draft,
     id: GoalId,
     rule: &Rule,
     checker: &Checker<'_>,
@@ -36,7 +37,7 @@ pub fn apply(
 }
 
 /// Whether the side condition at `place` must be true for its step to be right.
-pub fn is_real(derivation: &Derivation, place: usize) -> bool {
+pub fn is_real(derivation: &Draft, place: usize) -> bool {
     let mut laws = derivation.refined_since(Default::default()).filter_map(|id| Some((id, derivation.applied(id)?)));
     let condition = &derivation.conditions()[place].condition;
     let law = laws.find(|(_, applied)| applied.conditions.contains(&place));
@@ -57,7 +58,7 @@ fn measures_nested(theory: &Theory, condition: &Condition) -> bool {
 
 /// How the goals of a derivation came about.
 struct Past<'a> {
-    derivation: &'a Derivation,
+    derivation: &'a Draft,
     parents: FxHashMap<GoalId, GoalId>,
     vague: FxHashMap<GoalId, bool>,
     /// For each path so far, a goal whose precondition is exact, and what that must entail.
@@ -67,7 +68,7 @@ struct Past<'a> {
 }
 
 impl<'a> Past<'a> {
-    fn of(derivation: &'a Derivation) -> Self {
+    fn of(derivation: &'a Draft) -> Self {
         let children = |id| derivation.applied(id).into_iter().flat_map(|it| it.goals.clone()).map(move |it| (it, id));
         let parents = derivation.refined_since(Default::default()).flat_map(children).collect();
         Past { derivation, parents, vague: FxHashMap::default(), paths: vec![], assigned: vec![] }

@@ -1,8 +1,9 @@
 //! `fold`: finding the call of a predicate whose cells a precondition spells out.
 
-use crate::calculus::{Checker, Goal, Rule};
+use crate::calculus::Goal;
 use crate::entail::infer_frame;
 use crate::entail::rearrange::{Setting, Symbolic};
+use crate::justify::{Checker, Rule};
 use crate::logic::{Subst, Term, Var};
 use crate::program::Redex;
 

@@ -1,8 +1,9 @@
 //! `frame`: taking a part of the heap out of both sides of a goal.
 
-use crate::calculus::{Checker, Goal, Misfit, Rule};
+use crate::calculus::{Goal, Misfit};
 use crate::entail::rearrange::{Setting, Symbolic};
 use crate::entail::{infer_frame, refute};
+use crate::justify::{Checker, Rule};
 use crate::logic::{Kind, Op, Poly, Sequent, Term};
 
 const GLANCE_STEPS: u64 = 20_000;

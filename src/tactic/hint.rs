@@ -2,10 +2,11 @@
 
 use super::auto::Known;
 use super::{Stack, attempt, search};
-use crate::calculus::{Checker, Goal};
+use crate::calculus::Goal;
 use crate::entail::rearrange::Symbolic;
+use crate::justify::Checker;
 use crate::logic::{Op, Sort, Term, Var};
-use crate::program::{Command, LoopHead, Redex, Step};
+use crate::program::{Command, Contract, LoopHead, Redex, Step};
 
 /// The steps for each side condition of a suggestion, and for the search for whole code.
 const TRIAL_STEPS: u64 = 200_000;
@@ -49,7 +50,7 @@ pub fn hints(stack: &Stack, checker: &Checker<'_>) -> Vec<Hint> {
 
 /// Calls whose arguments are the variables with the parameters' names, or else the goal's own in order.
 fn calls(goal: &Goal, checker: &Checker<'_>) -> Vec<Vec<Step>> {
-    let call = |contract: &std::sync::Arc<crate::program::Contract>| {
+    let call = |contract: &Contract| {
         let params = contract.parameters();
         let vars = if params.iter().all(|var| goal.variables().contains(var)) {
             &params
@@ -68,7 +69,7 @@ fn calls(goal: &Goal, checker: &Checker<'_>) -> Vec<Vec<Step>> {
             changed,
         })])
     };
-    checker.contracts[..checker.callees.len()].iter().rev().filter_map(call).collect()
+    checker.callees.iter().rev().filter_map(|callee| call(callee.contract())).collect()
 }
 
 /// Loops that keep the precondition, or the postcondition less the conjunct that ends them.

@@ -4,7 +4,8 @@
 //! If that fails where the program may be right, they try again in another [`Way`].
 
 use super::{Refusal, backward, blame, nested, with_invariant};
-use crate::calculus::{Checker, Derivation, Doubt, Goal, GoalId, Misfit, Rejection, Rule};
+use crate::calculus::{Goal, GoalId, Misfit};
+use crate::justify::{Checker, Doubt, Draft, Rejection, Rule};
 use crate::logic::{Subst, Term, Var};
 use crate::program::{Command, Loop, LoopHead, Program};
 
@@ -20,7 +21,7 @@ struct Way {
 }
 
 struct Walk<'a> {
-    derivation: &'a mut Derivation,
+    derivation: &'a mut Draft,
     checker: &'a Checker<'a>,
     way: Way,
     allows_holes: bool,
@@ -30,7 +31,7 @@ struct Walk<'a> {
 
 /// Refines goal `id` to `program`, and gives the goals of its specification statements.
 pub fn derive(
-    derivation: &mut Derivation,
+    derivation: &mut Draft,
     id: GoalId,
     program: &Program,
     allows_holes: bool,

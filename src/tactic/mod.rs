@@ -15,7 +15,8 @@ pub use blame::is_real;
 pub use hint::hints;
 pub use stack::{Checkpoint, Stack};
 
-use crate::calculus::{Checker, Derivation, Goal, GoalId, Misfit, Rejection, Rule};
+use crate::calculus::{Goal, GoalId, Misfit};
+use crate::justify::{Checker, Draft, Rejection, Rule};
 use crate::logic::Term;
 use crate::program::{LoopHead, Step};
 
@@ -40,12 +41,7 @@ impl From<Misfit> for Refusal {
 }
 
 /// Applies the laws that `step` stands for, and gives the goals that are left. A refusal may come after some laws.
-fn perform(
-    derivation: &mut Derivation,
-    id: GoalId,
-    step: &Step,
-    checker: &Checker<'_>,
-) -> Result<Vec<GoalId>, Refusal> {
+fn perform(derivation: &mut Draft, id: GoalId, step: &Step, checker: &Checker<'_>) -> Result<Vec<GoalId>, Refusal> {
     if let Step::Hoare(program) | Step::Refinement(program) = step {
         return hoare::derive(derivation, id, program, matches!(step, Step::Refinement(_)), checker);
     }

@@ -1,7 +1,9 @@
 //! Inner loops that keep an outer loop's variant without saying so.
 
-use crate::calculus::{Checker, Goal, below, size};
+use crate::calculus::Goal;
 use crate::entail;
+use crate::justify::Checker;
+use crate::kernel::order::{below, size};
 use crate::logic::{Kind, Quantifier, Term, Var};
 use crate::program::{Loop, Program};
 

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use super::{Refusal, perform};
-use crate::calculus::{Argument, Checker, Derivation, Goal, GoalId, Mark, Misfit, Outcome};
+use crate::calculus::{Goal, GoalId, Misfit};
+use crate::justify::{Argument, Checker, Draft, Mark, Outcome};
 use crate::program::{Contract, Procedure, Step};
 
 #[derive(Clone, Debug)]
 pub struct Stack {
-    derivation: Derivation,
+    derivation: Draft,
     /// The first goal is at the end.
     open: Vec<GoalId>,
     history: Vec<Change>,
@@ -30,11 +31,11 @@ pub struct Checkpoint {
 }
 
 impl Stack {
-    pub fn new(contract: Arc<Contract>) -> Stack {
-        Stack { derivation: Derivation::new(contract), open: vec![0], history: vec![] }
+    pub fn new(contract: &Arc<Contract>, checker: &Checker<'_>) -> Result<Stack, Misfit> {
+        Ok(Stack { derivation: Draft::new(contract, checker.theory)?, open: vec![0], history: vec![] })
     }
 
-    pub fn derivation(&self) -> &Derivation {
+    pub fn derivation(&self) -> &Draft {
         &self.derivation
     }
 

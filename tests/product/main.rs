@@ -1,5 +1,6 @@
 //! The product as its users meet it: scripts, files, processes and a terminal.
 
+mod certified;
 mod docs;
 mod faults;
 mod files;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::render::{Look, Markup};
 use crate::session::files::{self, Journal};
-use crate::session::{Event, Failure, Instruction, Note, Runner, Saved, Session, Source, Status};
+use crate::session::{Demands, Event, Failure, Instruction, Note, Runner, Saved, Session, Source, Status};
 use crate::syntax::ast::Query;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,7 +70,7 @@ impl Desk {
 
     /// What `check` would make of the commands so far.
     pub fn status(&self) -> Status {
-        self.runner.status.max(self.session.status(false))
+        self.runner.status.max(self.session.status(Demands::NONE))
     }
 
     pub fn count(&mut self, failure: &Failure) {

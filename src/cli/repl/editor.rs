@@ -50,7 +50,8 @@ impl Assistant {
                 .theory
                 .lemmas()
                 .iter()
-                .chain(checker.admitted)
+                .map(AsRef::as_ref)
+                .chain(checker.admitted.iter().map(|(lemma, _)| lemma))
                 .map(|lemma| lemma.name.to_string())
                 .collect(),
             procedures: vocabulary.contracts.iter().map(|contract| contract.symbol.name.to_string()).collect(),

@@ -32,6 +32,9 @@ pub struct Options {
     /// Hold each unsat against a search for small models, and exit with 1 if there is one
     #[arg(long)]
     cross_check: bool,
+    /// Answer unsat only if the kernel has checked the proof
+    #[arg(long)]
+    certified: bool,
     /// After each sat, draw the model on standard error
     #[arg(long)]
     model: bool,
@@ -115,7 +118,8 @@ impl Solver<'_> {
 
     fn check(&mut self, readings: Vec<Reading>) -> Result<(), Failure> {
         let tries = if self.options.timeout.is_some() { TIMED_TRIES } else { TRIES };
-        self.last = answer::of(readings, &self.reader.signature().cell_sort(), tries, &self.interrupt);
+        self.last =
+            answer::of(readings, &self.reader.signature().cell_sort(), tries, self.options.certified, &self.interrupt);
         match &self.last {
             None => respond("unknown"),
             Some((reading, Answer::Unsat)) => {

@@ -46,9 +46,7 @@ impl<'s> Model<'s> {
     /// Completes the model that was `found`, or else looks for one. The evaluator confirms the result.
     pub fn of(signature: &'s Signature, reading: &'s Reading, found: Option<&State>) -> Option<Self> {
         let search = || {
-            Some(
-                entail::refute(&Theory::of(reading.theory.clone()), &reading.sequent(), &Budget::new(4 * STEPS))?.state,
-            )
+            Some(entail::refute(&Theory::of(&reading.theory).ok()?, &reading.sequent(), &Budget::new(4 * STEPS))?.state)
         };
         let mut state = found.cloned().or_else(search).filter(|state| is_model(state, &signature.cell_sort()))?;
         let theory = reading.theory.clone();

@@ -6,7 +6,7 @@
 use super::output;
 use super::repl::{Console, Desk, Flow};
 use crate::render::{Look, Markup, Style};
-use crate::session::{Checked, Failure, Instruction, Session, Source};
+use crate::session::{Checked, Demands, Failure, Instruction, Session, Source};
 
 const LESSONS: [&str; 6] = [
     include_str!("1-swap.ref"),
@@ -69,7 +69,7 @@ fn practise((setting, answer): Exercise<'_>, desk: &mut Desk, console: &mut Cons
         desk.perform(instruction);
     }
     let start = desk.session.clone();
-    let must_end = Checked::run(start.clone(), answer).status(true) == crate::session::Status::Proved;
+    let must_end = Checked::run(start.clone(), answer).status(Demands::TOTAL) == crate::session::Status::Proved;
     let task = answer.first().map_or("", Instruction::comment);
     shown.append(&desk.look.situation(&start, None)).end_line().append(&desk.look.narration(task));
     output::show(shown.prose(Style::Faint, AIDS, desk.look.width).end_line());
@@ -116,7 +116,7 @@ mod tests {
             for (setting, answer) in exercises(&instructions) {
                 assert!(!answer.is_empty() && setting.iter().any(|step| step.word() == "spec"), "{lesson}");
                 let checked = Checked::run(Session::new(None), &[setting, answer].concat());
-                assert_eq!(checked.status(false), Status::Proved, "{:?}", checked.failures);
+                assert_eq!(checked.status(Demands::NONE), Status::Proved, "{:?}", checked.failures);
             }
         }
     }

@@ -9,9 +9,9 @@ use std::fmt;
 use std::process::Command;
 use std::time::Duration;
 
-use super::Proof;
+use super::{Proof, Proved};
 use crate::budget::Interrupt;
-use crate::kernel::Theory;
+use crate::kernel::{Reliance, Theorem, Theory};
 use crate::logic::Sequent;
 
 pub use crate::kernel::Solver;
@@ -79,8 +79,10 @@ impl fmt::Display for Solver {
 
 /// Asks `solver` whether the pure right side of `sequent` follows from the pure facts of its left side,
 /// with the definitions and lemmas that bear on it.
-pub fn prove(solver: Solver, theory: &Theory, sequent: &Sequent, interrupt: &Interrupt) -> Result<Proof, Failure> {
+pub fn prove(solver: Solver, theory: &Theory, sequent: &Sequent, interrupt: &Interrupt) -> Result<Proved, Failure> {
     let text = script(theory, sequent).ok_or(Failure::Spatial)?;
     process::refute(solver, solver.command(), text, PATIENCE, interrupt)?;
-    Ok(Proof::new(format!("{{}} holds, according to {solver}"), vec![sequent.right.clone()], vec![]))
+    let proof = Proof::new(format!("{{}} holds, according to {solver}"), vec![sequent.right.clone()], vec![]);
+    let theorem = Theorem::assumed(theory, sequent.clone(), Reliance::Solver(solver));
+    Ok(Proved { proof, theorem: theorem.map_err(|_| Failure::Unknown(solver))? })
 }

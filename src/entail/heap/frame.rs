@@ -17,12 +17,11 @@ pub struct Framed {
 }
 
 impl Framed {
-    /// What this case says: `exists vars. wanted[witnesses/holes] ** frame`.
+    /// What this case says: `exists vars. wanted[witnesses/holes] ** frame`, with `&&` if what is wanted is pure.
     pub fn claim(&self, holes: &[Var], wanted: &Term) -> Term {
-        Term::exists(
-            self.vars.clone(),
-            Term::sep([Subst::of(holes, &self.witnesses).apply(wanted), self.frame.clone()]),
-        )
+        let (taken, frame) = (Subst::of(holes, &self.witnesses).apply(wanted), self.frame.clone());
+        let both = if taken.is_pure() { Term::and([frame, taken]) } else { Term::sep([taken, frame]) };
+        Term::exists(self.vars.clone(), both)
     }
 
     /// The same case without the new variables that an equation defines, and with the others readably named.

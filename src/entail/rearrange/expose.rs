@@ -3,11 +3,11 @@
 use num_traits::{Signed, ToPrimitive};
 
 use super::symbolic::record;
-use super::{Symbolic, simplify};
+use super::{Exposed, Place, Symbolic, simplify};
 use crate::budget::Budget;
-use crate::entail::is_obvious;
-use crate::kernel::Theory;
-use crate::logic::{Kind, Op, Poly, Sequent, Sort, Subst, Term, Var};
+use crate::entail::obvious;
+use crate::kernel::{Theorem, Theory};
+use crate::logic::{Op, Poly, Sequent, Sort, Subst, Term, Var};
 
 /// Predicates unfolded one within another to reach a cell.
 const UNFOLDINGS: usize = 3;
@@ -26,87 +26,47 @@ pub struct Setting<'a> {
     pub budget: &'a Budget,
 }
 
+/// What became of one case of an atom.
 #[derive(Clone, Debug)]
-enum Place {
-    /// An offset in a points-to.
-    Field(usize),
-    /// An index in an array.
-    Element(Term),
-    /// The value of a cell that one side of a `&&` holds. It can be read, but not changed.
-    Shared(Term),
+pub enum Fate {
+    Possible,
+    /// One of its new facts is plainly false.
+    Denied,
+    /// That it and the givens entail `false`.
+    Refuted(Theorem),
 }
 
-/// One case of an assertion, in which a cell can be seen.
+/// An atom taken apart: unfolded if it is a call, and then split if it is a choice.
 #[derive(Clone, Debug)]
-pub struct Exposed {
-    pub case: Symbolic,
-    /// What must follow from the case for the cell to be there: an array's bounds, if they were not obvious.
-    pub owed: Term,
-    atom: usize,
-    place: Place,
+pub struct Branching {
+    pub atom: Term,
+    /// The choice, and the number of variables that the cases had when it was made.
+    pub choice: Option<(Term, usize)>,
+    /// The number of variables that they had at first.
+    pub known: usize,
+    pub cases: Vec<(Symbolic, Fate)>,
 }
 
-impl Exposed {
-    fn new(mut case: Symbolic, atom: usize, place: Place) -> Exposed {
-        if let Kind::Quant(_, vars, body) = case.heap[atom].clone().kind() {
-            case.heap[atom] = case.bind(vars, body);
+impl Branching {
+    pub fn possible(&self) -> impl Iterator<Item = &Symbolic> {
+        self.cases.iter().filter(|(_, fate)| matches!(fate, Fate::Possible)).map(|(case, _)| case)
+    }
+}
+
+/// The way from an assertion to the cases that show a cell.
+#[derive(Clone, Debug)]
+pub enum Route {
+    Here(Box<Exposed>),
+    /// With a route for each possible case.
+    Apart(Box<Branching>, Vec<Route>),
+}
+
+impl Route {
+    pub fn cells(&self) -> Vec<&Exposed> {
+        match self {
+            Route::Here(cell) => vec![cell],
+            Route::Apart(_, routes) => routes.iter().flat_map(Route::cells).collect(),
         }
-        Exposed { case, owed: Term::bool(true), atom, place }
-    }
-
-    fn args(&self) -> Vec<Term> {
-        self.case.heap[self.atom].children().cloned().collect()
-    }
-
-    pub fn is_field(&self) -> bool {
-        matches!(self.place, Place::Field(_))
-    }
-
-    /// What the cell holds.
-    pub fn value(&self) -> Term {
-        match &self.place {
-            Place::Field(offset) => self.args().swap_remove(offset + 1),
-            Place::Element(index) => Term::binary(Op::Index, &self.args()[1], index),
-            Place::Shared(value) => value.clone(),
-        }
-    }
-
-    /// The case with `value` in the cell.
-    pub fn written(self, value: &Term) -> Option<Symbolic> {
-        let (mut args, mut case) = (self.args(), self.case);
-        case.heap[self.atom] = match self.place {
-            Place::Field(offset) => {
-                args[offset + 1] = value.clone();
-                Term::op(Op::PointsTo, args)
-            }
-            Place::Element(index) => {
-                Term::binary(Op::Array, &args[0], &Term::op(Op::Update, vec![args[1].clone(), index, value.clone()]))
-            }
-            Place::Shared(_) => return None,
-        };
-        Some(case)
-    }
-
-    /// The case without the cell.
-    pub fn freed(self) -> Option<Symbolic> {
-        let args = self.args();
-        let (base, contents) = args.split_first()?;
-        let rest = match &self.place {
-            Place::Field(offset) => {
-                let cells =
-                    |base: &Term, values: &[Term]| (!values.is_empty()).then(|| Term::points_to(base, values.to_vec()));
-                [cells(base, &contents[..*offset]), cells(&base.offset(offset + 1), &contents[offset + 1..])]
-            }
-            Place::Element(index) => {
-                let block = |from: &Term, to: &Term| {
-                    let slice = Term::op(Op::Slice, vec![contents[0].clone(), from.clone(), to.clone()]);
-                    (from != to).then(|| Term::binary(Op::Array, &simplify(&Term::binary(Op::Add, base, from)), &slice))
-                };
-                [block(&Term::int(0), index), block(&index.offset(1), &contents[0].length())]
-            }
-            Place::Shared(_) => return None,
-        };
-        Some(self.case.replaced(self.atom, &Term::sep(rest.into_iter().flatten())))
     }
 }
 
@@ -141,44 +101,61 @@ impl Aliases {
 impl Setting<'_> {
     /// Cases whose disjunction is equivalent to `assertion` under the givens, each showing the cell at `address`.
     pub fn expose(&self, assertion: Symbolic, address: &Term) -> Option<Vec<Exposed>> {
+        Some(self.route(assertion, address)?.cells().into_iter().cloned().collect())
+    }
+
+    /// The same, with the way to them.
+    pub fn route(&self, assertion: Symbolic, address: &Term) -> Option<Route> {
         // The fewest unfoldings first, or a segment that merely ends at the address would be unfolded in vain.
-        let near = self.seek(assertion.clone(), address, 1).filter(|cells| cells.iter().all(|it| it.owed.is_true()));
+        let owes_nothing = |route: &Route| route.cells().iter().all(|it| it.owed.is_true());
+        let near = self.seek(assertion.clone(), address, 1).filter(owes_nothing);
         near.or_else(|| self.seek(assertion, address, UNFOLDINGS))
     }
 
-    fn shows(&self, case: &Symbolic, fact: Term) -> bool {
+    fn shows(&self, case: &Symbolic, fact: Term) -> Option<Theorem> {
         let left = Term::and([case.body(), self.givens.clone()]);
-        is_obvious(self.theory, &Sequent::new(left, fact), &self.budget.slice(QUESTION_STEPS))
+        obvious(self.theory, &Sequent::new(left, fact), &self.budget.slice(QUESTION_STEPS))
     }
 
     /// The cases of the atom at `place` that may hold, if it is a predicate or has cases of its own.
     pub fn cases(&self, case: &Symbolic, place: usize) -> Option<Vec<Symbolic>> {
-        let mut cases = match self.theory.unfold(&case.heap[place]) {
+        Some(self.branching(case, place)?.possible().cloned().collect())
+    }
+
+    pub(super) fn branching(&self, case: &Symbolic, place: usize) -> Option<Branching> {
+        let split = |case: &Symbolic| Some((case.split(place)?, Some((case.heap[place].clone(), case.vars.len()))));
+        let (cases, choice) = match self.theory.unfold(&case.heap[place]) {
             Some(body) => {
                 let unfolded = case.clone().replaced(place, &body);
                 let only = unfolded.heap.len() == case.heap.len();
-                only.then(|| unfolded.split(place)).flatten().unwrap_or_else(|| vec![unfolded])
+                only.then(|| split(&unfolded)).flatten().unwrap_or_else(|| (vec![unfolded], None))
             }
-            None => case.split(place)?,
+            None => split(case)?,
         };
-        cases.retain(|each| {
+        let judged = |each: Symbolic| {
             let denies = |fact: &Term| simplify(fact).is_false() || each.facts.contains(&fact.negated());
-            !each.facts[case.facts.len()..].iter().any(denies)
-        });
-        if cases.len() > 1 {
-            cases.retain(|each| !self.shows(each, Term::bool(false)));
+            let fate = if each.facts[case.facts.len()..].iter().any(denies) { Fate::Denied } else { Fate::Possible };
+            (each, fate)
+        };
+        let cases = cases.into_iter().map(judged).collect();
+        let mut branching = Branching { atom: case.heap[place].clone(), choice, known: case.vars.len(), cases };
+        if branching.possible().count() > 1 {
+            for (each, fate) in branching.cases.iter_mut().filter(|(_, fate)| matches!(fate, Fate::Possible)) {
+                *fate = self.shows(each, Term::bool(false)).map_or(Fate::Possible, Fate::Refuted);
+            }
         }
-        Some(cases)
+        Some(branching)
     }
 
-    fn seek(&self, case: Symbolic, address: &Term, unfoldings: usize) -> Option<Vec<Exposed>> {
+    fn seek(&self, case: Symbolic, address: &Term, unfoldings: usize) -> Option<Route> {
+        let here = |cell: Exposed| Route::Here(Box::new(cell));
         self.budget.spend(100 * case.heap.len() as u64).ok()?;
         let aliases = Aliases::of(case.facts.iter().chain(self.givens.conjuncts()));
         let in_sight = |aliases: &Aliases| {
             case.heap.iter().enumerate().find_map(|(atom, part)| Some((atom, field(part, address, aliases)?)))
         };
         if let Some((atom, place)) = in_sight(&Aliases(vec![])).or_else(|| in_sight(&aliases)) {
-            return Some(vec![Exposed::new(case, atom, place)]);
+            return Some(here(Exposed::new(case, atom, place)));
         }
         let is_near = |atom: &Term| {
             let near = |arg: &Term| *arg.sort() == Sort::Int && aliases.offset(address, arg, NEAR).is_some();
@@ -190,29 +167,30 @@ impl Setting<'_> {
                 let is_call = self.theory.unfold(&case.heap[place]).is_some();
                 // A predicate that does not mention the address is a long shot, so it gets one unfolding.
                 let left = if near { unfoldings } else { unfoldings.min(1) }.checked_sub(usize::from(is_call))?;
-                let cases = self.cases(&case, place)?.into_iter().map(|each| self.seek(each, address, left));
-                Some(cases.collect::<Option<Vec<_>>>()?.concat())
+                let branching = self.branching(&case, place)?;
+                let routes = branching.possible().map(|each| self.seek(each.clone(), address, left));
+                let routes = routes.collect::<Option<_>>()?;
+                Some(Route::Apart(Box::new(branching), routes))
             })
         };
-        let by_proof = || self.provably(&case, address).map(|exposed| vec![exposed]);
+        let by_proof = || self.provably(&case, address).map(here);
         let has_array = case.heap.iter().any(|atom| atom.args_of(&Op::Array).is_some());
         let found = if has_array { by_proof().or_else(|| within(true)) } else { within(true).or_else(by_proof) };
         let is_first = unfoldings == UNFOLDINGS;
-        found.or_else(|| is_first.then(|| within(false))?).or_else(|| Some(vec![presumably(&case, address)?]))
+        found.or_else(|| is_first.then(|| within(false))?).or_else(|| presumably(&case, address).map(here))
     }
 
     /// The cell, if the checker can tell which it is.
     fn provably(&self, case: &Symbolic, address: &Term) -> Option<Exposed> {
         case.heap.iter().enumerate().find_map(|(atom, part)| {
-            let place = match (record(part), element(part, address)) {
-                (Some(args), _) => {
-                    let is_there = |offset: &usize| self.shows(case, address.equals(&args[0].offset(*offset)));
-                    Place::Field((0..args.len() - 1).find(is_there)?)
-                }
-                (_, Some((index, bounds))) if self.shows(case, bounds.clone()) => Place::Element(index),
+            let (place, reason) = match (record(part), element(part, address)) {
+                (Some(args), _) => (0..args.len() - 1).find_map(|offset| {
+                    Some((Place::Field(offset), self.shows(case, address.equals(&args[0].offset(offset)))?))
+                })?,
+                (_, Some((index, bounds))) => (Place::Element(index), self.shows(case, bounds)?),
                 _ => return None,
             };
-            Some(Exposed::new(case.clone(), atom, place))
+            Some(Exposed { reason: Some(reason), ..Exposed::new(case.clone(), atom, place) })
         })
     }
 }

@@ -1,7 +1,8 @@
 //! Rewriting an assertion into an equivalent one that a person would rather read, or that shows a given cell.
 //!
-//! The kernel's strongest postconditions rest on these equivalences, so this module is trusted.
+//! None of it is trusted: a law takes a rearranged assertion only with a theorem that leads to it.
 
+mod cell;
 mod expose;
 mod immediate;
 mod simplify;
@@ -9,8 +10,10 @@ mod symbolic;
 mod unfold;
 mod witnesses;
 
-pub use expose::{Exposed, Setting};
-pub use immediate::is_immediate;
+pub use cell::{Exposed, Place};
+pub use expose::{Branching, Fate, Route, Setting};
+pub use immediate::{is_immediate, repeated, repeats};
 pub use simplify::{simplify, substituted};
-pub use symbolic::Symbolic;
+pub use symbolic::{Symbolic, Tidied, is_record};
+pub use unfold::{Rewritten, Unfolding};
 pub use witnesses::eliminate;

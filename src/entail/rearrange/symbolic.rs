@@ -1,6 +1,6 @@
 //! An assertion taken apart as `exists vars. heap && facts`, and put together again.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
@@ -14,17 +14,34 @@ pub struct Symbolic {
     pub heap: Vec<Term>,
     pub facts: Vec<Term>,
     /// The names that are free in the assertion or in scope around it.
-    outer: Rc<FxHashSet<Name>>,
+    outer: Arc<FxHashSet<Name>>,
     /// The name that a renamed variable was written with, to go back to once it is free again.
     written: Vec<(Name, Name)>,
+}
+
+/// A tidy assertion, with the way to it.
+#[derive(Clone, Debug)]
+pub struct Tidied {
+    /// The body of the untidy one, which entails `term`.
+    pub body: Term,
+    pub term: Term,
+    /// The values that were put for variables, in order.
+    pub solved: Vec<(Var, Term)>,
+    /// The variables that the outermost binder of `term` stands for.
+    pub witnesses: Vec<Var>,
+    /// The points-to atoms that were given a binder for `_`.
+    pub hidden: Vec<Term>,
+}
+
+/// Whether `exists vars. body` is a points-to with `_` for some of its values. Such a binder is not opened.
+pub fn is_record(vars: &[Var], body: &Term) -> bool {
+    vars.iter().all(is_wildcard) && body.args_of(&Op::PointsTo).is_some_and(|args| !args[0].mentions_any(vars))
 }
 
 /// The arguments of a points-to, perhaps below the binders that `_` stands for.
 pub(super) fn record(atom: &Term) -> Option<&[Term]> {
     match atom.kind() {
-        Kind::Quant(Quantifier::Exists, vars, body) if vars.iter().all(is_wildcard) => {
-            body.args_of(&Op::PointsTo).filter(|args| !args[0].mentions_any(vars))
-        }
+        Kind::Quant(Quantifier::Exists, vars, body) if is_record(vars, body) => body.args_of(&Op::PointsTo),
         _ => atom.args_of(&Op::PointsTo),
     }
 }
@@ -37,7 +54,8 @@ impl Symbolic {
     /// `assertion` taken apart. Its variables get names that `scope` does not have.
     pub fn of(assertion: &Term, scope: &[Var]) -> Symbolic {
         let outer = assertion.free_vars().into_iter().chain(scope.iter().cloned()).map(|var| var.name).collect();
-        Symbolic { vars: vec![], heap: vec![], facts: vec![], outer: Rc::new(outer), written: vec![] }.beside(assertion)
+        Symbolic { vars: vec![], heap: vec![], facts: vec![], outer: Arc::new(outer), written: vec![] }
+            .beside(assertion)
     }
 
     /// With `part`, whose free variables are in scope or among `vars`, as more of the heap.
@@ -170,9 +188,14 @@ impl Symbolic {
     }
 
     /// The assertion, with as few variables as can be, each with the name that it was written with if that is free.
-    pub fn tidy(mut self) -> Term {
-        eliminate(&mut self.vars, &mut self.facts, &mut self.heap);
-        self.restore_wildcards();
+    pub fn tidy(self) -> Term {
+        self.tidied().term
+    }
+
+    pub fn tidied(mut self) -> Tidied {
+        let body = self.body();
+        let solved = eliminate(&mut self.vars, &mut self.facts, &mut self.heap);
+        let hidden = self.restore_wildcards();
         let mut renamed = self.vars.clone();
         let mut taken: FxHashSet<Name> = renamed.iter().map(|var| var.name.clone()).collect();
         for var in &mut renamed {
@@ -183,12 +206,15 @@ impl Symbolic {
                 taken.insert(var.name.clone());
             }
         }
-        let body = Subst::renaming(&self.vars, &renamed).apply(&self.body());
-        Term::exists(renamed, body)
+        let plain = self.body();
+        let term = Subst::renaming(&self.vars, &renamed).apply(&plain);
+        self.vars.retain(|var| plain.mentions(&var.name));
+        Tidied { body, term: Term::exists(renamed, term), solved, witnesses: self.vars, hidden }
     }
 
-    /// Binds each `_` that is still only one cell's value at that cell.
-    fn restore_wildcards(&mut self) {
+    /// Binds each `_` that is still only one cell's value at that cell, and gives those cells as they were.
+    fn restore_wildcards(&mut self) -> Vec<Term> {
+        let mut hidden = Vec::new();
         for place in 0..self.heap.len() {
             let Some(args) = self.heap[place].args_of(&Op::PointsTo) else { continue };
             let is_alone = |var: &&Var| {
@@ -198,7 +224,9 @@ impl Symbolic {
             };
             let alone: Vec<Var> = args[1..].iter().filter_map(Term::as_var).filter(is_alone).cloned().collect();
             self.vars.retain(|var| !alone.contains(var));
+            hidden.extend(alone.first().map(|_| self.heap[place].clone()));
             self.heap[place] = Term::exists(alone, self.heap[place].clone());
         }
+        hidden
     }
 }

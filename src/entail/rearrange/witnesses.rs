@@ -7,11 +7,14 @@ use crate::logic::{Op, Poly, Sort, Subst, Term, Var};
 const COPIED_SIZE: usize = 16;
 
 /// Rewrites `exists vars. facts && C[others]`, for any context C, to the same with fewer variables.
-pub fn eliminate(vars: &mut Vec<Var>, facts: &mut Vec<Term>, others: &mut [Term]) {
+/// Gives the values that were put for variables, in order.
+pub fn eliminate(vars: &mut Vec<Var>, facts: &mut Vec<Term>, others: &mut [Term]) -> Vec<(Var, Term)> {
+    let mut solved = Vec::new();
     while let Some((place, var, value)) = determined(vars, facts, others) {
         facts.remove(place);
         vars.retain(|other| *other != var);
-        let subst = Subst::from_iter([(var.name, value)]);
+        let subst = Subst::from_iter([(var.name.clone(), value.clone())]);
+        solved.push((var, value));
         let changed = Term::and(facts.iter().map(|fact| substituted(fact, &subst)));
         *facts = changed.conjuncts().into_iter().cloned().collect();
         others.iter_mut().for_each(|other| *other = substituted(other, &subst));
@@ -30,6 +33,7 @@ pub fn eliminate(vars: &mut Vec<Var>, facts: &mut Vec<Term>, others: &mut [Term]
     }
     let used: rustc_hash::FxHashSet<Var> = Term::free_vars_of(facts.iter().chain(&*others)).into_iter().collect();
     vars.retain(|var| used.contains(var));
+    solved
 }
 
 /// An equation that gives a variable's value. The latest is taken, and `x = e` before one that must be solved.

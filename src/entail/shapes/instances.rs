@@ -5,6 +5,7 @@
 use std::sync::Arc;
 
 use crate::budget::Budget;
+use crate::kernel::Theory;
 use crate::logic::{Definitions, Op, Predicate, Sequent, Sort, Subst, Symbol, Term};
 
 /// A predicate that calls itself at ever larger sorts has no end of copies.
@@ -12,7 +13,8 @@ const MOST_COPIES: usize = 64;
 
 struct Copies<'t> {
     general: &'t Definitions,
-    theory: Definitions,
+    /// The copies, whose bodies still call the originals.
+    predicates: Vec<Predicate>,
     /// The place of the original of each copy, and its sorts.
     made: Vec<(usize, Vec<Sort>)>,
 }
@@ -28,26 +30,25 @@ pub fn has_instances(theory: &Definitions, Sequent { left, right, .. }: &Sequent
 }
 
 /// An entailment of the same meaning without such calls, and its theory.
-pub fn without_instances(theory: &Definitions, sequent: &Sequent, budget: &Budget) -> Option<(Definitions, Sequent)> {
-    let mut copies = Copies { general: theory, theory: theory.clone(), made: vec![] };
+pub fn without_instances(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Option<(Theory, Sequent)> {
+    let mut copies = Copies { general: theory, made: vec![], predicates: vec![] };
     let (left, right) = (copies.term(&sequent.left), copies.term(&sequent.right));
-    let reached = theory.reachable([&sequent.left, &sequent.right]);
-    let originals =
-        reached.iter().filter_map(|op| if let Op::Pred { symbol, .. } = op { Some(symbol.id) } else { None });
-    for place in originals.chain(theory.predicates.len()..) {
-        let Some(predicate) = copies.theory.predicates.get(place).cloned() else { break };
-        budget.spend(predicate.body.size() as u64).ok().filter(|()| copies.made.len() <= MOST_COPIES)?;
-        let body = copies.term(&predicate.body);
-        copies.theory.predicates[place] = Arc::new(Predicate { body, ..Predicate::clone(&predicate) });
+    let most = MOST_COPIES + theory.reachable([&sequent.left, &sequent.right]).len();
+    let mut group = Vec::new();
+    while let Some(predicate) = copies.predicates.get(group.len()).cloned() {
+        budget.spend(predicate.body.size() as u64).ok().filter(|()| copies.made.len() <= most)?;
+        group.push(Arc::new(Predicate { body: copies.term(&predicate.body), ..predicate }));
     }
-    Some((copies.theory, Sequent { left, right, ..sequent.clone() }))
+    let mut theory = theory.with_lemmas(|_, _| false);
+    theory.add_predicates(&group).ok()?;
+    Some((theory, Sequent { left, right, ..sequent.clone() }))
 }
 
 impl Copies<'_> {
     fn term(&mut self, term: &Term) -> Term {
         match term.as_app() {
             _ if term.is_pure() => term.clone(),
-            Some((Op::Pred { symbol, .. }, args)) if is_instance(&self.theory, term) => {
+            Some((Op::Pred { symbol, .. }, args)) => {
                 Term::op(Op::Pred { symbol: self.copy(symbol, args), spatial: true }, args.to_vec())
             }
             _ => term.map_children(|child| self.term(child)),
@@ -62,7 +63,7 @@ impl Copies<'_> {
             let (Predicate { params, body, .. }, mut sorts) = (self.general.predicate(original), Subst::default());
             params.iter().zip(args).for_each(|(param, arg)| _ = sorts.match_sort(&param.sort, arg.sort()));
             let (params, body) = (params.iter().map(|param| sorts.apply_var(param)).collect(), sorts.apply(body));
-            self.theory.predicates.push(Arc::new(Predicate { symbol: symbol.clone(), params, spatial: true, body }));
+            self.predicates.push(Predicate { symbol: symbol.clone(), params, spatial: true, body });
             self.made.push(key);
         }
         symbol

@@ -24,9 +24,9 @@ mod witness;
 
 use self::system::System;
 use super::pure::{self, Answer, Effort, Query};
-use super::{Proof, Verdict, refute};
+use super::{Proof, Proved, Verdict, refute};
 use crate::budget::Budget;
-use crate::kernel::Theory;
+use crate::kernel::{Reliance, Theorem, Theory};
 use crate::logic::{Sequent, Term};
 use crate::semantics::{Evaluator, State};
 
@@ -63,9 +63,13 @@ pub enum Outcome {
 }
 
 /// The verdict of a procedure whose fragment holds the entailment. Quick to say `None` outside every fragment.
+/// The kernel does not check a procedure's reasoning, so its theorem is labelled.
 pub fn decide(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Option<Verdict> {
     match settle(theory, sequent, budget)? {
-        Outcome::Valid(proof) => Some(Verdict::Proved(proof)),
+        Outcome::Valid(proof) => {
+            let theorem = Theorem::assumed(theory, sequent.clone(), Reliance::Shapes).ok()?;
+            Some(Verdict::Proved(Proved { proof, theorem }))
+        }
         Outcome::Refuted(state) => Some(Verdict::Refuted(Box::new(refute::present(theory, sequent, state, budget)?))),
         Outcome::Invalid => None,
     }
@@ -78,7 +82,7 @@ pub fn settle(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Option<Out
     }
     if instances::has_instances(theory, sequent) {
         let (theory, sequent) = instances::without_instances(theory, sequent, budget)?;
-        return by_fragment(Problem { theory: &Theory::of(theory), sequent: &sequent, budget });
+        return by_fragment(Problem { theory: &theory, sequent: &sequent, budget });
     }
     by_fragment(Problem { theory, sequent, budget })
 }

@@ -5,18 +5,23 @@
 //! region satisfies an assertion. Nothing is used up, and all that a goal came to know is forgotten when it is closed.
 //! A rule that refuses leaves the goals as they were.
 
+mod conversion;
 mod footprint;
 mod forms;
 mod induction;
 mod left;
+mod normal;
 mod regions;
 mod right;
 mod scope;
 #[cfg(test)]
 mod tests;
+mod whole;
 
+pub use conversion::Conversion;
 pub use footprint::{held, holds};
 pub use forms::{Spread, absorbs, branches, conjuncts, differences, distributed, is_deniable, tidied};
+pub use normal::normal;
 pub use regions::Region;
 
 use std::collections::BTreeSet;

@@ -1,7 +1,8 @@
 //! The laws that a step applied, as a textbook names and states them.
 
 use super::story::Refined;
-use crate::calculus::{Applied, Form};
+use crate::calculus::Form;
+use crate::justify::Applied;
 use crate::program::Command;
 use crate::semantics::algebra::LAWS;
 

@@ -1,7 +1,8 @@
 //! A tidy script: one command after another, indented as the program is, with the comments above them.
 
 use super::story::{Aside, Scene, Story, first_word, is_definition};
-use crate::calculus::{Applied, Derivation, Form, GoalId};
+use crate::calculus::{Form, GoalId};
+use crate::justify::{Applied, Draft};
 use crate::session::Subject;
 use crate::syntax::{Group, command};
 
@@ -43,7 +44,7 @@ struct Slot {
 }
 
 /// The slot of each goal.
-fn nesting(derivation: &Derivation) -> Vec<Slot> {
+fn nesting(derivation: &Draft) -> Vec<Slot> {
     let (mut slots, mut pending) = (Vec::new(), vec![Slot::default()]);
     while let Some(slot) = pending.pop() {
         slots.resize(slots.len().max(slot.goal + 1), slot);

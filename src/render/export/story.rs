@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::Path;
 
-use crate::calculus::{Applied, Derivation, GoalId};
+use crate::calculus::GoalId;
 use crate::entail::external::Solver;
+use crate::justify::{Applied, Draft};
 use crate::limits::EXPORTED_COMMANDS;
 use crate::session::{Checked, Entry, Event, Failure, Instruction, Runner, Session, Work, files};
 use crate::syntax::ast::Query;
@@ -201,7 +202,7 @@ impl<'s> Scene<'s> {
     pub fn refined(&self) -> Option<Refined<'s>> {
         let work = self.after.works().last()?;
         let earlier = self.before.works().get(self.after.works().len() - 1)?.stack.derivation();
-        let derivation: &Derivation = work.stack.derivation();
+        let derivation: &Draft = work.stack.derivation();
         let goals: Vec<GoalId> = derivation.refined_since(earlier.mark()).collect();
         let laws = goals.iter().filter_map(|goal| derivation.applied(*goal)).collect();
         let conditions = earlier.conditions().len()..derivation.conditions().len();

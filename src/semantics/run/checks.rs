@@ -4,7 +4,7 @@
 //! program does not record. So it is checked of some part of the heap, for some values of those constants. Only the
 //! postcondition at the very end is checked of the whole heap.
 
-use super::execute::{Interpreter, Outcome};
+use super::machine::{Interpreter, Measure, Outcome};
 use super::{Annotation, End, size_of};
 use crate::budget::Budget;
 use crate::logic::{Int, Kind, Quantifier, Sort, Term, Var};
@@ -20,9 +20,6 @@ const CHECK_STEPS: u64 = 200_000;
 const STEPS_PER_PART: u64 = 100;
 /// The check of the final state has this many more.
 const LAST_CHECK_STEPS: u64 = 30_000_000;
-
-/// The values of the parts of a variant.
-pub type Measure = Vec<Value>;
 
 /// What a check that passed has found.
 #[derive(Default)]

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::checks::Measure;
+use super::machine::{Call, Interpreter, Measure, Outcome, Task};
 use super::{Checks, End, Options, Run, Traced};
 use crate::budget::Budget;
 use crate::logic::{Definitions, Int, Op, Symbol, Term, Var};
@@ -18,46 +18,6 @@ const MOST_TRACED: usize = 500;
 const MOST_TRACED_CELLS: usize = 1_000_000;
 /// New cells are put at multiples of this.
 const SPACING: u32 = 10;
-
-/// What is done, or else why the run stops.
-pub type Outcome<T = ()> = Result<T, End>;
-
-pub struct Interpreter<'a> {
-    pub theory: &'a Definitions,
-    procedures: &'a [Procedure],
-    pub options: &'a Options,
-    evaluator: Evaluator<'a>,
-    rng: Option<Rng>,
-    pub state: State,
-    tasks: Vec<Task<'a>>,
-    pub call: Call<'a>,
-    callers: Vec<(Call<'a>, Store)>,
-    /// No address above this one has been in use.
-    highest: Int,
-    pub steps: u64,
-    pub checks: Checks,
-    /// The evaluator's steps that checks have taken.
-    pub checking: u64,
-    trace: Vec<Traced>,
-    untraced: u64,
-}
-
-/// A procedure in progress.
-pub struct Call<'a> {
-    pub contract: &'a Contract,
-    /// Its variant on entry, if that is known.
-    pub measure: Option<Measure>,
-}
-
-enum Task<'a> {
-    Run(&'a Program),
-    /// The head of a loop, with its variant when that was last known.
-    Repeat(&'a Loop, Option<Measure>),
-    /// The end of a variable's scope, with the value that it hid.
-    Restore(&'a Var, Option<Value>),
-    /// The end of this call.
-    Return(&'a Command),
-}
 
 impl<'a> Interpreter<'a> {
     pub fn new(

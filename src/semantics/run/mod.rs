@@ -2,6 +2,7 @@
 
 mod checks;
 mod execute;
+mod machine;
 mod start;
 #[cfg(test)]
 mod tests;
@@ -115,7 +116,7 @@ impl End {
 
 /// Runs `procedures[main.id]` from a state of its precondition, which has values for its logical constants too.
 pub fn run(theory: &Definitions, procedures: &[Procedure], main: &Symbol, before: &State, options: &Options) -> Run {
-    execute::Interpreter::new(theory, procedures, main, before, options).finish()
+    machine::Interpreter::new(theory, procedures, main, before, options).finish()
 }
 
 /// The cells, elements and constructors of a state.

@@ -1,5 +1,7 @@
 //! Definitions, specifications and entailments.
 
+use std::sync::Arc;
+
 use super::{Context, Elaborator, Result, Signature, distinct};
 use crate::logic::{Datatype, Function, Op, Predicate, Sequent, Sort, Symbol, Term, Var, Variant};
 use crate::program::Contract;
@@ -10,7 +12,7 @@ const ONLY_PARAMETERS: &str = "a definition may mention only its parameters; add
 
 /// What a `pred` command defines.
 pub enum Defined {
-    Predicates(Vec<Predicate>),
+    Predicates(Vec<Arc<Predicate>>),
     /// One that neither recurs nor speaks of the heap is just a function.
     Function(Function),
 }
@@ -23,7 +25,9 @@ impl Vocabulary {
         distinct(variants.iter().map(|(word, _)| word))?;
         let symbol = Symbol { id: self.theory.datatypes.len(), name: word.name.clone() };
         let mut declared = self.clone();
-        declared.add_datatype(Datatype { symbol: symbol.clone(), variants: vec![] });
+        let stand_in = Variant { symbol: Symbol { id: 0, name: word.name.clone() }, fields: vec![] };
+        let added = declared.add_datatype(Datatype { symbol: symbol.clone(), variants: vec![stand_in] });
+        debug_assert!(added.is_ok());
         let read = declared.elaborate(Context::default(), |reader| {
             let variant = |(id, (word, fields)): (usize, &(Word, Vec<SortExpr>))| {
                 let fields = fields.iter().map(|field| reader.sort(field)).collect::<Result<_>>()?;
@@ -73,7 +77,7 @@ impl Vocabulary {
                 result: Sort::Bool,
                 body: Some(only.body.clone()),
             }),
-            _ => Defined::Predicates(predicates),
+            _ => Defined::Predicates(predicates.into_iter().map(Arc::new).collect()),
         })
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::sexp::Sexp;
 use super::signature::{Declared, Meaning, Signature, Unknown, fields, lowered};
 use super::terms::{Scope, count_nodes};
-use super::{Refusal, integer_heap, unsupported};
+use super::{Refusal, unsupported};
 use crate::logic::{Kind, Name, Op, Predicate, Sort, Symbol, Term, Var, Variant};
 
 /// The name, parameters, result sort and body of a recursive definition.
@@ -239,7 +239,7 @@ impl Signature {
                 return unsupported(name, "a recursive definition that quantifies over a declared sort of data");
             }
             let body = self.unguarded(&body);
-            let nil = self.heap_of(&Sort::Int).map(|_| integer_heap::nil());
+            let nil = self.heap_of(&Sort::Int).map(|_| super::signature::nil());
             if body.free_vars().iter().any(|var| !params.contains(var) && Some(var) != nil.as_ref()) {
                 return unsupported(name, "a recursive definition that mentions a constant");
             }

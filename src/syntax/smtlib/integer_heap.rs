@@ -4,13 +4,8 @@
 use std::sync::Arc;
 
 use super::reading::{Reading, rewritten};
-use super::signature::Signature;
+use super::signature::{Signature, nil};
 use crate::logic::{Definitions, Kind, Op, Predicate, Sort, Term, Var};
-
-/// No symbol has a bar in it, so this is nobody else's name.
-pub fn nil() -> Var {
-    Var::new("|nil", Sort::Int)
-}
 
 fn shift() -> Var {
     Var::new("|shift", Sort::Int)

@@ -15,6 +15,7 @@ mod scanner;
 mod sexp;
 mod signature;
 mod terms;
+mod translate;
 
 use self::options::Options;
 pub use self::reading::Reading;
@@ -226,7 +227,7 @@ impl Context {
         };
         let assumed = Scope::new(signature, &mut self.nodes).terms_of(&Sort::Bool, assumed)?;
         let all = Term::and(self.level.assertions.iter().cloned().chain(assumed));
-        let readings = reading::readings(signature, all);
+        let readings = translate::readings(signature, all);
         readings.map(Request::Check).map_err(|why| Refusal::Unsupported(command.problem(why)))
     }
 

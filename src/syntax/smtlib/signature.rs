@@ -8,12 +8,23 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sexp::{Sexp, symbol};
-use super::terms::Label;
 use super::{Refusal, unsupported};
 use crate::logic::{
     Arm, Constructor, Datatype, Definitions, Function, Kind, Name, Op, Sort, Symbol, Term, Var, Variant,
 };
 use crate::syntax::{Problem, Span};
+
+/// A name that `:named` gives to a term.
+pub struct Label {
+    pub name: Name,
+    pub span: Span,
+    pub value: (Term, Sort),
+}
+
+/// The `nil` of `Int` locations. No symbol has a bar in it, so this is nobody else's name.
+pub fn nil() -> Var {
+    Var::new("|nil", Sort::Int)
+}
 
 /// The sort that stands for a declared one in terms.
 pub fn lowered(sort: &Sort) -> Sort {
@@ -222,7 +233,7 @@ impl Signature {
         }
         let bound = |term: &Term| Term::int(0).at_most(term);
         let mut facts = Vec::new();
-        for var in vars.iter().filter(|var| **var != super::integer_heap::nil()) {
+        for var in vars.iter().filter(|var| **var != nil()) {
             let sort = self.constants.get(&var.name)?;
             match self.variants_of(sort) {
                 _ if sort == location => facts.push(bound(&var.term())),

@@ -3,24 +3,17 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sexp::Sexp;
-use super::signature::{Declared, Meaning, Signature, lowered, spelt};
-use super::{Refusal, integer_heap, unsupported};
+use super::signature::{Declared, Label, Meaning, Signature, lowered, spelt};
+use super::{Refusal, unsupported};
 use crate::limits;
 use crate::logic::{Int, Name, Op, Quantifier, Sort, Subst, Term, Var};
-use crate::syntax::{Problem, Span};
+use crate::syntax::Problem;
 
 /// Nodes that reading one problem may build.
 const MOST_NODES: usize = 3 * limits::TERM_SIZE;
 
 /// A term and its declared sort.
 type Sorted = (Term, Sort);
-
-/// A name that `:named` gives to a term.
-pub struct Label {
-    pub name: Name,
-    pub span: Span,
-    pub value: Sorted,
-}
 
 /// Adds `more` to the `nodes` built, unless that is too many.
 pub fn count_nodes(nodes: &mut usize, more: usize, place: &Sexp) -> Result<(), Problem> {
@@ -321,7 +314,7 @@ fn is_foreign(name: &str) -> bool {
 fn nil(sort: Sort, place: &Sexp) -> Result<Sorted, Refusal> {
     match sort {
         Sort::Param(_) => Ok((Term::int(0), sort)),
-        Sort::Int => Ok((integer_heap::nil().term(), sort)),
+        Sort::Int => Ok((super::signature::nil().term(), sort)),
         _ => unsupported(place, "a sort of locations that is neither `Int` nor from `declare-sort`"),
     }
 }

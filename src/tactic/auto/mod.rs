@@ -13,9 +13,10 @@ pub(super) use known::Known;
 
 use super::{Stack, attempt};
 use crate::budget::Budget;
-use crate::calculus::{Checker, Form, Goal};
+use crate::calculus::{Form, Goal};
 use crate::entail::rearrange::Setting;
 use crate::entail::{is_obvious, prove};
+use crate::justify::Checker;
 use crate::logic::{Op, Subst, Term, Var};
 use crate::program::Step;
 use crate::semantics::State;

@@ -14,8 +14,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::build::{built_by, choice, constructed, fields, selected, unfolded, with_args};
 use crate::budget::{Budget, Exhausted};
-use crate::kernel::Theory;
-use crate::kernel::theory::Stamp;
+use crate::kernel::theorem::Stamp;
+use crate::kernel::{Reliance, Theory};
 use crate::limits::TERM_SIZE;
 use crate::logic::{Arm, Int, Kind, Name, Op, Sort, Subst, Term, Var};
 
@@ -80,6 +80,8 @@ pub struct Rewrite {
     to: Term,
     values: Values,
     stamp: Stamp,
+    /// What the definitions that it may have unfolded rest on.
+    debts: Vec<Reliance>,
 }
 
 impl Rewrite {
@@ -92,7 +94,7 @@ impl Rewrite {
     }
 
     pub(super) fn is_about(&self, theory: &Theory) -> bool {
-        self.stamp == theory.stamp()
+        self.stamp == theory.stamp() && self.debts.iter().eq(theory.debts())
     }
 
     /// The assumed equations for the variables of the first term, and for those of their values in turn.
@@ -138,7 +140,13 @@ impl<'t, A: Advisor> Rewriter<'t, A> {
     }
 
     fn record(&self, from: &Term, to: Term) -> Rewrite {
-        Rewrite { from: from.clone(), to, values: self.values.clone(), stamp: self.theory.stamp() }
+        Rewrite {
+            from: from.clone(),
+            to,
+            values: self.values.clone(),
+            stamp: self.theory.stamp(),
+            debts: self.theory.debts().cloned().collect(),
+        }
     }
 
     /// Simplifies a term, and records it.

@@ -3,7 +3,7 @@ use std::path::Path;
 use super::{assert_has, stories, story, story_of};
 use crate::render::Look;
 use crate::render::export::{Story, script};
-use crate::session::{Source, Status};
+use crate::session::{Demands, Source, Status};
 use crate::syntax::token::tokens;
 
 /// What `check` would say, less the layout of the commands.
@@ -12,7 +12,7 @@ fn result(story: &Story) -> (Status, Vec<String>, Vec<String>) {
     let works = session.works().iter().map(|work| look.progress(session, work).text());
     let claims = session.claims().iter().map(|claim| look.claim(claim).text());
     let failures = story.checked.failures.iter().map(|failure| failure.message.clone());
-    (story.checked.status(true), works.chain(claims).collect(), failures.collect())
+    (story.checked.status(Demands::TOTAL), works.chain(claims).collect(), failures.collect())
 }
 
 fn words(command: &str) -> Vec<&str> {

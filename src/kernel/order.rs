@@ -12,7 +12,7 @@ pub fn size(part: &Term) -> Term {
 }
 
 /// That a part of a variant is not negative, which a size never is.
-pub(super) fn bounded(part: &Term) -> Term {
+pub fn bounded(part: &Term) -> Term {
     if *part.sort() == Sort::Int { Term::binary(Op::Ge, part, &Term::int(0)) } else { Term::bool(true) }
 }
 
@@ -29,6 +29,6 @@ pub fn below(now: &[Term], before: &[Term]) -> Term {
 }
 
 /// That `now` is below `before`, whose deciding part is not negative. This is well founded.
-pub(super) fn descends(now: &[Term], before: &[Term]) -> Term {
+pub fn descends(now: &[Term], before: &[Term]) -> Term {
     lexicographic(now, before, bounded)
 }
