@@ -7,10 +7,10 @@ use std::path::Path;
 const LAYERS: [&str; 18] = [
     "limits",
     "logic",
+    "budget",
     "kernel",
     "program",
     "calculus",
-    "budget",
     "stopwatch",
     "syntax",
     "prelude",
