@@ -111,9 +111,6 @@ enum Record {
 
 /// The theorem, if the kernel took the proof. Only a fault in the search, or an interrupt, makes it refuse.
 fn accepted(checked: Done<Theorem>, sequent: &Sequent, budget: &Budget) -> Option<Theorem> {
-    if let Err(flaw) = &checked {
-        eprintln!("REJECTED {flaw:?} {sequent}");
-    }
     debug_assert!(
         checked.is_ok() || budget.afresh(1).is_spent(),
         "the kernel refuses the proof of {sequent}: {checked:?}"

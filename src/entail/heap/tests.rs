@@ -401,7 +401,7 @@ fn no_record_of_a_search_proves_a_false_claim() {
         ("run(x, y, m) ** run(y, z, n) |- run(x, z, m + n)", "m + n", "m + m"),
         ("acyclic(x, y) ** acyclic(y, z) ** z |-> 0 |- acyclic(x, z) ** z |-> 0", "z |-> 0", "w |-> 0"),
         ("array(p, A) && 0 <= i < len(A) |- p + i ~> A[i]", "i < len", "i <= len"),
-        ("p |-> u ** (p |-> u -* tree(p, T)) |- tree(p, T)", "p |-> u ** ", "p |-> v ** "),
+        ("p |-> u ** (p |-> u -* p |-> u ** q |-> v) |- p |-> u ** q |-> v", "|- p |-> u", "|- p |-> v"),
         ("p ~> u && (q |-> v ** r |-> w) && p != r |- u = v", "p != r", "p != 0"),
     ];
     let (fixture, rng) = (Fixture::new(DEFINITIONS), &mut Rng::with_seed(1));

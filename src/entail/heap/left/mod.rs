@@ -156,7 +156,9 @@ impl Left {
             (self.atoms, self.apart) = (atoms, apart);
         }
         // A choice that the facts have settled is an atom no longer.
-        let settled: Vec<Atom> = self.atoms.extract_if(.., |atom| is_compound(&atom.term)).collect();
+        let has_changed = |atom: &Atom| atom.term.as_app().is_some() && !same_head(&atom.shown, &atom.term);
+        let settled: Vec<Atom> =
+            self.atoms.extract_if(.., |atom| is_compound(&atom.term) || has_changed(atom)).collect();
         settled.iter().fold(self, |left, atom| {
             left.after(Step::Settled(atom.seen())).with_marks(
                 prover,

@@ -105,7 +105,7 @@ impl<'a> Replay<'a> {
 
     pub(super) fn rejoin(&mut self, rejoined: &'a Rejoined) -> Done<Part> {
         let Rejoined { left, pieces, contents, offset, value, whole } = rejoined;
-        self.enter(left)?;
+        self.left = Some(left);
         let (start, now) = as_array(whole).ok_or(ASTRAY)?;
         let joined = match now == contents {
             true => self.by_law(carved, [contents, offset])?,

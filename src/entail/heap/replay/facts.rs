@@ -6,13 +6,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{ASTRAY, PURE_STEPS, Replay, named};
 use crate::entail::certify::{Certifier, Done, derive};
-use crate::entail::heap::form::same_head;
 use crate::entail::heap::left::Left;
 use crate::entail::heap::left::trace::Learnt;
 use crate::entail::heap::simplify::rewrite;
 use crate::entail::pure::Effort;
 use crate::kernel::{Proof, Theorem};
-use crate::logic::{Name, Supply, Term, Var};
+use crate::logic::{Kind, Name, Supply, Term, Var};
 
 /// With more hints than this, only those that share a variable with a goal are used for it.
 const FEW_HINTS: usize = 16;
@@ -39,22 +38,17 @@ impl<'a> Certifier<'a> for Replay<'a> {
     }
 
     fn justify(&mut self, fact: &Term) -> Done {
-        let (mut easy, mut premises) = (Vec::new(), Vec::new());
         for part in fact.conjuncts() {
             if self.proof.knows(part) {
                 continue;
             }
             let resolved = self.normal(part);
-            if resolved.conjuncts().into_iter().all(|piece| self.recover(piece).is_ok()) {
-                premises.push(resolved);
-                easy.push(part.clone());
-            } else {
-                self.work_out(part, &resolved)?;
+            match resolved.conjuncts().into_iter().all(|piece| self.recover(piece).is_ok()) {
+                true => self.bridge(&resolved, part, usize::MAX)?,
+                false => self.work_out(part, &resolved)?,
             }
         }
-        let easy = Term::and(easy);
-        let linked = self.link(premises.clone(), &easy, usize::MAX, Effort::Quick);
-        linked.or_else(|_| self.link(premises, &easy, usize::MAX, Effort::Full))
+        Ok(())
     }
 
     fn normal(&self, term: &Term) -> Term {
@@ -96,15 +90,6 @@ impl<'a> Replay<'a> {
         Ok(())
     }
 
-    /// Gets ready for what the search asked of `left`, whose tables go by what its atoms have turned out to be.
-    pub(super) fn enter(&mut self, left: &'a Left) -> Done {
-        let mut changed =
-            left.atoms.iter().filter(|atom| !same_head(&atom.shown, &atom.term) && atom.term.as_app().is_some());
-        changed.try_for_each(|atom| self.seen(&atom.seen()).map(drop))?;
-        self.left = Some(left);
-        Ok(())
-    }
-
     /// Gets a fact of the search from the one that it came of.
     pub(super) fn recall(&mut self, fact: &Term) -> Done {
         for part in fact.conjuncts() {
@@ -112,11 +97,25 @@ impl<'a> Replay<'a> {
                 let (origin, solved) = self.known.0.origins.get(part).cloned().ok_or(ASTRAY)?;
                 let _level = self.prover.descend().ok_or(ASTRAY)?;
                 self.recall(&origin)?;
-                let linked = self.link(vec![origin.clone()], part, solved, Effort::Quick);
-                linked.or_else(|_| self.link(vec![origin], part, solved, Effort::Full))?;
+                self.bridge(&origin, part, solved)?;
             }
         }
         Ok(())
+    }
+
+    /// Gets `goal` from the fact `from`, where one is the other, or a part of it, once `solved` variables are replaced.
+    fn bridge(&mut self, from: &Term, goal: &Term, solved: usize) -> Done {
+        // Comparing two quantified formulas as wholes needs no instances.
+        let is_quantified = goal.any(&|part| matches!(part.kind(), Kind::Quant(..)));
+        if is_quantified
+            && !self.proof.knows(goal)
+            && self.link(vec![], &from.equals(goal), solved, Effort::Quick).is_ok()
+        {
+            let part = self.proof.cite(from)?;
+            return self.proof.restate(part, goal).map(drop);
+        }
+        let linked = self.link(vec![from.clone()], goal, solved, Effort::Quick);
+        linked.or_else(|_| self.link(vec![from.clone()], goal, solved, Effort::Full))
     }
 
     /// Gets `goal` from `facts`, and from the equations of those of the first `solved` variables that they lead to.

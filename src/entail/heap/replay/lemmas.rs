@@ -142,7 +142,7 @@ impl<'a> Replay<'a> {
     pub(super) fn forwards(&mut self, forwards: &'a Forwards, cases: &Cases<'_, 'a>) -> Done {
         let Forwards { left, applied, matched, conclusion, is_pure, kept } = forwards;
         let (formula, names) = (conclusion.to_term(), witnesses(&applied.rule));
-        self.enter(left)?;
+        self.left = Some(left);
         if *is_pure {
             self.proof.have(&formula)?;
         }

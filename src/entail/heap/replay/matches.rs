@@ -12,7 +12,7 @@ use crate::entail::heap::left::trace::{By, Entry, How, Match};
 use crate::entail::heap::left::{Left, array};
 use crate::entail::heap::simplify::rewrite;
 use crate::kernel::heap::{Part, Region};
-use crate::logic::{Name, Op, Subst, Term, Var};
+use crate::logic::{Kind, Name, Op, Subst, Term, Var};
 
 /// The record of a match, laid out for its replay.
 pub struct Layout<'a> {
@@ -180,9 +180,7 @@ impl<'a> Replay<'a> {
         self.allot(&mut layout, ids[parts.len()..].iter().copied())?;
         self.proof.choose(number)?;
         let (renaming, wanted) = (Subst::renaming(&case.vars, sources), self.proof.wanted()?);
-        if !case.vars.is_empty()
-            && matches!(wanted.kind(), crate::logic::Kind::Quant(_, vars, _) if case.vars.contains(&vars[0]))
-        {
+        if !case.vars.is_empty() && matches!(wanted.kind(), Kind::Quant(_, vars, _) if case.vars.contains(&vars[0])) {
             self.proof.quantifier(|var| renaming.apply(&var.term()))?;
         }
         let (values, extra) = (self.values(&mut layout, vars), self.spare(&layout.used));

@@ -124,7 +124,7 @@ impl<'a> Replay<'a> {
     fn close(&mut self, tree: &Tree<'a>, node: usize) -> Done {
         let (left, closing, number) = tree.end(node).ok_or(ASTRAY)?;
         self.hints.clear();
-        self.enter(left)?;
+        self.left = Some(left);
         match closing {
             Some(Closing::Matched(matched)) => self.conclude_match(left, matched),
             Some(Closing::Framed(matched)) => self.conclude_frame(left, matched, number),

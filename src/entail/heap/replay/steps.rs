@@ -67,9 +67,15 @@ impl<'a> Replay<'a> {
             }
             Step::Apply(forwards) => self.forwards(forwards, cases),
             Step::Conjectured(seen, conjecture, values) => self.conjectured(seen, conjecture, values, cases),
-            Step::Part(seen, left, parting) => self.enter(left).and_then(|()| self.part_array(seen, parting, cases)),
+            Step::Part(seen, left, parting) => {
+                self.left = Some(left);
+                self.part_array(seen, parting, cases)
+            }
             Step::Rejoin(rejoined) => self.rejoin(rejoined).and_then(|part| self.go_on(cases, part)),
-            Step::Overlap(seen, left, overlap) => self.enter(left).and_then(|()| self.overlap(seen, overlap, cases)),
+            Step::Overlap(seen, left, overlap) => {
+                self.left = Some(left);
+                self.overlap(seen, overlap, cases)
+            }
             Step::Conjuncts(formula) => self.wanting(formula, |this| {
                 (0..this.proof.each()?).try_for_each(|number| this.follow(cases, number, None))
             }),

@@ -71,15 +71,15 @@ impl<'a> Replay<'a> {
         Ok(())
     }
 
-    /// The atoms of a part that stays whole, with new names for its witnesses.
-    pub(super) fn peek(&mut self, part: Part) -> Done<Vec<Part>> {
+    /// The atoms and the pure facts of a part that stays whole, with new names for its witnesses.
+    fn peek(&mut self, part: Part) -> Done<(Vec<Part>, Vec<Term>)> {
         let names = &self.prover.names;
-        Ok(self.proof.open(part, false, |var| names.fresh(var).term())?.0)
+        self.proof.open(part, false, |var| names.fresh(var).term()).map(|(parts, spread)| (parts, spread.pure))
     }
 
     /// Closes the goal, given a rule that calls a predicate of which nothing is true.
     pub(super) fn void(&mut self, rule: Part) -> Done {
-        for part in self.peek(rule)? {
+        for part in self.peek(rule)?.0 {
             if !self.prover.invariant(self.proof.formula(part)?).is_empty() {
                 self.invariant(part)?;
             }
@@ -130,8 +130,7 @@ impl<'a> Replay<'a> {
         let names = &self.prover.names;
         let (hypotheses, subject) = self.proof.induct(|var| names.fresh(var).term())?;
         for _ in &group {
-            let start = self.proof.facts().len();
-            self.each_rule(subject, &mut |this, _, rule| this.summarise_rule(rule, &group, &hypotheses, start))?;
+            self.each_rule(subject, &mut |this, _, rule| this.summarise_rule(rule, &group, &hypotheses))?;
         }
         let claim = self.proof.view(all, 0)?;
         let summary = self.applied_to(claim, args, call)?;
@@ -145,10 +144,10 @@ impl<'a> Replay<'a> {
         self.proof.apply(claim, call)
     }
 
-    /// Closes the goal for one rule. The facts from `start` on are that rule's.
-    fn summarise_rule(&mut self, rule: Part, group: &[usize], hypotheses: &[Part], start: usize) -> Done {
-        let mut spans = Vec::new();
-        for part in self.peek(rule)? {
+    /// Closes the goal for one rule.
+    fn summarise_rule(&mut self, rule: Part, group: &[usize], hypotheses: &[Part]) -> Done {
+        let ((parts, mut facts), mut spans) = (self.peek(rule)?, Vec::new());
+        for part in parts {
             let formula = self.proof.formula(part)?.clone();
             spans.extend(as_cell(&formula).map(|_| part));
             let Some((id, args)) = as_call(&formula) else { continue };
@@ -158,13 +157,13 @@ impl<'a> Replay<'a> {
             };
             for number in 0..self.proof.formula(summary)?.children().count() {
                 let view = self.proof.view(summary, number)?;
-                spans.extend(self.proof.formula(view)?.is_spatial().then_some(view));
+                let formula = self.proof.formula(view)?;
+                if formula.is_spatial() { spans.push(view) } else { facts.push(formula.clone()) }
             }
         }
         if self.is_absurd() {
             return self.proof.absurd();
         }
-        let facts = self.proof.facts()[start..].to_vec();
         for _ in 0..self.proof.each()? {
             if self.proof.wanted()?.is_spatial() {
                 self.proof.hold(&spans)?;
@@ -182,16 +181,14 @@ impl<'a> Replay<'a> {
         let is_source = |call: &Term| says(call).is_some_and(|said| said.conjuncts().contains(&fact));
         let atom = self.left.and_then(|left| left.atoms.iter().find(|atom| is_source(&atom.term))).ok_or(ASTRAY)?;
         let (call, mut attempt) = (self.seen(&atom.seen())?, self.proof.clone());
-        let start = self.proof.facts().len();
         self.proof.have(fact)?;
         let proved = self.each_rule(call, &mut |this, rule, part| {
             if rule.is_none() {
                 return this.void(part);
             }
-            for atom in this.peek(part)? {
-                this.proof.positive(atom).ok();
-            }
-            this.link(this.proof.facts()[start..].to_vec(), fact, 0, Effort::Full)?;
+            let (atoms, mut facts) = this.peek(part)?;
+            facts.extend(atoms.into_iter().filter_map(|atom| this.proof.positive(atom).ok()));
+            this.link(facts, fact, 0, Effort::Full)?;
             this.proof.separate(vec![])
         });
         proved.inspect_err(|_| std::mem::swap(&mut self.proof, &mut attempt))

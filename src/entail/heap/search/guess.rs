@@ -150,7 +150,7 @@ impl Searcher<'_> {
             let call = self.fresh_call(atom)?;
             let cases = self.last_cases(join, &call)?;
             let vars = call.free_vars();
-            let conclusion = Heap::of(&Term::or(cases.iter().map(Heap::to_term)), &self.names);
+            let conclusion = Heap::of(&Term::op(Op::Or, cases.iter().map(Heap::to_term).collect()), &self.names);
             let premise = Heap { atoms: vec![call], ..Heap::default() };
             let rule = Rule { source: Source::Guess, vars, premise, avoids: vec![], conclusion };
             let mut step = step("unfold {} from its far end", [atom.clone()]);
