@@ -17,7 +17,7 @@ fn each_file_has_its_report_whatever_the_others_hold() {
     assert_eq!(report["version"], 1);
     let verdicts: Vec<_> = files.iter().map(|file| file["verdict"].as_str().unwrap()).collect();
     assert_eq!(verdicts, ["unreadable", "proved", "incomplete", "wrong", "unreadable"]);
-    assert_eq!(files[1]["side_conditions"], json!({"total": 6, "automatic": 6, "undecided": 0}));
+    assert_eq!(files[1]["side_conditions"], json!({"total": 6, "automatic": 6, "undecided": 0, "certified": 6}));
     assert_eq!(files[2]["derivations"][0]["open_goals"], json!([{"frame": ["x"], "pre": "x > 0", "post": "x = 1"}]));
     let error = &files[3]["errors"][0];
     assert_eq!((&error["line"], &error["column"]), (&json!(2), &json!(3)));
