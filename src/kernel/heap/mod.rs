@@ -125,11 +125,6 @@ impl<'t> Proof<'t> {
         require(place < self.claim.assumptions.len(), "there is such an assumption").map(|()| Part(place))
     }
 
-    /// The number of goals that are open.
-    pub fn open_goals(&self) -> usize {
-        self.goals.len()
-    }
-
     pub fn wanted(&self) -> Done<&Term> {
         Ok(&self.goal()?.wanted)
     }
@@ -160,11 +155,6 @@ impl<'t> Proof<'t> {
     /// Whether each conjunct of `fact` is a fact.
     pub fn knows(&self, fact: &Term) -> bool {
         self.facts.contains(fact) || fact.conjuncts().into_iter().all(|part| self.facts.contains(part))
-    }
-
-    /// Whether a variable of this name has been met, so that it cannot stand for an arbitrary value.
-    pub fn has(&self, name: &crate::logic::Name) -> bool {
-        self.scope.has(name)
     }
 
     fn goal(&self) -> Done<&Goal> {

@@ -54,7 +54,7 @@ impl Scope {
         self.terms.items().len()
     }
 
-    pub fn has(&self, name: &Name) -> bool {
+    fn has(&self, name: &Name) -> bool {
         self.sorts.contains_key(name)
     }
 

@@ -19,7 +19,8 @@ pub fn run(fixture: &Fixture, claim: &str, script: &str) -> Done<Theorem> {
 }
 
 fn show(proof: &mut Proof, goal: &Term) -> Done {
-    derive(proof, &proof.facts().to_vec(), goal, Effort::Quick, &Budget::new(50_000))
+    let facts = proof.facts().to_vec();
+    derive(proof, &facts, goal, Effort::Quick, &Budget::new(50_000))
 }
 
 fn read(fixture: &Fixture, text: &str) -> Done<Term> {
