@@ -23,7 +23,10 @@ fn outcome(tree: &Path, script: &str) -> io::Result<Result<&'static str, String>
     if !built.status.success() {
         return Ok(Err(format!("does not build: {}", String::from_utf8_lossy(&built.stderr))));
     }
-    fs::write(tree.join("false.ref"), script)?;
+    match Path::new(ROOT).join(script.trim()) {
+        path if path.is_file() => copy(&path, &tree.join("false.ref"))?,
+        _ => fs::write(tree.join("false.ref"), script)?,
+    }
     let check = ["check", "--certified", "--total", "false.ref"];
     let run = Command::new(tree.join("target/debug/refine")).args(check).current_dir(tree).output()?;
     let said = [run.stdout, run.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned()).concat();

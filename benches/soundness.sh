@@ -9,6 +9,7 @@ while read -r rounds tests; do
 done <<'END'
 30000 accepted_steps_run_correctly
 100000 a_rewrite_keeps_the_meaning
+100000 the_kernel_rewrites_an_assertion
 30000 proof_steps_prove_nothing_false
 30000 an_accepted_function_ends
 5000 an_accepted_mutant_runs_correctly

@@ -176,7 +176,7 @@ impl Draft {
             let theorem = applied.link.theorem(self.derivation.obligation(place), &shown, checker);
             let done = theorem.map(|theorem| self.derivation.discharge(place, theorem, checker.theory));
             let is_done = matches!(done, Some(Ok(()))) || checker.interrupt.is_raised();
-            debug_assert!(is_done, "{done:?} for {}", self.derivation.obligation(place).sequent);
+            debug_assert!(is_done, "the kernel refuses {}: {done:?}", self.derivation.obligation(place).sequent);
         }
         true
     }

@@ -102,7 +102,7 @@ pub fn attempt(theory: &Theory, query: Query<'_>, effort: Effort, budget: &Budge
         Err(flaw) => {
             let is_excused =
                 || checking.is_spent() || theory.check_sorts(&[], given.iter().chain([query.goal])).is_err();
-            debug_assert!(is_excused(), "the kernel rejects the proof of {given:?} |- {:?}: {flaw:?}", query.goal);
+            debug_assert!(is_excused(), "the kernel refuses the proof of {given:?} |- {:?}: {flaw:?}", query.goal);
             Err(Stuck { part: query.goal.clone(), guess: None })
         }
     }

@@ -123,6 +123,6 @@ pub fn inferred(bench: Bench<'_>, case: &Sequent, reason: &Reason, theorems: &[T
     }
     let theorem =
         bench.prove_in(&theory, case, Subst::default(), |linker, left| linker.infer(left, case, reason, theorems));
-    debug_assert!(theorem.is_some() || bench.interrupt.is_raised(), "{reason:?} for {case}");
+    debug_assert!(theorem.is_some() || bench.interrupt.is_raised(), "the kernel refuses {case}: {reason:?}");
     theorem
 }
