@@ -42,9 +42,10 @@ impl Report {
     fn of(name: &str, run: impl FnOnce() -> Checked + Send) -> Report {
         let report = |checked: Checked| {
             let (look, session) = (Look::default(), &checked.session);
-            let programs = session.works().iter().map(|work| {
-                (work.stack.derivation().contract().symbol.name.to_string(), look.program(session, work).text())
-            });
+            let programs = session
+                .works()
+                .iter()
+                .map(|work| (work.contract.symbol.name.to_string(), look.program(session, work).text()));
             Report {
                 verdict: checked.status(Demands::NONE),
                 is_total: checked.status(Demands::TOTAL) == Verdict::Proved,

@@ -152,7 +152,7 @@ fn a_circle_is_found_through_braces_and_re_exports() {
 }
 
 #[test]
-fn only_the_prelude_states_anything_without_proof() {
+fn only_the_prelude_states_anything_without_proof_or_label() {
     let sources = sources();
     let users = |word: &str| {
         let modules = sources.iter().filter(|(_, code)| code.contains(word));
@@ -160,6 +160,7 @@ fn only_the_prelude_states_anything_without_proof() {
     };
     assert_eq!(users("postulate("), ["kernel::theory", "prelude"]);
     assert_eq!(users("Postulate"), ["kernel", "kernel::theory", "prelude"]);
+    assert_eq!(users("::assumed("), ["entail::external", "entail::shapes", "justify::link", "session::prove"]);
     // The fuzz targets read definitions with it and prove nothing. They are in no other build.
     assert_eq!(users("prelude::assume"), ["fuzzing"]);
     assert!(

@@ -39,10 +39,10 @@ impl<'a> Call<'a> {
     pub fn new(goal: &'a Goal, command: &Command, context: Context<'a>) -> Result<Call<'a>, Misfit> {
         let Command::Call { callee: symbol, args, changed } = command else { return Err(Misfit::NothingTo("call")) };
         let (bad_call, own) = (|| Misfit::BadCall(symbol.name.clone()), goal.contract());
-        let is_earlier = |callee: &&Arc<Callee>| symbol.id < own.symbol.id && callee.contract.symbol == *symbol;
+        let is_named = |contract: &Contract| contract.symbol == *symbol && contract.symbol.name == symbol.name;
+        let is_earlier = |callee: &&Arc<Callee>| symbol.id < own.symbol.id && is_named(&callee.contract);
         let callee = context.callees.get(symbol.id).filter(is_earlier);
-        let contract =
-            callee.map(|it| &it.contract).or(Some(own).filter(|own| own.symbol == *symbol)).ok_or_else(bad_call)?;
+        let contract = callee.map(|it| &it.contract).or(Some(own).filter(|own| is_named(own))).ok_or_else(bad_call)?;
         callee.iter().try_for_each(|callee| context.theory.includes(callee.extent))?;
         let params = contract.parameters();
         let assigned: Vec<(&Var, &Term)> =

@@ -24,6 +24,7 @@ pub fn permitted(goal: &Goal, command: &Command) -> Result<Vec<Obligation>, Misf
     }
     if let Command::Assign(pairs) = command {
         for (place, (target, _)) in pairs.iter().enumerate() {
+            goal.assignable(&target.var)?;
             let clashes = |(other, _): &(Target, Term)| {
                 other.var == target.var && (other.index.is_none() || target.index.is_none())
             };

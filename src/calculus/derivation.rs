@@ -129,13 +129,21 @@ impl Derivation {
         self.laws().map(|applied| &applied.form)
     }
 
-    /// How far the derivation has come. Nothing counts as discharged if `theory` lacks its definitions.
-    pub fn standing(&self, theory: &Theory) -> Standing {
+    /// Whether this derives that very `contract`, from the definitions and the procedures of `context`.
+    fn belongs(&self, contract: &Arc<Contract>, Context { theory, callees }: Context<'_>) -> bool {
+        let is_listed = |it: &Arc<Callee>| callees.get(it.contract.symbol.id).is_some_and(|own| Arc::ptr_eq(own, it));
+        Arc::ptr_eq(self.contract(), contract)
+            && theory.includes(self.extent).is_ok()
+            && self.laws().flat_map(|applied| &applied.callee).all(is_listed)
+    }
+
+    /// How far `contract` has been derived. It is never complete by a derivation that belongs elsewhere.
+    pub fn standing(&self, contract: &Arc<Contract>, context: Context<'_>) -> Standing {
         let theorems = || self.obligations.iter().filter_map(|(_, theorem)| theorem.as_ref());
         let mut standing = Standing {
             open: self.nodes.len() - self.laws().count(),
             admitted: self.forms().filter(|form| matches!(form, Form::Admitted)).count(),
-            owed: self.obligations.len() - theorems().count() + usize::from(theory.includes(self.extent).is_err()),
+            owed: self.obligations.len() - theorems().count() + usize::from(!self.belongs(contract, context)),
             rests_on: theorems().flat_map(Theorem::rests_on).cloned().collect(),
             may_loop: self.forms().any(|form| matches!(form, Form::While(head) if head.variant.is_empty())),
             may_not_return: Default::default(),
@@ -153,15 +161,19 @@ impl Derivation {
     }
 
     /// What later derivations may know of this one as it now stands.
-    pub fn callee(&self, theory: &Theory) -> Callee {
+    pub fn callee(&self, contract: &Arc<Contract>, context: Context<'_>) -> Callee {
         let keeps_heap = |applied: &Applied| match command(&applied.form) {
             None | Some(Command::Skip | Command::Assign(_)) => true,
             Some(Command::Call { .. }) => applied.callee.as_ref().is_none_or(|callee| callee.keeps_heap),
             Some(_) => false,
         };
-        let contract = self.contract().clone();
         let keeps_heap = contract.pre.is_pure() && contract.post.is_pure() && self.laws().all(keeps_heap);
-        Callee { contract, standing: self.standing(theory), keeps_heap, extent: self.extent }
+        Callee {
+            contract: contract.clone(),
+            standing: self.standing(contract, context),
+            keeps_heap,
+            extent: self.extent,
+        }
     }
 
     /// The program so far. `number` gives the number that an open goal is shown with.

@@ -34,8 +34,12 @@ impl Desk {
         Desk { derivation: Derivation::new(&contract, &fixture.theory).unwrap(), fixture, callees }
     }
 
+    fn context(&self) -> Context<'_> {
+        Context { theory: &self.fixture.theory, callees: &self.callees }
+    }
+
     fn next(mut self, spec: &str) -> Desk {
-        self.callees.push(self.derivation.callee(&self.fixture.theory).into());
+        self.callees.push(self.derivation.callee(self.derivation.contract(), self.context()).into());
         Desk::after(self.fixture, self.callees, spec)
     }
 
@@ -106,7 +110,7 @@ impl Desk {
     }
 
     fn standing(&self) -> Standing {
-        self.derivation.standing(&self.fixture.theory)
+        self.derivation.standing(self.derivation.contract(), self.context())
     }
 
     fn assumed(&self, claim: &str, reliance: Reliance) -> Theorem {
@@ -258,7 +262,10 @@ fn nothing_outlives_a_definition_that_is_undone() {
         assert!(desk.derivation.discharge(0, theorem.clone(), theory).is_err());
     }
     let mut done = Desk::after(early, vec![], "s x : [true, f(x) = 1]");
-    assert!(done.derive("skip").unwrap() && !done.derivation.standing(&desk.fixture.theory).is_complete());
+    assert!(
+        done.derive("skip").unwrap()
+            && !done.derivation.standing(done.derivation.contract(), desk.context()).is_complete()
+    );
 }
 
 #[test]
@@ -282,6 +289,27 @@ fn a_call_has_the_contract_and_the_standing_of_its_callee() {
     let mut stranger = caller("assign x := 0");
     stranger.callees.clear();
     assert!(matches!(stranger.derive("call down(y)"), Err(Misfit::BadCall(_))));
+}
+
+#[test]
+fn a_derivation_counts_only_for_its_own_contract_and_callees() {
+    let caller = |callee: &str| {
+        let mut desk = Desk::new(callee);
+        assert!(desk.derive("assign x := 1").unwrap());
+        desk.next("q x : [true, x = 1]")
+    };
+    let (mut forged, real) = (caller("p x : [true, x = 1]"), caller("p x : [true, true]"));
+    assert!(forged.derive("call p(x)").unwrap() && forged.standing().is_complete());
+    let elsewhere = Context { callees: &real.callees, ..forged.context() };
+    assert!(!forged.derivation.standing(forged.derivation.contract(), elsewhere).is_complete());
+    assert!(!forged.derivation.standing(real.derivation.contract(), forged.context()).is_complete());
+}
+
+#[test]
+fn a_target_has_its_variables_sort() {
+    let target = |sort| Target { var: Var::new("x", sort), index: None };
+    let command = Command::Assign(vec![(target(Sort::Int), Term::int(0)), (target(Sort::Bool), Term::bool(true))]);
+    assert!(Desk::new("s x : [true, true]").apply(0, &Law::Close(Action { command, via: None })).is_err());
 }
 
 #[test]

@@ -1,14 +1,13 @@
 //! A derivation as its user sees it: the rules that were applied, with the verdict on each side condition.
 
-use std::collections::BTreeSet;
 use std::ops::{Deref, Range};
 use std::sync::Arc;
 
 use super::rule::Link;
 use super::{Argument, Checker, Condition, Outcome, Rule};
-use crate::calculus::{self, Derivation, Form, GoalId, Misfit, Standing};
+use crate::calculus::{self, Derivation, Form, GoalId, Misfit};
 use crate::entail::Verdict;
-use crate::kernel::{Reliance, Theory};
+use crate::kernel::Theory;
 use crate::program::Contract;
 use crate::semantics::Counterexample;
 use crate::stopwatch::timed;
@@ -35,21 +34,6 @@ pub struct Applied {
     pub is_inferred: bool,
     /// It is kept only if a condition was left undecided.
     link: Link,
-}
-
-/// A derivation's standing, with what a report adds to it.
-pub struct Progress {
-    standing: Standing,
-    pub undecided: usize,
-    /// This includes what the proved conditions of an unfinished step rest on.
-    pub rests_on: BTreeSet<Reliance>,
-}
-
-impl Deref for Progress {
-    type Target = Standing;
-    fn deref(&self) -> &Standing {
-        &self.standing
-    }
 }
 
 /// Why a step changed nothing.
@@ -224,12 +208,5 @@ impl Draft {
     pub fn refined_since(&self, mark: Mark) -> impl Iterator<Item = GoalId> {
         let changes = self.history.get(mark.0..).unwrap_or_default().iter();
         changes.filter_map(|(change, _)| if let Change::Refined(id) = change { Some(*id) } else { None })
-    }
-
-    pub fn progress(&self, theory: &Theory) -> Progress {
-        let (standing, outcomes) = (self.standing(theory), || self.conditions.iter().map(|settled| &settled.outcome));
-        let mut rests_on = standing.rests_on().clone();
-        rests_on.extend(outcomes().flat_map(Outcome::rests_on).cloned());
-        Progress { standing, undecided: outcomes().filter(|outcome| !outcome.is_proved()).count(), rests_on }
     }
 }

@@ -21,7 +21,7 @@ mod wording;
 pub use checker::{Checker, Outcome};
 pub use commands::weakest;
 pub use condition::Condition;
-pub use draft::{Applied, Doubt, Draft, Mark, Progress, Rejection};
+pub use draft::{Applied, Doubt, Draft, Mark, Rejection, Settled};
 pub use moves::variables;
 pub use proof::{Argument, Move};
 pub use rule::Rule;

@@ -151,7 +151,8 @@ fn recursions(term: &Term, own: &Op, path: &[Term], scope: &[Var], found: &mut V
             recursions(subject, own, path, scope, found);
             for arm in arms {
                 let (renaming, scope) = below(&arm.fields);
-                let chosen = subject.equals(&renaming.apply(&arm.pattern(subject.sort())));
+                let fields = scope[scope.len() - arm.fields.len()..].iter().map(Var::term).collect();
+                let chosen = subject.equals(&arm.constructor.apply(fields, subject.sort().clone()));
                 recursions(&renaming.apply(&arm.body), own, &given(chosen), &scope, found);
             }
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Recursion, Reliance, Solver, Theorem, Theory};
 use crate::budget::Budget;
 use crate::entail;
-use crate::logic::{Datatype, Function, Op, Predicate, Sequent, Sort, Symbol, Term, Var, Variant};
+use crate::logic::{Arm, Datatype, Function, Kind, Op, Predicate, Sequent, Sort, Symbol, Term, Var, Variant};
 use crate::syntax::ast::Line;
 use crate::syntax::{Defined, parse};
 use crate::testing::Fixture;
@@ -127,6 +127,22 @@ fn a_function_needs_a_measure_that_every_call_lowers() {
     let child = "fun f(t: T): int := match t with | N(A) => if len(A) > 0 then f(A[PLACE]) else 0 end variant t";
     assert!(ends(&child.replace("PLACE", "0"), true) && !ends(&child.replace("PLACE", "1"), true));
     assert!(!ends("fun f(t: T): int := match t with | N(A) => f(N(A)) end variant t", true));
+}
+
+#[test]
+fn fields_of_one_name_are_not_taken_to_be_equal() {
+    let fixture = Fixture::new("datatype P := Pair(int, int)");
+    let start = |body: &str| {
+        let (mut function, _) = function(&fixture, &format!("fun f(p) := match p with | Pair(x, y) => {body} end"));
+        let body = function.body.take().unwrap();
+        let Kind::Match(subject, arms) = body.kind() else { panic!("{body}") };
+        let arm = Arm { fields: vec![arms[0].fields[0].clone(); 2], ..arms[0].clone() };
+        function.body = Some(Term::new(Kind::Match(subject.clone(), vec![arm]), Sort::Int));
+        Recursion::new(&fixture.theory, function)
+    };
+    let recursion = start("if p = Pair(0, 1) then f(p) + 1 else 0").unwrap();
+    assert!(prove(recursion.theory(), &recursion.lowers(&recursion.unsettled()[0], &[Term::int(0)])).is_none());
+    assert!(start("x").is_err());
 }
 
 #[test]

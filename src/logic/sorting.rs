@@ -186,6 +186,9 @@ impl<'t> Sorter<'t> {
                 self.of_sort(subject, subject.sort())?;
                 arms.iter().zip(constructors).try_for_each(|(arm, (constructor, fields))| {
                     fits(term, arm.constructor == constructor && arm.fields.iter().map(|it| &it.sort).eq(&fields))?;
+                    // Of a name that is bound twice, it would be unclear which field is meant.
+                    let mut names = rustc_hash::FxHashSet::default();
+                    fits(term, arm.fields.iter().all(|it| names.insert(&it.name) || !arm.body.mentions(&it.name)))?;
                     self.under(&arm.fields, &arm.body, sort)
                 })
             }

@@ -1,9 +1,9 @@
 //! What a checked script came to: its programs, their labels, and the count of side conditions.
 
 use super::{Look, Markup, Style, counted};
-use crate::justify::{Outcome, Progress};
+use crate::justify::Outcome;
 use crate::kernel::Reliance;
-use crate::session::{Checked, Claim, Demands, Evidence, Session, Status, Work, label};
+use crate::session::{Checked, Claim, Demands, Evidence, Progress, Session, Status, Work, label};
 
 /// How the side conditions of a session's derivations were settled.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
@@ -19,8 +19,8 @@ pub struct Tally {
 impl Tally {
     pub fn of(session: &Session) -> Tally {
         let conditions = session.works().iter().flat_map(|work| work.stack.derivation().conditions());
-        conditions.map(|settled| &settled.outcome).fold(Tally::default(), |tally, outcome| {
-            let is_certified = outcome.is_proved() && outcome.rests_on().is_empty();
+        conditions.fold(Tally::default(), |tally, settled| {
+            let (outcome, is_certified) = (&settled.outcome, session.is_certified(settled));
             let is_built_in = outcome.is_proved() && outcome.rests_on().iter().all(|it| *it == Reliance::Shapes);
             let [automatic, undecided, certified] =
                 [is_built_in && !outcome.by_hand, outcome.is_undecided(), is_certified].map(usize::from);
@@ -107,7 +107,7 @@ impl Look {
     pub fn result(&self, session: &Session, work: &Work) -> Markup {
         let (style, label, reasons) = correctness(&session.standing(work));
         let mut markup = Markup::default();
-        markup.push(Style::Heading, &*work.stack.derivation().contract().symbol.name).plain(": ");
+        markup.push(Style::Heading, &*work.contract.symbol.name).plain(": ");
         markup.push(style, label).line(Style::Plain, bracketed(&reasons));
         markup.indented(2, &self.narrower(2).program(session, work));
         markup

@@ -21,15 +21,21 @@ impl Session {
         self.abandon_proof();
         let mut left_open = None;
         if let Some(last) = self.works.last() {
-            let name = &last.stack.derivation().contract().symbol.name;
+            let name = &last.contract.symbol.name;
             left_open = last.stack.first().map(|_| format!("`{name}` is left with open goals"));
-            self.known.callees.push(last.stack.derivation().callee(&self.vocabulary().theory).into());
+            self.known.callees.push(last.stack.derivation().callee(&last.contract, self.checker().context()).into());
         }
         let impossible = self
             .is_impossible(&contract.pre)
             .then(|| "no state meets this precondition, so any program will do".to_owned());
         self.known.vocabulary.contracts.push(contract.clone());
-        self.works.push(Work { stack, closed: false, entry: self.history.len(), lemmas: self.known.lemma_count() });
+        self.works.push(Work {
+            contract,
+            stack,
+            closed: false,
+            entry: self.history.len(),
+            lemmas: self.known.lemma_count(),
+        });
         self.unsorted = Default::default();
         Ok(Reply::from(Event::Specified).noting(left_open).warning(impossible))
     }
@@ -59,7 +65,7 @@ impl Session {
         witnesses: &[Var],
         read: impl Fn(&mut Elaborator<'_>) -> Result<T, Problem>,
     ) -> Result<Elaborated<T>, Problem> {
-        let locals = &goal.variables()[work.stack.derivation().contract().parameters().len()..];
+        let locals = &goal.variables()[work.contract.parameters().len()..];
         let unsorted = self.unsorted.iter().map(|(name, _)| name.clone());
         let unsorted: Vec<Name> = unsorted.filter(|name| locals.iter().any(|local| local.name == *name)).collect();
         self.vocabulary()

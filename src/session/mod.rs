@@ -11,6 +11,7 @@ mod reply;
 mod run;
 mod script;
 mod source;
+mod standing;
 mod task;
 
 use std::path::PathBuf;
@@ -23,13 +24,15 @@ pub use reply::{Event, Note, Reply};
 pub use run::Trial;
 pub use script::{Checked, Runner};
 pub use source::{Instruction, Saved, Source};
+pub use standing::{Demands, Progress};
 
 use crate::budget::Interrupt;
 use crate::calculus::{Callee, Standing};
 use crate::entail::external::Solver;
-use crate::justify::{Checker, Outcome, Progress};
+use crate::justify::{Checker, Outcome};
 use crate::kernel::Theorem;
 use crate::logic::{Lemma, Name, Sequent, Sort};
+use crate::program::Contract;
 use crate::syntax::Vocabulary;
 use crate::syntax::ast::{Line, Statement};
 use crate::tactic::Stack;
@@ -37,6 +40,8 @@ use crate::tactic::Stack;
 /// The derivation of one `spec`.
 #[derive(Clone, Debug)]
 pub struct Work {
+    /// What was stated. The tactics never have it in hand.
+    pub contract: Arc<Contract>,
     pub stack: Stack,
     /// Whether `qed` has ended it.
     pub closed: bool,
@@ -63,24 +68,6 @@ pub struct Claim {
 impl Claim {
     pub fn is_complete(&self) -> bool {
         self.standing.is_complete()
-    }
-}
-
-/// What a script must meet, beyond being complete.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Demands {
-    /// That each program is shown to end.
-    pub total: bool,
-    /// That the kernel has checked everything.
-    pub certified: bool,
-}
-
-impl Demands {
-    pub const NONE: Demands = Demands { total: false, certified: false };
-    pub const TOTAL: Demands = Demands { total: true, certified: false };
-
-    fn are_met_by(self, standing: &Standing) -> bool {
-        standing.is_complete() && (!self.total || standing.is_total()) && (!self.certified || standing.is_certified())
     }
 }
 
@@ -170,19 +157,6 @@ impl Session {
 
     pub fn proving(&self) -> Option<&Proving> {
         self.proving.as_deref()
-    }
-
-    pub fn standing(&self, work: &Work) -> Progress {
-        work.stack.derivation().progress(&self.vocabulary().theory)
-    }
-
-    /// Whether all is proved, and meets what is `demanded` too.
-    pub fn status(&self, demanded: Demands) -> Status {
-        let works = self.works.iter().map(|work| work.stack.derivation().standing(&self.vocabulary().theory));
-        let mut standings = works.chain(self.claims.iter().map(|claim| claim.standing.clone()));
-        let is_complete = standings.all(|standing| demanded.are_met_by(&standing))
-            && !self.proving().is_some_and(|proving| matches!(proving.subject, Subject::Lemma(_)));
-        if is_complete { Status::Proved } else { Status::Incomplete }
     }
 
     /// Carries out one command. A failure leaves the session as it was.

@@ -75,7 +75,7 @@ impl Session {
 
     pub(super) fn check(&mut self, left: &Expr, right: &Expr) -> Result<Reply, Failure> {
         let sequent = self.claim(left, right)?;
-        let outcome = timed(|| self.checker().settle(&sequent));
+        let outcome = self.vetted(&sequent, timed(|| self.checker().settle(&sequent)));
         if let Verdict::Refuted(counterexample) = outcome.verdict {
             return Err(Failure::refuted("this entailment is false", sequent, *counterexample));
         }
@@ -200,6 +200,7 @@ impl Session {
             (Subject::Condition(place), Some(Work { stack, .. })) => stack.prove(*place, &argument, &checker),
             _ => argument.conclude(&checker),
         };
+        let outcome = self.vetted(argument.claim(), outcome);
         let failure = match (&outcome.verdict, subject) {
             (Verdict::Proved(_), Subject::Condition(place)) => return Ok(Event::Proved(place).into()),
             (Verdict::Proved(_), Subject::Lemma(name)) => {

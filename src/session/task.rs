@@ -107,7 +107,7 @@ impl Session {
     /// A failure for each `spec` of `task`, and each lemma that it leaves unproved, that this session lacks or changes.
     pub fn departures_from(&self, task: &Session) -> Vec<Failure> {
         let specs = |session: &Session| {
-            let contracts = session.works().iter().map(|work| work.stack.derivation().contract());
+            let contracts = session.works().iter().map(|work| &work.contract);
             contracts
                 .map(|contract| (format!("spec `{}`", contract.symbol.name), statement(contract)))
                 .collect::<Vec<_>>()

@@ -110,7 +110,7 @@ fn proof_step(world: &World, argument: &Argument, rng: &mut Rng) -> Option<Move>
         10 => Move::Have(world.term("{fact}", rng)),
         11 => Move::Next(None),
         _ => {
-            let general = pick(&world.theory().lemmas(), rng).as_ref();
+            let general = pick(world.theory().lemmas(), rng).as_ref();
             let lemma = case.assumptions.first().unwrap_or(general);
             Move::Use(lemma.name.clone(), values(&lemma.vars, rng))
         }

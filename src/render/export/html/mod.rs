@@ -135,7 +135,7 @@ fn slide(finished: &Session, scene: &Scene<'_>, narration: String) -> Slide {
             let statement = claim.lemma.as_ref().map(|_| block(&WHOLE.sequent("", &claim.sequent)));
             (topic, command + &panel("Verdict", &(statement.unwrap_or_default() + &block(&WHOLE.claim(claim)))))
         }
-        (.., Some(work)) => (work.stack.derivation().contract().symbol.name.to_string(), step(scene, work, command)),
+        (.., Some(work)) => (work.contract.symbol.name.to_string(), step(scene, work, command)),
         _ => ("definitions".to_owned(), command),
     };
     let is_preamble = is_definition(scene.command()) && work.is_none() && after.proving().is_none();
@@ -204,7 +204,7 @@ fn outcome(session: &Session, work: &Work) -> String {
     let reasons: String = reasons.iter().map(|reason| format!("<p>{}</p>", prose(reason))).collect();
     let verdict = format!("<p class=\"verdict\">{}</p>{reasons}", styled(Markup::default().push(style, word)));
     let mut contract = Markup::default();
-    contract.doc(&WIDE.printer().contract(work.stack.derivation().contract()), WIDE.width);
+    contract.doc(&WIDE.printer().contract(&work.contract), WIDE.width);
     panel("No goal is left", &(verdict + &block(&contract)))
 }
 

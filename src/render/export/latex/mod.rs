@@ -112,7 +112,7 @@ fn statement(scene: &Scene<'_>, remarks: String) -> String {
     source.indented(if is_inside { 2 } else { 0 }, &Markup::source(&laid_out(scene.command())));
     match (word, after.works().last(), after.claims().last()) {
         ("spec", Some(work), _) => {
-            format!("\n\\section*{{{}}}\n{remarks}", plain(&work.stack.derivation().contract().symbol.name))
+            format!("\n\\section*{{{}}}\n{remarks}", plain(&work.contract.symbol.name))
         }
         ("goal", ..) => remarks,
         ("qed", ..) if before.proving().is_none() => remarks,
