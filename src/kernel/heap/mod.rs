@@ -30,7 +30,7 @@ use self::regions::Regions;
 use self::scope::{Scope, Trail};
 use super::theorem::require;
 use super::{Flaw, Reliance, Theorem, Theory};
-use crate::logic::{Kind, Lemma, Quantifier, Sequent, Sort, Term};
+use crate::logic::{Kind, Lemma, Op, Quantifier, Sequent, Sort, Term};
 
 /// The place of a part in what is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -152,9 +152,10 @@ impl<'t> Proof<'t> {
         self.facts.items()
     }
 
-    /// Whether each conjunct of `fact` is a fact.
+    /// Whether each conjunct of `fact` is a fact, or a pure equation with one side twice.
     pub fn knows(&self, fact: &Term) -> bool {
-        self.facts.contains(fact) || fact.conjuncts().into_iter().all(|part| self.facts.contains(part))
+        let is_reflexive = |it: &Term| it.is_pure() && matches!(it.args_of(&Op::Eq), Some([a, b]) if a == b);
+        self.facts.contains(fact) || fact.conjuncts().into_iter().all(|it| self.facts.contains(it) || is_reflexive(it))
     }
 
     fn goal(&self) -> Done<&Goal> {
