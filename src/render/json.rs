@@ -114,7 +114,7 @@ fn derivation(session: &Session, work: &Work) -> Derivation {
         entailment: settled.condition.sequent.to_string(),
     });
     Derivation {
-        name: derivation.contract().symbol.name.to_string(),
+        name: work.contract.symbol.name.to_string(),
         complete: standing.is_complete(),
         total: standing.is_complete() && standing.is_total(),
         certified: standing.is_certified(),

@@ -57,7 +57,7 @@ impl Look {
         let abbreviations = session.abbreviations(work, work.stack.derivation().goal(0));
         let printer = Printer { abbreviations: &abbreviations, ..self.printer() };
         let mut markup = Markup::default();
-        markup.doc(&printer.program(&work.stack.procedure().body), self.width).end_line();
+        markup.doc(&printer.program(&work.procedure().body), self.width).end_line();
         markup
     }
 

@@ -29,6 +29,8 @@ pub struct Proving {
     pub subject: Subject,
     /// Absent if the claim is proved already, so that the steps are passed over.
     pub argument: Option<Argument>,
+    /// What was stated. The proof steps never have it in hand.
+    claim: Sequent,
     entry: usize,
 }
 
@@ -92,15 +94,15 @@ impl Session {
         }
     }
 
-    fn begin(&mut self, subject: Subject, argument: Option<Argument>) {
+    fn begin(&mut self, subject: Subject, claim: Sequent, argument: Option<Argument>) {
         self.abandon_proof();
-        self.proving = Some(Arc::new(Proving { subject, argument, entry: self.history.len() }));
+        self.proving = Some(Arc::new(Proving { subject, argument, claim, entry: self.history.len() }));
     }
 
     pub(super) fn state_lemma(&mut self, word: &Word, left: &Expr, right: &Expr) -> Result<Reply, Failure> {
         let claim = self.claim(left, right)?;
         self.glance(&claim, "this lemma is false")?;
-        self.begin(Subject::Lemma(word.name.clone()), Some(Argument::new(claim)));
+        self.begin(Subject::Lemma(word.name.clone()), claim.clone(), Some(Argument::new(claim)));
         Ok(Event::Moved.into())
     }
 
@@ -125,14 +127,14 @@ impl Session {
                 .or(conditions.len().checked_sub(1))
                 .ok_or_else(|| Failure::unreadable("there is no side condition to prove"))?,
         };
+        let claim = conditions[place].condition.sequent.clone();
         if conditions[place].outcome.is_proved() {
-            self.begin(Subject::Condition(place), None);
+            self.begin(Subject::Condition(place), claim, None);
             let note = format!("{} is proved already, so the steps up to `done` are passed over", label(place));
             return Ok(Reply::from(Event::PassedOver).noting([note]));
         }
-        let argument =
-            Argument::new(conditions[place].condition.sequent.clone()).after(&Move::Open(vec![]), &self.checker())?;
-        self.begin(Subject::Condition(place), Some(argument));
+        let argument = Argument::new(claim.clone()).after(&Move::Open(vec![]), &self.checker())?;
+        self.begin(Subject::Condition(place), claim, Some(argument));
         Ok(Event::Moved.into())
     }
 
@@ -192,7 +194,8 @@ impl Session {
     }
 
     pub(super) fn end_proof(&mut self) -> Result<Reply, Failure> {
-        let Some(Proving { subject, argument: Some(argument), entry }) = self.proving.take().as_deref().cloned() else {
+        let Some(Proving { subject, argument: Some(argument), claim, entry }) = self.proving.take().as_deref().cloned()
+        else {
             return Ok(Event::PassedOver.into());
         };
         let checker = self.known.checker();
@@ -200,11 +203,11 @@ impl Session {
             (Subject::Condition(place), Some(Work { stack, .. })) => stack.prove(*place, &argument, &checker),
             _ => argument.conclude(&checker),
         };
-        let outcome = self.vetted(argument.claim(), outcome);
+        let outcome = self.vetted(&claim, outcome);
         let failure = match (&outcome.verdict, subject) {
             (Verdict::Proved(_), Subject::Condition(place)) => return Ok(Event::Proved(place).into()),
             (Verdict::Proved(_), Subject::Lemma(name)) => {
-                self.add_lemma(name, argument.claim(), outcome, entry);
+                self.add_lemma(name, &claim, outcome, entry);
                 return Ok(Event::Claimed.into());
             }
             (Verdict::Refuted(_), _) => Failure::new(Status::Wrong, "what remains to be proved is false"),
@@ -215,7 +218,7 @@ impl Session {
                     ),
                 ),
         };
-        Err(failure.because(outcome.case.unwrap_or_else(|| argument.claim().clone()), outcome.verdict))
+        Err(failure.because(outcome.case.unwrap_or(claim), outcome.verdict))
     }
 
     /// Makes a lemma available: to the checker if it is proved outright, and otherwise as an admitted one.
@@ -234,10 +237,8 @@ impl Session {
 
     /// Leaves the proof under way. Its claim stays unproved.
     pub fn abandon_proof(&mut self) {
-        if let Some(Proving { subject: Subject::Lemma(name), argument: Some(argument), entry }) =
-            self.proving.take().as_deref()
-        {
-            self.add_lemma(name.clone(), argument.claim(), Verdict::Undecided(argument.claim().clone()).into(), *entry);
+        if let Some(Proving { subject: Subject::Lemma(name), claim, entry, .. }) = self.proving.take().as_deref() {
+            self.add_lemma(name.clone(), claim, Verdict::Undecided(claim.clone()).into(), *entry);
         }
     }
 }

@@ -85,7 +85,7 @@ impl Session {
                 return Err(failure.help("give more values, as in `A=[1, 2, 3]` or `n=5`"));
             }
         };
-        let procedures: Vec<Procedure> = self.works().iter().map(|work| work.stack.procedure()).collect();
+        let procedures: Vec<Procedure> = self.works().iter().map(|work| work.procedure()).collect();
         let options = Options { interrupt: checker.interrupt.clone(), ..options };
         Ok(Trial {
             name: name.clone(),

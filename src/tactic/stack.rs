@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Refusal, perform};
 use crate::calculus::{Goal, GoalId, Misfit};
 use crate::justify::{Argument, Checker, Draft, Mark, Outcome};
-use crate::program::{Contract, Procedure, Step};
+use crate::program::{Contract, Step};
 
 #[derive(Clone, Debug)]
 pub struct Stack {
@@ -40,8 +40,12 @@ impl Stack {
     }
 
     /// The open goals, from goal 1 on.
+    pub fn ids(&self) -> impl ExactSizeIterator<Item = GoalId> {
+        self.open.iter().rev().copied()
+    }
+
     pub fn goals(&self) -> impl ExactSizeIterator<Item = &Goal> {
-        self.open.iter().rev().map(|id| self.derivation.goal(*id))
+        self.ids().map(|id| self.derivation.goal(id))
     }
 
     pub fn first(&self) -> Option<&Goal> {
@@ -54,13 +58,7 @@ impl Stack {
 
     /// The number by which a user knows an open goal.
     pub fn number(&self, id: GoalId) -> Option<usize> {
-        self.open.iter().rev().position(|open| *open == id).map(|place| place + 1)
-    }
-
-    /// The program so far, with a numbered hole for each open goal.
-    pub fn procedure(&self) -> Procedure {
-        let numbers: rustc_hash::FxHashMap<GoalId, usize> = self.open.iter().rev().copied().zip(1..).collect();
-        self.derivation.procedure(&|id| numbers.get(&id).copied())
+        self.ids().position(|open| open == id).map(|place| place + 1)
     }
 
     /// Takes a step on the first goal, or else changes nothing.
