@@ -139,9 +139,26 @@ pub trait Certifier<'t> {
             if wanted.is_pure() {
                 return self.discharge();
             }
+            if wanted.args_of(&Op::And).is_some() && differences(self.proof().formula(part)?, &wanted).is_none() {
+                return self.reorder(part);
+            }
         }
         self.proof().exact(part)?;
         self.discharge()
+    }
+
+    /// Closes a goal that wants the conjuncts of `part` in another order.
+    fn reorder(&mut self, part: Part) -> Done {
+        let known = self.proof().formula(part)?.args_of(&Op::And).unwrap_or_default().to_vec();
+        for _ in 0..self.proof().each()? {
+            let wanted = self.proof().wanted()?.clone();
+            let same = known.iter().position(|it| it.alpha_eq(&wanted));
+            match same.or_else(|| known.iter().position(|it| self.equate(it, &wanted).is_ok())) {
+                Some(place) => self.proof().view(part, place).and_then(|view| self.conclude(view))?,
+                None => self.discharge()?,
+            }
+        }
+        Ok(())
     }
 
     /// Closes the goal by `prove`, which is to close it with `target` wanted: the same, once both are simplified.

@@ -226,6 +226,11 @@ fn lemmas_are_used_in_both_directions() {
 }
 
 #[test]
+fn the_replay_finds_conjuncts_in_any_order() {
+    judge("", "forall x. y ~> y |- !(y + 1 |-> a && z |-> [x, 0] && x + 0 = y)");
+}
+
+#[test]
 fn pure_parts_are_proved_apart_from_the_heap() {
     judge(
         "pred zipper(t, h, L: seq<Tree>) := match L with
