@@ -108,7 +108,7 @@ impl Look {
         let derivation = work.stack.derivation();
         let [fork, bar, last] = if self.unicode { ["├─ ", "│  ", "└─ "] } else { ["+- ", "|  ", "`- "] };
         let mut markup = Markup::default();
-        markup.doc(&self.printer().contract(derivation.contract()), self.width).end_line();
+        markup.doc(&self.printer().contract(&work.contract), self.width).end_line();
         // Each goal, with what goes before its own line and before those below it.
         let mut pending: Vec<(GoalId, String, String)> = vec![(0, String::new(), String::new())];
         while let Some((id, own, below)) = pending.pop() {

@@ -2,7 +2,6 @@
 
 use super::{Failure, Session, Status};
 use crate::logic::{Name, Term};
-use crate::program::Procedure;
 use crate::semantics::run::{End, Options, Run, run, start};
 use crate::semantics::{Evaluator, Found, State, Store};
 use crate::syntax::ast::{Expr, Word};
@@ -85,7 +84,7 @@ impl Session {
                 return Err(failure.help("give more values, as in `A=[1, 2, 3]` or `n=5`"));
             }
         };
-        let procedures: Vec<Procedure> = self.works().iter().map(|work| work.procedure()).collect();
+        let procedures = self.procedures();
         let options = Options { interrupt: checker.interrupt.clone(), ..options };
         Ok(Trial {
             name: name.clone(),

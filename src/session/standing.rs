@@ -55,6 +55,11 @@ impl Work {
 }
 
 impl Session {
+    /// The programs so far. A call's symbol is a place in this list.
+    pub fn procedures(&self) -> Vec<Procedure> {
+        self.works.iter().map(Work::procedure).collect()
+    }
+
     pub fn standing(&self, work: &Work) -> Progress {
         let standing = Derivation::standing(work.stack.derivation(), &work.contract, self.checker().context());
         let outcomes = || work.stack.derivation().conditions().iter().map(|settled| &settled.outcome);

@@ -35,7 +35,7 @@ fn a_refuted_step_fails_when_it_is_run() {
             tally.note("programs", if failure.is_some() { "set aside" } else { "accepted" });
             return Ok(());
         };
-        let mut procedures: Vec<Procedure> = session.works().iter().map(|work| work.procedure()).collect();
+        let mut procedures = session.procedures();
         procedures.last_mut().unwrap().body = body;
         let how = failing(&session.vocabulary().theory, &procedures, &found.state, rng);
         tally.note("programs", how.ok_or(format!("{text}\nis refuted by {:?}, but no run fails", found.state))?);

@@ -10,7 +10,7 @@ use crate::budget::Budget;
 use crate::calculus::{Form, Goal};
 use crate::kernel::Theory;
 use crate::logic::Term;
-use crate::program::{Command, Procedure};
+use crate::program::Command;
 use crate::semantics::Evaluator;
 use crate::semantics::run::{End, Options, Run, random_start, run};
 use crate::session::{Session, Work};
@@ -21,7 +21,7 @@ const GOAL_STEPS: u64 = 20_000;
 /// Runs the program of `work` from up to `runs` states of its precondition.
 pub fn try_out(session: &Session, work: &Work, runs: usize, rng: &mut Rng, tally: &mut Tally) -> Finding {
     let (theory, contract) = (&session.vocabulary().theory, &work.contract);
-    let procedures: Vec<Procedure> = session.works().iter().map(|work| work.procedure()).collect();
+    let procedures = session.procedures();
     (0..runs).try_for_each(|turn| {
         let Some(before) = random_start(theory, contract, rng.u64(..), turn % 5) else {
             tally.note("runs", "without a state to start from");

@@ -30,7 +30,7 @@ impl Derived {
     fn new(script: &str) -> Derived {
         let checked = Checked::text(script);
         assert!(checked.failures.is_empty(), "{:?}", checked.failures);
-        let procedures = checked.session.works().iter().map(|work| work.procedure()).collect();
+        let procedures = checked.session.procedures();
         Derived { theory: Definitions::clone(&checked.session.vocabulary().theory), procedures }
     }
 

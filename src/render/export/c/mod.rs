@@ -22,7 +22,7 @@ const HEADERS: &str = "#include <stdbool.h>\n#include <stdint.h>\n#include <stdi
 /// A translation unit with a function for each `spec`. A goal that is open or admitted becomes a trap.
 pub fn c(story: &Story) -> Result<String, Failure> {
     let (session, narration) = (story.session(), story.narration());
-    let procedures: Vec<Procedure> = session.works().iter().map(|work| work.procedure()).collect();
+    let procedures = session.procedures();
     if procedures.is_empty() {
         return Err(Failure::unreadable("there is no `spec` in this script, and so no program to write as C"));
     }

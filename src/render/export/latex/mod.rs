@@ -169,7 +169,7 @@ fn result(session: &Session, work: &Work) -> String {
     let (_, word, reasons) = correctness(&session.standing(work));
     let reasons = bracketed(&reasons);
     let mut markup = Markup::default();
-    markup.doc(&LOOK.printer().contract(derivation.contract()), LOOK.width).end_line();
+    markup.doc(&LOOK.printer().contract(&work.contract), LOOK.width).end_line();
     markup.indented(2, &with_goals(session, work, &derivation.program(0, &Some), &BTreeMap::new()));
     format!(
         "\n\\block\n\\remark{{The program is \\textbf{{{word}}}{}.}}\n{}\\bigskip\n",

@@ -132,7 +132,7 @@ fn trials<'p>(story: &Story, procedures: &'p [Procedure], procedure: &'p Procedu
 
 fn compare_with_run(gcc: &Path, path: &Path, story: &Story) {
     let (session, mut all) = (story.session(), Vec::new());
-    let procedures: Vec<Procedure> = session.works().iter().map(|work| work.procedure()).collect();
+    let procedures = session.procedures();
     for (work, procedure) in session.works().iter().zip(&procedures) {
         if session.standing(work).is_complete() {
             let found = trials(story, &procedures, procedure);
