@@ -31,11 +31,15 @@ fn refine(action: &str, files: &[PathBuf]) -> Command {
     command
 }
 
-/// The median of `runs` checks, each of which must end with `exit`.
 fn checking(files: &[PathBuf], runs: usize, exit: i32) -> Cost {
+    median("check", files, runs, exit)
+}
+
+/// The median of `runs` processes, each of which must end with `exit`.
+fn median(action: &str, files: &[PathBuf], runs: usize, exit: i32) -> Cost {
     let once = |_| {
         let start = Instant::now();
-        let used = refine("check", files).spawn().and_then(|mut child| child.wait4()).expect("the binary runs");
+        let used = refine(action, files).spawn().and_then(|mut child| child.wait4()).expect("the binary runs");
         assert_eq!(used.status.code(), Some(exit), "{}", files[0].display());
         Cost { time: start.elapsed(), bytes: used.rusage.maxrss }
     };
@@ -165,9 +169,12 @@ fn large_entailments() {
 
 fn marking() {
     let script = fs::read_to_string(Path::new(SCRIPTS).join("reverse.ref")).expect("the library has it");
-    let files: Vec<PathBuf> =
-        (0..1_000).flat_map(|n| written(&n.to_string(), &script.replace("A0", &format!("A{n}")))).collect();
-    println!("  {}", checking(&files, 3, 0));
+    let task = written("task", script.lines().find(|line| line.starts_with("spec")).expect("it has a spec"));
+    for (name, script) in [("right", script.clone()), ("wrong", script.replace("leading j := i", ""))] {
+        let answer = |n: usize| written(&n.to_string(), &script.replace('k', &format!("k{n}")));
+        let files: Vec<PathBuf> = task.iter().cloned().chain((0..1_000).flat_map(answer)).collect();
+        println!("  {name}: {:.2?}", median("mark", &files, 3, 0).time);
+    }
 }
 
 fn main() {

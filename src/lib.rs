@@ -8,6 +8,7 @@
 //! assert_eq!(report.program("push"), Some("h := cons(v, h)\n"));
 //! ```
 
+mod advice;
 mod api;
 mod budget;
 mod calculus;

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// Each may import only those before it.
-const LAYERS: [&str; 18] = [
+const LAYERS: [&str; 19] = [
     "limits",
     "logic",
     "budget",
@@ -18,6 +18,7 @@ const LAYERS: [&str; 18] = [
     "entail",
     "justify",
     "tactic",
+    "advice",
     "session",
     "render",
     "cli",

@@ -12,7 +12,8 @@ use crate::program::{Command, Contract};
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub theory: &'a Theory,
-    /// The procedures before the one in hand, each at the place that its symbol names.
+    /// The other procedures, each at the place that its symbol names. A callee is complete only if all that it calls
+    /// were complete when it was made, so complete procedures never call one another in a circle.
     pub callees: &'a [Arc<Callee>],
 }
 
@@ -40,8 +41,8 @@ impl<'a> Call<'a> {
         let Command::Call { callee: symbol, args, changed } = command else { return Err(Misfit::NothingTo("call")) };
         let (bad_call, own) = (|| Misfit::BadCall(symbol.name.clone()), goal.contract());
         let is_named = |contract: &Contract| contract.symbol == *symbol && contract.symbol.name == symbol.name;
-        let is_earlier = |callee: &&Arc<Callee>| symbol.id < own.symbol.id && is_named(&callee.contract);
-        let callee = context.callees.get(symbol.id).filter(is_earlier);
+        let is_other = |callee: &&Arc<Callee>| symbol.id != own.symbol.id && is_named(&callee.contract);
+        let callee = context.callees.get(symbol.id).filter(is_other);
         let contract = callee.map(|it| &it.contract).or(Some(own).filter(|own| is_named(own))).ok_or_else(bad_call)?;
         callee.iter().try_for_each(|callee| context.theory.includes(callee.extent))?;
         let params = contract.parameters();

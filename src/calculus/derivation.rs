@@ -18,7 +18,7 @@ pub struct Applied {
     pub form: Form,
     pub goals: Range<GoalId>,
     pub obligations: Range<usize>,
-    /// The earlier procedure that its command calls.
+    /// The other procedure that its command calls.
     callee: Option<Arc<Callee>>,
 }
 
@@ -160,7 +160,7 @@ impl Derivation {
         standing
     }
 
-    /// What later derivations may know of this one as it now stands.
+    /// What other derivations may know of this one as it now stands.
     pub fn callee(&self, contract: &Arc<Contract>, context: Context<'_>) -> Callee {
         let keeps_heap = |applied: &Applied| match command(&applied.form) {
             None | Some(Command::Skip | Command::Assign(_)) => true,

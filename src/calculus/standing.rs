@@ -69,7 +69,7 @@ impl Standing {
     }
 }
 
-/// What a caller may know of an earlier derivation.
+/// What a caller may know of another derivation.
 #[derive(Clone, Debug)]
 pub struct Callee {
     pub(super) contract: Arc<Contract>,
@@ -83,5 +83,9 @@ pub struct Callee {
 impl Callee {
     pub fn contract(&self) -> &Contract {
         &self.contract
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.standing.is_complete()
     }
 }

@@ -6,12 +6,11 @@ use std::path::Path;
 use crossterm::event::{self, Event as Input, KeyCode, KeyEventKind, KeyModifiers};
 use crossterm::terminal;
 
-use super::output;
 use super::repl::{Console, Desk, Flow};
+use super::{examples, output};
 use crate::entail::external::Solver;
-use crate::render::{Look, Markup, Style};
-use crate::session::{Demands, Event, Failure, Instruction, Reply, Runner, Session, files};
-use crate::syntax::ast::Query;
+use crate::render::{Look, Markup, Screen, Style};
+use crate::session::{Demands, Failure, Instruction, Reply, Runner, Session, Source, files};
 
 const KEYS: &str = "space: on   b: back   d: draw   u: unicode   i: try an idea   q: quit";
 const CLEAR: &str = "\x1b[H\x1b[2J";
@@ -38,12 +37,15 @@ enum Key {
     To(usize),
     Draw,
     Unicode,
+    Whole,
     Prompt,
     Quit,
 }
 
 pub fn run(path: &Path, solver: Option<Solver>, look: Look) -> u8 {
-    let instructions = match files::read(path) {
+    let example = path.to_str().filter(|_| !path.is_file()).and_then(examples::text);
+    let example = example.map(|text| Ok(Source { name: files::name_of(path), ..Source::typed(text) }.instructions()));
+    let instructions = match example.unwrap_or_else(|| files::read(path)) {
         Ok(instructions) if instructions.is_empty() => {
             return output::fail(look, &Failure::unreadable("there is no command to show"));
         }
@@ -60,7 +62,7 @@ pub fn run(path: &Path, solver: Option<Solver>, look: Look) -> u8 {
         return 0;
     }
     for place in 0..demo.instructions.len() {
-        output::show(demo.screen(place).end_line());
+        output::show(demo.screen(place, usize::MAX).end_line());
         // Nothing goes back here, so earlier states need not be kept.
         demo.slides.iter_mut().rev().nth(1).into_iter().for_each(|slide| slide.session = Session::default());
     }
@@ -72,14 +74,20 @@ pub fn run(path: &Path, solver: Option<Solver>, look: Look) -> u8 {
 
 impl Demo {
     fn present(&mut self) {
-        let (mut console, mut place) = (Console::open(&self.start), 0);
+        let (mut console, mut place, mut is_whole) = (Console::open(&self.start), 0, false);
         loop {
             self.look = output::look(self.look.unicode);
-            let mut screen = self.screen(place);
+            let rows = output::size(&std::io::stdout()).map(|(_, rows)| rows).filter(|rows| *rows > 0 && !is_whole);
+            let mut screen = self.screen(place, rows.map_or(usize::MAX, |rows| rows.saturating_sub(2)));
             output::write(if output::takes_escapes() { CLEAR } else { "\n" });
-            output::show(screen.end_line().line(Style::Faint, KEYS));
-            match key(place, self.instructions.len() - 1) {
+            // A line break after the last row would scroll the first away.
+            output::show(screen.push(Style::Faint, KEYS));
+            let key = key(place, self.instructions.len() - 1);
+            output::write("\n");
+            is_whole = matches!(key, Key::Whole) && !is_whole;
+            match key {
                 Key::To(other) => place = other,
+                Key::Whole => {}
                 Key::Draw => self.draws = !self.draws,
                 Key::Unicode => self.look.unicode = !self.look.unicode,
                 Key::Prompt => {
@@ -96,29 +104,30 @@ impl Demo {
         }
     }
 
-    fn screen(&mut self, place: usize) -> Markup {
+    /// Step `place`, with at most `height` lines below its heading.
+    fn screen(&mut self, place: usize, height: usize) -> Markup {
         while let Some(instruction) = self.instructions[..=place].get(self.slides.len()) {
             let mut session = self.slides.last().map_or(&self.start, |slide| &slide.session).clone();
             session.interrupt().clear();
             let outcome = self.runner.feed(&mut session, instruction);
             self.slides.push(Slide { session, outcome });
         }
-        let (look, instruction, Slide { session, outcome }) =
-            (self.look, &self.instructions[place], &self.slides[place]);
-        let mut screen =
-            Markup::of(Style::Faint, format!("{}, step {} of {}", self.name, place + 1, self.instructions.len()));
-        screen.append(&look.narration(instruction.comment())).append(&look.typed(instruction.text()));
-        let shown = outcome.clone().map(|outcome| {
-            outcome.and_then(|reply| match &reply.event {
-                Event::Asked(query) => look.answer(session, query),
-                _ => Ok(look.reply(session, &reply)),
-            })
-        });
-        screen.append(&shown.map(|shown| shown.unwrap_or_else(|failure| look.failure(&failure))).unwrap_or_default());
-        if self.draws {
-            screen.append(&look.answer(session, &Query::Draw).unwrap_or_default());
-        }
-        screen
+        let (instruction, Slide { session, outcome }) = (&self.instructions[place], &self.slides[place]);
+        let (narration, command) = (instruction.comment(), instruction.text());
+        let screen = Screen { narration, command, session, outcome: outcome.as_ref(), draws: self.draws };
+        let (body, is_cut) = self.look.screen(&screen, height);
+        let step = format!(
+            ", step {} of {}{}",
+            place + 1,
+            self.instructions.len(),
+            if is_cut { "; m shows it all" } else { "" }
+        );
+        let excess = if height == usize::MAX {
+            0
+        } else {
+            (self.name.chars().count() + step.len()).saturating_sub(self.look.width)
+        };
+        Markup::of(Style::Faint, self.name.chars().skip(excess).collect::<String>() + &step).append(&body).clone()
     }
 }
 
@@ -146,6 +155,7 @@ fn key(place: usize, last: usize) -> Key {
             KeyCode::Home => Key::To(0),
             KeyCode::End => Key::To(last),
             KeyCode::Char('d') => Key::Draw,
+            KeyCode::Char('m') => Key::Whole,
             KeyCode::Char('u') => Key::Unicode,
             KeyCode::Char('i' | ':') => Key::Prompt,
             KeyCode::Char('q') | KeyCode::Esc => Key::Quit,

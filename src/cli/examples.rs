@@ -34,6 +34,11 @@ fn standalone(file: &File<'_>) -> String {
     text
 }
 
+/// The text of the example of this name.
+pub fn text(name: &str) -> Option<String> {
+    all().into_iter().find(|(other, _)| other == name.trim_end_matches(".ref")).map(|(_, file)| standalone(file))
+}
+
 pub fn run(name: Option<&str>, look: Look) -> u8 {
     let scripts = all();
     let Some(name) = name.map(|name| name.trim_end_matches(".ref")) else {
@@ -49,9 +54,9 @@ pub fn run(name: Option<&str>, look: Look) -> u8 {
         ));
         return 0;
     };
-    match scripts.iter().find(|(other, _)| other == name) {
-        Some((_, file)) => {
-            output::show(&Markup::source(&standalone(file)));
+    match text(name) {
+        Some(text) => {
+            output::show_unbroken(&Markup::source(&text));
             0
         }
         None => {

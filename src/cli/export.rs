@@ -33,14 +33,15 @@ enum Format {
 }
 
 pub fn run(options: &Options, solver: Option<Solver>, look: Look) -> u8 {
-    let story = match Story::of_file(&options.file, solver) {
+    let is_lecture = matches!(options.to, Format::Html);
+    let story = match Story::of_file(&options.file, solver, is_lecture) {
         Ok(story) => story,
         Err(failure) => return output::fail(look, &failure),
     };
     let (checked, status) = (&story.checked, story.checked.status(Demands::NONE));
     checked.notes.iter().for_each(|(at, note)| output::warn(&look.note(note, Some((&at.source, at.span())))));
     checked.failures.iter().for_each(|failure| output::warn(&look.failure(failure)));
-    if status <= Status::Incomplete
+    if status <= if is_lecture { Status::Wrong } else { Status::Incomplete }
         && let Err(failure) = write(&story, options)
     {
         return output::fail(look, &failure);

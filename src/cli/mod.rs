@@ -5,6 +5,7 @@ mod demo;
 mod examples;
 mod export;
 mod laws;
+mod mark;
 mod output;
 mod repl;
 mod run;
@@ -57,14 +58,19 @@ enum Action {
     Check(check::Options),
     /// Check every step of saved sessions again; no stored verdict is trusted
     Replay(check::Options),
+    /// Give points for each question of a task
+    Mark(mark::Options),
+    /// Mark the answers that `mark` sends on standard input
+    #[command(name = mark::WORKER, hide = true)]
+    Marker,
     /// Step through a script or saved session, a key at a time
     Demo {
-        /// A script or saved session, whose comments become the narration
+        /// A script, a saved session or an example's name; its comments become the narration
         file: PathBuf,
     },
     /// Run a derived program on a state that meets its precondition
     Run(run::Options),
-    /// Learn the calculus in six short lessons
+    /// Learn the calculus in short lessons
     Tutorial {
         /// The lesson to start at
         #[arg(default_value_t = 1)]
@@ -114,6 +120,8 @@ fn run(arguments: Arguments) -> u8 {
     };
     match action {
         Action::Check(options) | Action::Replay(options) => check::run(&options, solver, look),
+        Action::Mark(options) => mark::run(&options, look),
+        Action::Marker => mark::serve(),
         Action::Demo { file } => demo::run(&file, solver, look),
         Action::Run(options) => run::run(&options, solver, look),
         Action::Tutorial { lesson } => tutorial::run(lesson, look),

@@ -20,11 +20,15 @@ pub fn choose_colour() -> bool {
     is_on
 }
 
+/// The columns and rows of the terminal, if `stream` is one that tells them.
+pub fn size(stream: &impl IsTerminal) -> Option<(usize, usize)> {
+    let (columns, rows) = stream.is_terminal().then(crossterm::terminal::size)?.ok()?;
+    (columns > 0).then_some((columns.into(), rows.into()))
+}
+
 /// The layout for standard output: the terminal's width, or a fixed one for a pipe.
 pub fn look(unicode: bool) -> Look {
-    let columns = std::io::stdout().is_terminal().then(crossterm::terminal::size).and_then(Result::ok);
-    let width = columns.map(|(columns, _)| usize::from(columns)).filter(|columns| *columns > 0);
-    Look { width: width.map_or(Look::default().width, |columns| columns - 1), unicode }
+    Look { width: size(&std::io::stdout()).map_or(Look::default().width, |(columns, _)| columns - 1), unicode }
 }
 
 /// Writes to standard output. A reader that has gone away is no reason to change the verdict.
@@ -46,13 +50,24 @@ fn disarmed(markup: &Markup) -> Markup {
     safe
 }
 
+/// `markup` as it is safe to write to `stream`. A terminal would break a long line in the middle of a word.
+fn fitted(markup: &Markup, stream: &impl IsTerminal) -> Markup {
+    let safe = disarmed(markup);
+    size(stream).map(|(columns, _)| safe.wrapped(columns)).unwrap_or(safe)
+}
+
 pub fn show(markup: &Markup) {
+    write(&fitted(markup, &std::io::stdout()).ansi());
+}
+
+/// Shows a script or a table, whose lines must stay whole.
+pub fn show_unbroken(markup: &Markup) {
     write(&disarmed(markup).ansi());
 }
 
 /// Writes to standard error.
 pub fn warn(markup: &Markup) {
-    let (mut out, markup) = (std::io::stderr().lock(), disarmed(markup));
+    let (mut out, markup) = (std::io::stderr().lock(), fitted(markup, &std::io::stderr()));
     let _ = out.write_all(if out.is_terminal() { markup.ansi() } else { markup.text() }.as_bytes());
 }
 

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use super::output;
 use crate::entail::external::Solver;
 use crate::render::Look;
-use crate::semantics::run::STEP_LIMIT;
-use crate::session::{Checked, Demands, Failure, Source, Status, Trial};
+use crate::semantics::run::{STEP_LIMIT, Trial};
+use crate::session::{Checked, Demands, Failure, Source, Status};
 use crate::syntax::ast::{Line, Query};
 use crate::syntax::clean;
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::link;
+use super::{Memo, link};
 use crate::budget::{Budget, Interrupt};
 use crate::calculus::{Callee, Context, Goal};
 use crate::entail::external::{self, Solver};
@@ -26,13 +26,14 @@ pub struct Checker<'a> {
     pub theory: &'a Theory,
     /// Lemmas that are not proved. They are tried only when all else fails, and whatever uses them is labelled.
     pub admitted: &'a [(Lemma, Theorem)],
-    /// The procedures before the one in hand.
+    /// The procedures that may be called.
     pub callees: &'a [Arc<Callee>],
     /// The solver that `--smt` named.
     pub solver: Option<Solver>,
     pub interrupt: &'a Interrupt,
     /// A smaller budget for each condition, for steps that are only being tried.
     pub steps: Option<u64>,
+    pub memo: Option<&'a Memo>,
 }
 
 /// A verdict, and how it was come by.
@@ -108,8 +109,13 @@ impl<'a> Checker<'a> {
     }
 
     /// The checker with at most `steps` for each condition.
-    pub(super) fn capped(&self, steps: u64) -> Self {
+    pub fn capped(&self, steps: u64) -> Self {
         Checker { steps: Some(self.steps.map_or(steps, |most| most.min(steps))), ..*self }
+    }
+
+    /// The checker for a step that is only being tried: at most `steps`, no solver and no admitted lemma.
+    pub fn trying(&self, steps: u64) -> Self {
+        Checker { solver: None, admitted: &[], ..self.capped(steps) }
     }
 
     /// Runs `work` with what is known around `goal`, less the lemmas that would need a solver's label.
@@ -147,12 +153,14 @@ impl<'a> Checker<'a> {
             let proof = Proof::new("the right side only repeats the left", vec![], vec![]);
             return Verdict::Proved(Proved { proof, theorem }).into();
         }
-        match entail::check(theory, sequent, &self.budget(CONDITION_STEPS)) {
+        let budget = self.budget(CONDITION_STEPS);
+        let check = || match entail::check(theory, sequent, &budget) {
             Verdict::Proved(found) => {
-                Verdict::Proved(unaided(theory, found, |it| &it.theorem, |fewer| self.prove(fewer, sequent))).into()
+                Verdict::Proved(unaided(theory, found, |it| &it.theorem, |fewer| self.prove(fewer, sequent)))
             }
-            verdict => verdict.into(),
-        }
+            verdict => verdict,
+        };
+        self.memo.map_or_else(check, |memo| memo.recall((theory, sequent, budget.left()), self.interrupt, check)).into()
     }
 
     pub fn settle(&self, sequent: &Sequent) -> Outcome {

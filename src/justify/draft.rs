@@ -3,6 +3,8 @@
 use std::ops::{Deref, Range};
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::rule::Link;
 use super::{Argument, Checker, Condition, Outcome, Rule};
 use crate::calculus::{self, Derivation, Form, GoalId, Misfit};
@@ -202,6 +204,24 @@ impl Draft {
                 }
             }
         }
+    }
+
+    /// The goal that each goal came from.
+    pub fn parents(&self) -> FxHashMap<GoalId, GoalId> {
+        let children = |(id, applied): (GoalId, &Option<Applied>)| {
+            applied.as_ref().map(|it| it.goals.clone()).unwrap_or_default().map(move |child| (child, id))
+        };
+        self.rules.iter().enumerate().flat_map(children).collect()
+    }
+
+    /// The laws that led to goal `id`, nearest first: each with its goal, and the place of the next among its new ones.
+    pub fn lineage(&self, id: GoalId) -> Vec<(GoalId, &Applied, usize)> {
+        let (parents, mut laws, mut child) = (self.parents(), Vec::new(), id);
+        while let Some((parent, law)) = parents.get(&child).and_then(|it| Some((*it, self.applied(*it)?))) {
+            laws.push((parent, law, child - law.goals.start));
+            child = parent;
+        }
+        laws
     }
 
     /// The goals refined since `mark`, in order.

@@ -62,13 +62,22 @@ pub struct Argument {
     /// How many of the cases have been left to the checker.
     passed: usize,
     inferences: Vec<Arc<Inference>>,
-    steps: usize,
+    moves: Vec<Move>,
 }
 
 impl Argument {
     pub fn new(claim: Sequent) -> Argument {
         let case = Case { sequent: claim.clone(), induction: None, solver: None };
-        Argument { claim, cases: vec![case], passed: 0, inferences: vec![], steps: 0 }
+        Argument { claim, cases: vec![case], passed: 0, inferences: vec![], moves: vec![] }
+    }
+
+    /// The same proof steps for `claim`, with the lemmas as they now are.
+    pub fn again(&self, claim: &Sequent, checker: &Checker<'_>) -> Option<Argument> {
+        self.moves.iter().try_fold(Argument::new(claim.clone()), |so_far, step| so_far.after(step, checker).ok())
+    }
+
+    pub fn has_steps(&self) -> bool {
+        !self.moves.is_empty()
     }
 
     pub fn claim(&self) -> &Sequent {
@@ -97,7 +106,8 @@ impl Argument {
 
     pub fn after(&self, step: &Move, checker: &Checker<'_>) -> Result<Argument, Misfit> {
         let case = self.cases.get(self.passed).ok_or(Misfit::NothingTo("prove"))?;
-        let mut next = Argument { steps: self.steps + 1, ..self.clone() };
+        let mut next = self.clone();
+        next.moves.push(step.clone());
         let (sequent, mut induction) = (&case.sequent, case.induction.clone());
         let one = |left: Term, right: Term| Sequent { left, right, assumptions: sequent.assumptions.clone() };
         let (budget, scope) = (checker.budget(REWRITING_STEPS), variables(sequent));
@@ -162,11 +172,11 @@ impl Argument {
             }
             theorems.pop()
         });
-        if outcome.is_undecided() && self.steps > 0 {
+        if outcome.is_undecided() && self.has_steps() {
             let direct = checker.settle(&self.claim);
             return if direct.is_undecided() { outcome } else { direct };
         }
-        Outcome { by_hand: self.steps > 0, ..outcome }
+        Outcome { by_hand: self.has_steps(), ..outcome }
     }
 }
 

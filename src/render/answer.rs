@@ -1,4 +1,4 @@
-//! Answers to the questions that change nothing: `show`, `tree`, `draw`, `hint`, `why` and `lemmas`.
+//! Answers to the questions that change nothing: `show`, `steps`, `tree`, `draw`, `why` and `lemmas`.
 
 use super::report::verdict;
 use super::{Look, Markup, Picture, Style};
@@ -9,24 +9,24 @@ use crate::logic::{Sequent, Term, Var};
 use crate::session::{Evidence, Failure, Session, Work, label};
 use crate::syntax::ast::{Query, Word};
 use crate::syntax::{Doc, Printer, one_line};
-use crate::tactic::hints;
 
 /// The lines of a proof that `why` prints.
 const MOST_PROOF_LINES: usize = 400;
 
 fn latest(session: &Session) -> Result<&Work, Failure> {
-    session.works().last().map_or_else(|| session.goal().map(|(work, _)| work), Ok)
+    session.latest().map_or_else(|| session.goal().map(|(work, _)| work), Ok)
 }
 
 impl Look {
-    /// The answer to a question about `session`. `save`, `display` and `quit` ask nothing, and get none.
+    /// The answer to a question about `session`. `save`, `edit`, `display` and `quit` ask nothing, and get none.
     pub fn answer(&self, session: &Session, query: &Query) -> Result<Markup, Failure> {
         Ok(match query {
-            Query::Help(topic) => self.help(topic.as_deref())?,
+            Query::Help(topic) => self.help(session, topic.as_deref())?,
             Query::Lemmas(word) => self.lemmas(session, word.as_deref().unwrap_or_default()),
             Query::Why(word) => self.why(session, word.as_ref())?,
             Query::Show if session.proving().is_some() => self.situation(session, None),
             Query::Show => self.progress(session, latest(session)?),
+            Query::Steps => self.steps(session, &session.numbered()?),
             Query::Tree => self.tree(latest(session)?),
             Query::Draw => self.draw(session)?,
             Query::Hint => self.hints(session)?,
@@ -34,7 +34,7 @@ impl Look {
                 let options = crate::semantics::run::Options { trace: *trace, ..Default::default() };
                 self.trial(&session.run(spec.as_ref(), values, options)?)
             }
-            Query::Display { .. } | Query::Save(_) | Query::Quit => Markup::default(),
+            Query::Display { .. } | Query::Save(_) | Query::Edit | Query::Quit => Markup::default(),
         })
     }
 
@@ -49,24 +49,19 @@ impl Look {
         if markup.is_empty() { Markup::of(Style::Plain, format!("No lemma mentions `{word}`.")) } else { markup }
     }
 
-    fn hints(&self, session: &Session) -> Result<Markup, Failure> {
-        if session.proving().is_some() {
-            return Ok(Markup::of(
-                Style::Plain,
-                "In a proof, try `induct x`, `cases b`, `unfold f`, `have P` or `witness e`.",
-            ));
+    /// The statement at the first of `places` and its steps by their numbers, and then those that wait for `redo`.
+    fn steps(&self, session: &Session, places: &[usize]) -> Markup {
+        let done = places.iter().map(|place| &session.history()[*place].saved);
+        let (count, mut markup) = (done.clone().count(), Markup::default());
+        for (number, saved) in done.chain(session.waiting()).enumerate() {
+            if number == count {
+                markup.line(Style::Doubtful, "waiting for `redo`:");
+            }
+            let text = saved.command.lines().map(str::trim).collect::<Vec<_>>().join("\n       ");
+            let label = if number == 0 { String::new() } else { format!("{number:>3}  ") };
+            markup.push(Style::Faint, label).append(&Markup::source(&text)).end_line();
         }
-        let (work, mut markup) = (session.goal()?.0, Markup::default());
-        for hint in hints(&work.stack, &session.checker()) {
-            markup.line(Style::Faint, format!("// {}", hint.reason));
-            hint.steps.iter().for_each(|step| _ = markup.doc(&self.printer().step(step), self.width).end_line());
-        }
-        if markup.is_empty() {
-            let advice = "No single step stands out. If the goal needs a loop, choose what stays true while it runs, \
-                          make that true with `leading`, and write `while GUARD inv INVARIANT`.";
-            markup.prose(Style::Plain, advice, self.width).end_line();
-        }
-        Ok(markup)
+        markup
     }
 
     fn draw(&self, session: &Session) -> Result<Markup, Failure> {
@@ -154,7 +149,7 @@ impl Look {
     }
 
     fn why(&self, session: &Session, word: Option<&Word>) -> Result<Markup, Failure> {
-        let conditions = session.works().last().map_or([].as_slice(), |work| work.stack.derivation().conditions());
+        let conditions = session.conditions();
         let mut claims = session.claims().iter().rev();
         let claim = match word {
             Some(word) => claims.find(|claim| claim.lemma.as_ref() == Some(&word.name)),
@@ -164,7 +159,7 @@ impl Look {
             let heading = claim.lemma.as_ref().map_or("check".to_owned(), |name| format!("lemma {name}"));
             return Ok(self.justification(&heading, &claim.sequent, &claim.outcome));
         }
-        let places = match (word, session.works().last()) {
+        let places = match (word, session.latest()) {
             (Some(word), _) => session.condition(word).map(|place| place..place + 1)?,
             (None, Some(work)) if !conditions.is_empty() => work.stack.derivation().latest_conditions(),
             _ => return Err(Failure::unreadable("nothing has been proved yet")),

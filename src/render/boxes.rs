@@ -13,6 +13,9 @@ const SUMMARY: Border = [["╭", "┄", "┄", "╮"], ["┆", " ", "┆", "┆"
 const ASCII_CELLS: Border = [["+", "-", "+", "+"], ["|", " ", "|", "|"], ["+", "-", "+", "+"]];
 const ASCII_SUMMARY: Border = [[".", ".", ".", "."], [":", " ", ":", ":"], [":", ".", ".", ":"]];
 
+/// The least room after a box.
+const GAP: usize = 4;
+
 /// The lines of a row of boxes: names, the three of the boxes, and addresses.
 #[derive(Default)]
 struct Row {
@@ -27,7 +30,8 @@ fn padded(text: &str, width: usize, filler: &str) -> String {
 impl Look {
     pub fn picture(&self, picture: &Picture) -> Markup {
         let (mut drawn, mut row) = (Markup::default(), Row::default());
-        for chain in picture.chains() {
+        let chains = if self.trees(picture, &mut drawn).is_some() { vec![] } else { picture.chains() };
+        for chain in chains {
             for (place, node) in chain.iter().enumerate() {
                 let piece = self.node(&picture.nodes[*node], place + 1 < chain.len());
                 if row.width > 0
@@ -36,8 +40,7 @@ impl Look {
                 {
                     row.flush(&mut drawn);
                 }
-                row.lines.iter_mut().zip(&piece.lines).for_each(|(line, more)| _ = line.append(more));
-                row.width += piece.width;
+                row.add(&piece, 0);
             }
         }
         row.flush(&mut drawn);
@@ -45,6 +48,26 @@ impl Look {
             drawn.line(Style::Faint, format!("and {}", counted(picture.more, "more cell")));
         }
         drawn
+    }
+
+    /// Draws trees a level at a time. If they are too wide, each level's boxes stand side by side, still in their order.
+    fn trees(&self, picture: &Picture, drawn: &mut Markup) -> Option<()> {
+        let pieces: Vec<Row> = picture.nodes.iter().map(|node| self.node(node, false)).collect();
+        let spots = picture.as_trees(&pieces.iter().map(|piece| piece.width).collect::<Vec<_>>())?;
+        let fits = spots.iter().zip(&pieces).all(|((_, left), piece)| left + piece.width <= self.width + GAP);
+        let mut order: Vec<usize> = (0..pieces.len()).collect();
+        order.sort_by_key(|node| spots[*node]);
+        for level in order.chunk_by(|a, b| spots[*a].0 == spots[*b].0) {
+            let mut row = Row::default();
+            for node in level {
+                if !fits && row.width + pieces[*node].width > self.width + GAP {
+                    row.flush(drawn);
+                }
+                row.add(&pieces[*node], if fits { spots[*node].1.saturating_sub(row.width) } else { 0 });
+            }
+            row.flush(drawn);
+        }
+        Some(())
     }
 
     /// One box, and the gap or arrow after it.
@@ -74,7 +97,7 @@ impl Look {
             row.width += width + 1;
         }
         let names = if node.names.is_empty() { String::new() } else { format!(" {}", node.names.join(", ")) };
-        let gap = 4.max((names.width() + 1).saturating_sub(row.width));
+        let gap = GAP.max((names.width() + 1).saturating_sub(row.width));
         for (markup, [.., right]) in row.lines[1..4].iter_mut().zip(border) {
             let arrow = is_linked && right == border[1][3] && markup.text().ends_with(' ');
             markup.plain(right).plain(if arrow { format!("{}{tip}", line.repeat(gap - 1)) } else { " ".repeat(gap) });
@@ -87,6 +110,11 @@ impl Look {
 }
 
 impl Row {
+    fn add(&mut self, piece: &Row, gap: usize) {
+        self.lines.iter_mut().zip(&piece.lines).for_each(|(line, more)| _ = line.plain(" ".repeat(gap)).append(more));
+        self.width += gap + piece.width;
+    }
+
     /// Adds the lines that are not blank to `drawn`, and starts afresh.
     fn flush(&mut self, drawn: &mut Markup) {
         for line in std::mem::take(self).lines {

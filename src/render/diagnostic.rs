@@ -101,6 +101,13 @@ impl Look {
             markup.append(&self.snippet(source, span));
         }
         failure.evidence.iter().for_each(|evidence| _ = markup.indented(2, &self.evidence(evidence)));
+        for cause in &failure.causes {
+            markup.push(Style::Heading, "  cause: ").line(Style::Plain, super::state::shortened(cause.clone()));
+        }
+        failure
+            .run
+            .iter()
+            .for_each(|trial| _ = markup.indented(2, &self.narrower(2).wrong_run(trial, failure.evidence.is_none())));
         if let Some(help) = &failure.help {
             markup.push(Style::Heading, "  help: ").prose(Style::Plain, help, self.width).end_line();
         }

@@ -1,8 +1,9 @@
 //! `help`: the commands, the laws and the notation.
 
+use super::topics::topics;
 use super::{Look, Markup, Style};
 use crate::semantics::algebra::{LAWS, Law};
-use crate::session::Failure;
+use crate::session::{Failure, Session};
 use crate::syntax::{COMMANDS, Group, command, did_you_mean};
 
 const GROUPS: [(Group, &str); 5] = [
@@ -31,9 +32,9 @@ const NOTATION: [(&str, &str); 14] = [
 ];
 
 impl Look {
-    pub(super) fn help(&self, topic: Option<&str>) -> Result<Markup, Failure> {
+    pub(super) fn help(&self, session: &Session, written: Option<&str>) -> Result<Markup, Failure> {
         let mut markup = Markup::default();
-        match topic.map(str::to_lowercase).as_deref() {
+        match written.map(str::to_lowercase).as_deref() {
             None => self.overview(&mut markup),
             Some("laws" | "law") => markup = self.laws(),
             Some("notation" | "syntax") => {
@@ -54,10 +55,16 @@ impl Look {
                         .end_line();
                 }
                 laws.for_each(|law| _ = markup.append(&self.law(law)));
+                markup.append(&self.keyword(topic)).append(&self.definition(session, written.unwrap_or(topic)));
                 if markup.is_empty() {
+                    let others = topics(session);
                     let known = COMMANDS.iter().map(|info| info.name).chain(LAWS.iter().map(|law| law.name));
+                    let known = known.chain(others.iter().map(String::as_str));
                     let help = did_you_mean(topic, known).unwrap_or_else(|| "`help` lists the topics".to_owned());
-                    return Err(Failure::unreadable(format!("there is no command or law `{topic}`")).help(help));
+                    return Err(Failure::unreadable(format!(
+                        "there is no command, law, keyword or definition `{topic}`"
+                    ))
+                    .help(help));
                 }
             }
         }
@@ -74,7 +81,7 @@ impl Look {
                     .end_line();
             }
         }
-        let more = "`help NAME` gives a command's usage and its law. See also `help laws` and `help notation`.";
+        let more = "`help NAME` explains a command, a keyword such as `old` or a definition such as `list`. See also `help laws` and `help notation`.";
         markup.prose(Style::Plain, more, self.width).end_line();
     }
 

@@ -8,6 +8,7 @@ use super::report::{reliance, verdict};
 use super::{Look, Tally};
 use crate::calculus::Goal;
 use crate::entail::Verdict;
+use crate::semantics::State;
 use crate::session::{Checked, Claim, Demands, Failure, Session, Source, Status, Work, label};
 use crate::syntax::Span;
 
@@ -31,6 +32,7 @@ struct Derivation {
     complete: bool,
     total: bool,
     certified: bool,
+    replaced: bool,
     program: String,
     open_goals: Vec<OpenGoal>,
     admitted_goals: usize,
@@ -78,6 +80,8 @@ struct Error {
     place: Place,
     entailment: Option<String>,
     counterexample: Option<Counterexample>,
+    causes: Vec<String>,
+    run: Option<Counterexample>,
 }
 
 #[derive(Debug, Serialize)]
@@ -118,6 +122,7 @@ fn derivation(session: &Session, work: &Work) -> Derivation {
         complete: standing.is_complete(),
         total: standing.is_complete() && standing.is_total(),
         certified: standing.is_certified(),
+        replaced: session.is_replaced(work),
         program: Look::default().program(session, work).text(),
         open_goals: work.stack.goals().map(goal).collect(),
         admitted_goals: standing.admitted_goals(),
@@ -137,13 +142,17 @@ fn claimed(claim: &Claim) -> Claimed {
 }
 
 fn error(failure: &Failure) -> Error {
+    let shown = |state: &State, explanation| Counterexample {
+        store: state.store.iter().map(|(var, value)| (var.name.to_string(), value.to_string())).collect(),
+        heap: state.heap.iter().map(|(address, value)| (address.to_string(), value.to_string())).collect(),
+        explanation,
+    };
+    let run = || failure.run.as_ref().map(|trial| shown(&trial.before, Look::default().mishap(&trial.run)));
     let counterexample = match failure.evidence.as_ref().map(|evidence| &evidence.verdict) {
-        Some(Verdict::Refuted(found)) => Some(Counterexample {
-            store: found.state.store.iter().map(|(var, value)| (var.name.to_string(), value.to_string())).collect(),
-            heap: found.state.heap.iter().map(|(address, value)| (address.to_string(), value.to_string())).collect(),
-            explanation: Look::default().explanation(&found.failure, &found.state),
-        }),
-        _ => None,
+        Some(Verdict::Refuted(found)) => {
+            Some(shown(&found.state, Look::default().explanation(&found.failure, &found.state)))
+        }
+        _ => run(),
     };
     Error {
         kind: failure.status,
@@ -152,6 +161,8 @@ fn error(failure: &Failure) -> Error {
         place: failure.source.as_ref().zip(failure.span).map(|(source, span)| place(source, span)).unwrap_or_default(),
         entailment: failure.evidence.as_ref().map(|evidence| evidence.sequent.to_string()),
         counterexample,
+        causes: failure.causes.clone(),
+        run: run(),
     }
 }
 
@@ -165,7 +176,7 @@ impl FileReport {
             exit: verdict.exit_code(),
             side_conditions: Tally::of(session),
             derivations: session.works().iter().map(|work| derivation(session, work)).collect(),
-            claims: session.claims().iter().map(claimed).collect(),
+            claims: session.claims_in_force().map(claimed).collect(),
             errors: checked.failures.iter().map(error).collect(),
             warnings: warnings
                 .map(|(at, note)| Warning { message: note.text.clone(), place: place(&at.source, at.span()) })

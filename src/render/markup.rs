@@ -147,6 +147,52 @@ impl Markup {
         self
     }
 
+    /// Its lines, without their ends.
+    pub fn lines(&self) -> Vec<Markup> {
+        let (mut lines, mut line) = (Vec::new(), Markup::default());
+        for (style, part) in
+            self.pieces().flat_map(|(style, text)| text.split_inclusive('\n').map(move |it| (style, it)))
+        {
+            line.push(style, part.trim_end_matches('\n'));
+            if part.ends_with('\n') {
+                lines.push(std::mem::take(&mut line));
+            }
+        }
+        lines.extend((!line.is_empty()).then_some(line));
+        lines
+    }
+
+    /// With each line that is wider than `width` broken between words, and its rest moved in.
+    pub fn wrapped(&self, width: usize) -> Markup {
+        let mut wrapped = Markup::default();
+        for (place, line) in self.lines().iter().enumerate() {
+            let text = line.text();
+            let margin = (text.len() - text.trim_start_matches(' ').len() + 2).min(width / 2);
+            let (mut column, mut offset) = (0, 0);
+            wrapped.plain(if place > 0 { "\n" } else { "" });
+            for (style, part) in
+                line.pieces().flat_map(|(style, text)| text.split_inclusive(' ').map(move |it| (style, it)))
+            {
+                // A word may go on in another style.
+                let word =
+                    text[offset..].split(' ').next().filter(|_| text[..offset].ends_with(' ')).unwrap_or_default();
+                if !word.is_empty() && column > margin && column + word.width() > width {
+                    wrapped
+                        .0
+                        .last_mut()
+                        .into_iter()
+                        .for_each(|(_, last)| last.truncate(last.trim_end_matches(' ').len()));
+                    wrapped.end_line().plain(" ".repeat(margin));
+                    column = margin;
+                }
+                wrapped.push(style, part);
+                (column, offset) = (column + part.width(), offset + part.len());
+            }
+        }
+        wrapped.plain(if self.0.last().is_some_and(|(_, last)| last.ends_with('\n')) { "\n" } else { "" });
+        wrapped
+    }
+
     pub fn text(&self) -> String {
         self.pieces().map(|(_, text)| text).collect()
     }

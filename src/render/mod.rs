@@ -5,18 +5,24 @@ mod boxes;
 mod diagnostic;
 pub mod export;
 mod help;
+mod hint;
 mod json;
+pub mod marks;
 mod markup;
 mod picture;
 mod report;
 mod run;
+mod screen;
 mod state;
+mod topics;
 mod view;
 
 pub use json::{FileReport, json_report};
 pub use markup::{Markup, Style};
 pub use picture::Picture;
 pub use report::{Tally, correctness};
+pub use screen::Screen;
+pub use topics::topics;
 
 use crate::syntax::Printer;
 

@@ -118,6 +118,43 @@ impl Picture {
         Picture { nodes, more: case.heap.len().saturating_sub(MOST_CELLS), facts: case.facts.clone() }
     }
 
+    /// If the nodes form trees that branch, each node's depth and left edge, given their `widths` with a gap. A child by
+    /// the last field lies to the right, and the others to the left of it.
+    pub fn as_trees(&self, widths: &[usize]) -> Option<Vec<(usize, usize)>> {
+        let links = |node: &Node| node.fields.iter().filter_map(|field| field.target).collect::<Vec<_>>();
+        let targets: Vec<usize> = self.nodes.iter().flat_map(links).collect();
+        let branches = |node: &Node| node.fields.iter().rev().skip(1).any(|field| field.target.is_some());
+        let is_forest = targets.iter().collect::<BTreeSet<_>>().len() == targets.len();
+        (is_forest && self.nodes.iter().any(branches)).then_some(())?;
+        let (mut spots, mut left) = (vec![None; self.nodes.len()], 0);
+        for root in (0..self.nodes.len()).filter(|node| !targets.contains(node)) {
+            let (placed, width) = self.subtree(root, widths);
+            placed.into_iter().for_each(|(node, depth, edge)| spots[node] = Some((depth, left + edge)));
+            left += width;
+        }
+        spots.into_iter().collect()
+    }
+
+    /// Each node from `root` down with its depth and left edge, and the width of them all.
+    fn subtree(&self, root: usize, widths: &[usize]) -> (Vec<(usize, usize, usize)>, usize) {
+        let (fields, own) = (&self.nodes[root].fields, widths[root]);
+        let is_left = |place: usize| place + 1 < fields.len();
+        let children = fields
+            .iter()
+            .enumerate()
+            .filter_map(|(place, field)| Some((is_left(place), self.subtree(field.target?, widths))));
+        let (lefts, rights): (Vec<_>, Vec<_>) = children.partition(|(is_left, _)| *is_left);
+        let breadth = |side: &[(bool, (Vec<_>, usize))]| side.iter().map(|(_, (_, width))| width).sum::<usize>();
+        // The root's middle is where the two sides meet.
+        let middle = breadth(&lefts).max(own / 2);
+        let (mut placed, mut edge) = (vec![(root, 0, middle - own / 2)], middle - breadth(&lefts));
+        for (_, (nodes, width)) in lefts.into_iter().chain(rights) {
+            placed.extend(nodes.into_iter().map(|(node, depth, left)| (node, depth + 1, left + edge)));
+            edge += width;
+        }
+        (placed, edge.max(middle - own / 2 + own))
+    }
+
     /// The nodes in rows. In a row each node is the target of the last field of the one before.
     pub fn chains(&self) -> Vec<Vec<usize>> {
         let next = |place: usize| self.nodes[place].fields.last().and_then(|field| field.target);

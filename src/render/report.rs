@@ -18,7 +18,8 @@ pub struct Tally {
 
 impl Tally {
     pub fn of(session: &Session) -> Tally {
-        let conditions = session.works().iter().flat_map(|work| work.stack.derivation().conditions());
+        let works = session.works().iter().filter(|work| !session.is_replaced(work));
+        let conditions = works.flat_map(|work| work.stack.derivation().conditions());
         conditions.fold(Tally::default(), |tally, settled| {
             let (outcome, is_certified) = (&settled.outcome, session.is_certified(settled));
             let is_built_in = outcome.is_proved() && outcome.rests_on().iter().all(|it| *it == Reliance::Shapes);
@@ -151,12 +152,13 @@ impl Look {
 
     /// The claims and derivations of a script, in its order. Imported ones are shown only if they are incomplete.
     pub fn results(&self, session: &Session) -> Markup {
-        self.results_of(session, session.works())
+        self.results_of(session, |_| true)
     }
 
-    /// As [`Look::results`], without the derivation that is under way.
+    /// As [`Look::results`], without the derivations that are still open.
     pub fn finished(&self, session: &Session) -> Markup {
-        self.results_of(session, &session.works()[..session.works().len() - usize::from(session.current().is_some())])
+        let is_current = |work: &Work| session.current().is_some_and(|current| current.id() == work.id());
+        self.results_of(session, |work| !is_current(work) && work.stack.first().is_none())
     }
 
     /// A derivation's result, with all that is still open or undecided in it.
@@ -167,11 +169,12 @@ impl Look {
         markup
     }
 
-    fn results_of(&self, session: &Session, works: &[Work]) -> Markup {
+    fn results_of(&self, session: &Session, is_shown: impl Fn(&Work) -> bool) -> Markup {
         let is_own = |entry: usize| session.history().get(entry).is_none_or(|entry| !entry.is_imported);
-        let claims = session.claims().iter().filter(|claim| is_own(claim.entry) || !claim.is_complete());
+        let claims = session.claims_in_force().filter(|claim| is_own(claim.entry) || !claim.is_complete());
         let mut parts: Vec<(usize, Markup)> = claims.map(|claim| (claim.entry, self.claim(claim))).collect();
-        let shown = works.iter().filter(|work| is_own(work.entry) || !session.standing(work).is_complete());
+        let works = session.works().iter().filter(|work| is_shown(work) && !session.is_replaced(work));
+        let shown = works.filter(|work| is_own(work.entry) || !session.standing(work).is_complete());
         parts.extend(shown.map(|work| (work.entry, self.progress(session, work))));
         parts.sort_by_key(|(entry, _)| *entry);
         parts.iter().fold(Markup::default(), |mut all, (_, part)| {

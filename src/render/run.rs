@@ -1,12 +1,14 @@
 //! What `run` shows: the states before and after, and how the run ended.
 
 use super::state::{cells, shortened};
-use super::{Look, Markup, Style, counted};
-use crate::logic::{Int, Term};
+use super::{Look, Markup, Picture, Style, counted};
+use crate::logic::{Int, Term, Var};
 use crate::semantics::State;
-use crate::semantics::run::{Annotation, End};
-use crate::session::Trial;
+use crate::semantics::run::{Annotation, End, Run, Traced, Trial};
 use crate::syntax::one_line;
+
+/// The last commands of a wrong run that an error shows.
+const MOST_RETOLD: usize = 8;
 
 /// `state` without its entry values.
 fn current(state: &State) -> State {
@@ -53,6 +55,39 @@ impl Look {
             markup.line(Style::Faint, format!("checks of invariants, variants and calls: {}", checks.join(", ")));
         }
         markup
+    }
+
+    /// A run that goes wrong, in brief: its start, its last commands with the values that they gave, and its end.
+    pub(super) fn wrong_run(&self, Trial { before, run, .. }: &Trial, is_only_evidence: bool) -> Markup {
+        let (inner, mut body) = (self.narrower(2), Markup::default());
+        body.append(&inner.state(before, &[], false));
+        let own: Vec<&Traced> = run.trace.iter().filter(|traced| traced.depth == 0).collect();
+        let shown = &own[own.len().saturating_sub(MOST_RETOLD)..];
+        if shown.len() < own.len() {
+            body.line(Style::Faint, format!("after {}:", counted(own.len() - shown.len(), "command")));
+        }
+        let texts: Vec<String> =
+            shown.iter().map(|it| shortened(one_line(&self.printer().command(&it.command)))).collect();
+        let width = texts.iter().map(|text| text.chars().count()).max().unwrap_or_default();
+        for (text, Traced { command, state, .. }) in texts.iter().zip(shown) {
+            let value = |var: Var| Some(shortened(format!("{} = {}", var.name, state.store.get(&var)?)));
+            let values = command.assigned().into_iter().filter_map(value).collect::<Vec<_>>().join(", ");
+            let gap = " ".repeat(width - text.chars().count());
+            body.append(&Markup::source(text))
+                .line(Style::Faint, if values.is_empty() { values } else { format!("{gap}  // {values}") });
+        }
+        if run.after.heap != before.heap {
+            let marked = if let End::Broken(_, failure) = &run.end { cells(failure) } else { vec![] };
+            body.append(&inner.picture(&Picture::of_state(&current(&run.after), &marked)));
+        }
+        body.prose(Style::Bad, &format!("Then {}.", self.mishap(run)), inner.width).end_line();
+        let heading = if is_only_evidence { "counterexample, a run from:" } else { "a run that goes wrong, from:" };
+        Markup::of(Style::Heading, heading).indented(2, &body).clone()
+    }
+
+    /// How a run that shows a fault ends. It may have been cut off at the step that fails.
+    pub(super) fn mishap(&self, run: &Run) -> String {
+        if run.end.is_wrong() { self.ending(&run.end, &run.after) } else { "this step fails".to_owned() }
     }
 
     fn ending(&self, end: &End, state: &State) -> String {

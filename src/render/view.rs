@@ -6,7 +6,7 @@ use super::report::verdict;
 use super::{Look, Markup, Style, counted};
 use crate::calculus::Goal;
 use crate::logic::{Name, Term};
-use crate::session::{Event, Proving, Reply, Session, Subject, Work, label};
+use crate::session::{Event, Proving, Reply, Revised, Session, Subject, Work, label};
 use crate::syntax::{Doc, Printer};
 
 /// Past this many side conditions or commands, the prompt leaves the program to `show`, and lists less.
@@ -152,15 +152,27 @@ impl Look {
 
     /// The proof under way, or else the program so far and the first goal.
     pub fn situation(&self, session: &Session, earlier: Option<&Goal>) -> Markup {
+        self.so_far(session).append(&self.to_do(session, earlier)).clone()
+    }
+
+    /// The program of the derivation under way, once it has a step.
+    pub(super) fn so_far(&self, session: &Session) -> Markup {
+        let is_shown = |work: &&Work| {
+            let is_short = work.stack.checkpoint().changes <= MOST_SHOWN;
+            session.proving().is_none() && is_short && work.stack.derivation().applied(0).is_some()
+        };
+        let program =
+            |work| Markup::of(Style::Heading, "program").indented(2, &self.narrower(2).program(session, work)).clone();
+        session.current().filter(is_shown).map(program).unwrap_or_default()
+    }
+
+    /// The proof under way, or else the undecided conditions and the first goal.
+    pub(super) fn to_do(&self, session: &Session, earlier: Option<&Goal>) -> Markup {
         let mut markup = Markup::default();
         match (session.proving(), session.current()) {
             (Some(proving), _) => return self.proof(proving),
             (_, None) => {}
             (_, Some(work)) => {
-                let is_short = session.history().len() - work.entry <= MOST_SHOWN;
-                if is_short && work.stack.derivation().applied(0).is_some() {
-                    markup.line(Style::Heading, "program").indented(2, &self.narrower(2).program(session, work));
-                }
                 let conditions = work.stack.derivation().conditions().iter().enumerate().rev().take(MOST_SHOWN).rev();
                 let undecided: Vec<String> =
                     conditions.filter(|(_, it)| it.outcome.is_undecided()).map(|(place, _)| label(place)).collect();
@@ -178,22 +190,67 @@ impl Look {
         markup
     }
 
+    /// The statement in hand and the others that are open, unless there is only the one.
+    pub fn agenda(&self, session: &Session) -> Markup {
+        let (mut markup, mut names) = (Markup::default(), session.open_names());
+        let own = session.current().filter(|_| session.proving().is_none());
+        names.retain(|name| {
+            own.is_none_or(|work| work.contract.symbol.name != *name) && Some(name) != session.lemma_in_hand()
+        });
+        if let Some(next) = names.first() {
+            let listed = super::state::shortened(names.join(", "));
+            let also = if own.is_some() || session.proving().is_some() { "also" } else { "still" };
+            markup.line(Style::Faint, format!("{also} open: {listed}; `switch {next}` goes there"));
+            own.iter().for_each(|work| _ = markup.doc(&self.printer().contract(&work.contract), self.width).end_line());
+        }
+        markup
+    }
+
+    fn revision(&self, session: &Session, Revised { what, replayed, stop, .. }: &Revised) -> Markup {
+        let more =
+            if *replayed > 0 { format!(", and replayed {}", counted(*replayed, "command")) } else { String::new() };
+        let mut markup = Markup::of(Style::Faint, format!("{what}{more}"));
+        stop.iter().for_each(|failure| _ = markup.append(&self.failure(failure)));
+        if let Some(first) = session.waiting().first().and_then(|saved| saved.command.lines().next()) {
+            let text = match session.waiting().len() {
+                1 => format!("`redo` tries `{first}` again"),
+                count => format!("{count} commands wait for `redo`, from `{first}` on"),
+            };
+            markup.line(Style::Doubtful, text);
+        }
+        markup.append(
+            &session.latest().filter(|work| work.closed).map(|work| self.result(session, work)).unwrap_or_default(),
+        );
+        markup
+    }
+
     /// What a command did, and where that leaves the user. A question is not answered here.
     pub fn reply(&self, session: &Session, reply: &Reply) -> Markup {
+        let (mut markup, next) = self.effect(session, reply);
+        markup.append(&next.map(|earlier| self.situation(session, earlier)).unwrap_or_default());
+        markup
+    }
+
+    /// What a command did. If the situation is to follow, also the goal that the first one came from, if any.
+    pub(super) fn effect<'s>(&self, session: &'s Session, reply: &Reply) -> (Markup, Option<Option<&'s Goal>>) {
         let mut markup = Markup::default();
         reply.notes.iter().for_each(|note| _ = markup.append(&self.note(note, None)));
         let mut earlier = None;
-        match (&reply.event, session.works().last()) {
+        match (&reply.event, session.latest()) {
             (Event::Defined(kind, names), _) => {
                 markup.line(Style::Faint, format!("defined the {kind} {}", names.join(" and ")));
-                return markup;
+                return (markup, None);
             }
-            (Event::Asked(_) | Event::PassedOver, _) => return markup,
+            (Event::Asked(_) | Event::PassedOver, _) => return (markup, None),
             (Event::Closed, Some(work)) => _ = markup.append(&self.result(session, work)),
-            (Event::Claimed, _) => {
-                let Some(claim) = session.claims().last() else { return markup };
+            (Event::Switched, Some(work)) if session.proving().is_none() => {
+                _ = markup.doc(&self.printer().contract(&work.contract), self.width).end_line()
+            }
+            (Event::Revised(revised), _) => _ = markup.append(&self.revision(session, revised)),
+            (Event::Claimed(place), _) => {
+                let claim = &session.claims()[*place];
                 if markup.append(&self.claim(claim)).is_empty() || claim.lemma.is_none() {
-                    return markup;
+                    return (markup, None);
                 }
             }
             (Event::Stepped { goal, conditions, found }, Some(work)) => {
@@ -214,7 +271,9 @@ impl Look {
             (Event::Redone(what), _) => _ = markup.line(Style::Faint, format!("did {what} again")),
             _ => {}
         }
-        markup.append(&self.situation(session, earlier));
-        markup
+        if matches!(reply.event, Event::Closed | Event::Claimed(_)) && session.current().is_none() {
+            markup.append(&self.agenda(session));
+        }
+        (markup, Some(earlier))
     }
 }

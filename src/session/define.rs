@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Event, Failure, Reply, Session};
+use crate::advice::endless;
 use crate::calculus::Misfit;
 use crate::justify::{Unfounded, terminate};
 use crate::kernel::negative_call;
@@ -46,12 +47,16 @@ impl Session {
             Unfounded::IllFormed(flaw) => Misfit::from(flaw).into(),
             Unfounded::Endless(call, variant) => {
                 let failure = Failure::unreadable(format!("`{}` is not shown to end at the call `{call}`", word.name));
+                let chain = endless(function, &self.checker());
+                let help = match chain {
+                    Some(_) => "let a base case cover these arguments too, as `n <= 0` does and `n = 0` does not",
+                    None => "add `variant E`: a term that falls at each call, and is not negative before it",
+                };
                 match variant {
                     Some((sequent, verdict)) => failure.because(sequent, verdict),
-                    None => {
-                        failure.help("add `variant E`: a term that falls at each call, and is not negative before it")
-                    }
+                    None => failure.help(help),
                 }
+                .caused_by(chain)
                 .at(word.span)
             }
         })?;

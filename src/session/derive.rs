@@ -1,11 +1,12 @@
 //! The commands of a derivation: `spec`, the steps, and `qed`.
 
 use super::{Event, Failure, Reply, Saved, Session, Status, Work, label};
-use crate::calculus::Goal;
+use crate::advice::slip;
+use crate::calculus::{Form, Goal};
 use crate::entail::{self, Verdict};
 use crate::justify::Argument;
 use crate::logic::{Name, Sequent, Sort, Term, Var};
-use crate::program::Step;
+use crate::program::{LoopHead, Step};
 use crate::syntax::ast::{self, Code, CodeKind, Expr, Spec};
 use crate::syntax::{Context, Elaborated, Elaborator, Printer, Problem, Span, one_line};
 use crate::tactic::{self, Stack};
@@ -19,25 +20,37 @@ impl Session {
         let contract = std::sync::Arc::new(self.vocabulary().read_contract(spec)?);
         let stack = Stack::new(&contract, &self.checker())?;
         self.abandon_proof();
-        let mut left_open = None;
-        if let Some(last) = self.works.last() {
-            let name = &last.contract.symbol.name;
-            left_open = last.stack.first().map(|_| format!("`{name}` is left with open goals"));
-            self.known.callees.push(last.stack.derivation().callee(&last.contract, self.checker().context()).into());
-        }
+        let earlier = self.works.iter().rposition(|work| work.is_attempt_at(&contract));
+        let left = self
+            .latest()
+            .filter(|work| Some(work.id()) != earlier && work.question.is_none() && work.stack.first().is_some());
+        let left = left.map(|work| {
+            format!("`{0}` is left with open goals; `switch {0}` goes on with it", work.contract.symbol.name)
+        });
+        let notes = [Vec::from_iter(left), self.leave()].concat();
         let impossible = self
             .is_impossible(&contract.pre)
             .then(|| "no state meets this precondition, so any program will do".to_owned());
+        let slips: Vec<String> =
+            contract.constants().iter().filter_map(|var| slip(var, stack.derivation().goal(0), &contract)).collect();
         self.known.vocabulary.contracts.push(contract.clone());
+        self.focus = self.works.len();
+        earlier.iter().for_each(|id| self.works[*id].later = Some(self.focus));
+        let question = self.question.take().or_else(|| self.works[earlier?].question.clone());
+        let (entry, lemmas) = (self.history.len(), self.known.lemma_count());
+        let unsorted = Default::default();
         self.works.push(Work {
             contract,
             stack,
             closed: false,
-            entry: self.history.len(),
-            lemmas: self.known.lemma_count(),
+            entry,
+            lemmas,
+            earlier,
+            later: None,
+            question,
+            unsorted,
         });
-        self.unsorted = Default::default();
-        Ok(Reply::from(Event::Specified).noting(left_open).warning(impossible))
+        Ok(Reply::from(Event::Specified).noting(notes).warning(impossible).warning(slips))
     }
 
     pub(super) fn is_impossible(&self, assertion: &Term) -> bool {
@@ -49,7 +62,7 @@ impl Session {
     /// The derivation under way and its first goal.
     pub fn goal(&self) -> Result<(&Work, &Goal), Failure> {
         let start = "start one with `spec NAME FRAME : [PRE, POST]`";
-        let work = match self.works.last() {
+        let work = match self.latest() {
             Some(work) if !work.closed => work,
             Some(_) => return Err(Failure::new(Status::Wrong, "the last derivation has ended").help(start)),
             None => return Err(Failure::unreadable("no derivation is under way").help(start)),
@@ -66,7 +79,7 @@ impl Session {
         read: impl Fn(&mut Elaborator<'_>) -> Result<T, Problem>,
     ) -> Result<Elaborated<T>, Problem> {
         let locals = &goal.variables()[work.contract.parameters().len()..];
-        let unsorted = self.unsorted.iter().map(|(name, _)| name.clone());
+        let unsorted = work.unsorted.iter().map(|(name, _)| name.clone());
         let unsorted: Vec<Name> = unsorted.filter(|name| locals.iter().any(|local| local.name == *name)).collect();
         self.vocabulary()
             .elaborate(Context { vars: goal.scope(), locals: Some(locals), unsorted: &unsorted, witnesses }, read)
@@ -91,9 +104,9 @@ impl Session {
 
     /// If `step` is the first use of a local that it shows not to be an integer, this session with its `var` corrected.
     pub(super) fn with_sorts_for(&self, step: &ast::Step, span: Span) -> Option<Result<Session, Failure>> {
-        let read =
-            self.unsorted.first().filter(|_| self.proving.is_none()).and_then(|_| self.read_step(step, span).ok())?;
-        let declared = |var: Var| Some((self.unsorted.iter().find(|(name, _)| *name == var.name)?.clone(), var.sort));
+        let unsorted = &self.current()?.unsorted;
+        let read = unsorted.first().filter(|_| self.proving.is_none()).and_then(|_| self.read_step(step, span).ok())?;
+        let declared = |var: Var| Some((unsorted.iter().find(|(name, _)| *name == var.name)?.clone(), var.sort));
         let mut sorted: Vec<_> =
             read.sorted.into_iter().filter(|var| var.sort != Sort::Int).filter_map(declared).collect();
         sorted.retain(|(local, _)| self.sorted.iter().all(|(other, ..)| other != local));
@@ -106,7 +119,7 @@ impl Session {
 
     pub(super) fn step(&mut self, written: &ast::Step, span: Span) -> Result<Reply, Failure> {
         let Elaborated { value: mut step, constants, sorted } = self.read_step(written, span)?;
-        let mut unsorted = self.unsorted.to_vec();
+        let mut unsorted = self.works[self.focus].unsorted.to_vec();
         unsorted.retain(|(name, _)| sorted.iter().all(|var| var.name != *name));
         if let (ast::Step::Var(binders), Step::Var(vars)) = (written, &mut step) {
             unsorted.retain(|(name, _)| vars.iter().all(|var| var.name != *name));
@@ -118,25 +131,50 @@ impl Session {
                 }
             }
         }
-        let Some(Work { stack, .. }) = self.works.last_mut() else { return Err(Failure::interrupted()) };
-        let (mark, first) = (stack.checkpoint().mark, stack.derivation().conditions().len());
-        stack.step(&step, &self.known.checker()).map_err(|refusal| match written {
-            ast::Step::Hoare(code) | ast::Step::Refinement(code) => {
-                Failure::from(refusal.rejection).at(place_of(code, &refusal.path))
-            }
-            _ => refusal.rejection.into(),
-        })?;
-        if unsorted != *self.unsorted {
-            self.unsorted = unsorted.into();
+        let (trespasses, work) = (self.trespasses(), &mut self.works[self.focus]);
+        let (mark, first) = (work.stack.checkpoint().mark, work.stack.derivation().conditions().len());
+        if let Err(refusal) = work.stack.step(&step, &self.known.checker()) {
+            let place = match written {
+                ast::Step::Hoare(code) | ast::Step::Refinement(code) => place_of(code, &refusal.path),
+                _ => span,
+            };
+            return Err(self.diagnosed(&step, refusal).at(place));
         }
-        let derivation = stack.derivation();
+        if unsorted != *work.unsorted {
+            work.unsorted = unsorted.into();
+        }
+        let work = &self.works[self.focus];
+        let derivation = work.stack.derivation();
         let (goal, conditions) =
             (derivation.refined_since(mark).next().unwrap_or_default(), first..derivation.conditions().len());
-        let troubles: Vec<String> =
-            derivation.conditions()[first..].iter().filter_map(|it| it.outcome.trouble.clone()).collect();
+        let new_conditions = &derivation.conditions()[first..];
+        if new_conditions.iter().any(|it| it.outcome.is_undecided()) {
+            self.refuted_by_a_run(work, Some(first)).map_or(Ok(()), Err)?;
+        }
+        let troubles = new_conditions.iter().filter_map(|it| it.outcome.trouble.clone());
+        let slips: Vec<String> =
+            constants.iter().filter_map(|var| slip(var, derivation.goal(goal), &work.contract)).collect();
         let new =
             constants.iter().map(|var| format!("`{}` is a new logical constant: it stands for any value", var.name));
-        Ok(Reply::from(Event::Stepped { goal, conditions, found: vec![] }).noting(new).warning(troubles))
+        let defaulted = match (&step, derivation.applied(goal).map(|law| &law.form)) {
+            (
+                Step::While(LoopHead { invariant: None, .. }),
+                Some(Form::While(LoopHead { invariant: Some(it), .. })),
+            ) => Some(format!("the loop has no `inv`, so its invariant is the precondition: `{it}`")),
+            _ => None,
+        };
+        let is_tactic = |word: &&Name| {
+            matches!((written, &***word), (ast::Step::Hoare(_), "hoare") | (ast::Step::Refinement(_), "refinement"))
+        };
+        let mut forbidden = [self.trespasses(), work.forbidden().iter().filter(is_tactic).cloned().collect()].concat();
+        forbidden.retain(|word| !trespasses.contains(word));
+        let reply = Reply::from(Event::Stepped { goal, conditions, found: vec![] });
+        Ok(reply
+            .noting(new)
+            .noting(defaulted)
+            .warning(troubles)
+            .warning(slips)
+            .warning(forbidden.iter().map(|it| no_marks(it))))
     }
 
     /// Runs the steps that the search finds as if they had been typed, so that a saved session holds them.
@@ -152,24 +190,32 @@ impl Session {
                 .help("`hint` suggests single steps")
         })?;
         let found: Vec<String> = steps.iter().map(|step| one_line(&Printer::default().step(step))).collect();
+        // Where it costs marks, the history must show that it was used.
+        let is_forbidden = self.exam.is_some() || work.forbidden().iter().any(|word| &**word == "auto");
         let mut comment = comment.to_owned();
         let saved =
             |command: &String| Saved { command: command.clone(), comment: std::mem::take(&mut comment), solver: None };
-        self.rerun(&found.iter().map(saved).collect::<Vec<_>>())?;
-        let derivation = self.works[self.works.len() - 1].stack.derivation();
+        if is_forbidden {
+            let (stack, checker) = (&mut self.works[self.focus].stack, self.known.checker());
+            steps.iter().try_for_each(|step| stack.step(step, &checker)).map_err(|refusal| refusal.rejection)?;
+        } else {
+            self.rerun(&found.iter().map(saved).collect::<Vec<_>>())?;
+        }
+        let derivation = self.works[self.focus].stack.derivation();
         let goal = derivation.refined_since(mark).next().unwrap_or_default();
-        Ok(Event::Stepped { goal, conditions: first..derivation.conditions().len(), found }.into())
+        let reply = Reply::from(Event::Stepped { goal, conditions: first..derivation.conditions().len(), found });
+        Ok(reply.warning(is_forbidden.then(|| no_marks("auto"))))
     }
 
     pub(super) fn raise(&mut self, number: usize) -> Result<Reply, Failure> {
         let open = self.goal()?.0.stack.goals().len();
         let missing = || Failure::new(Status::Wrong, format!("there is no goal {number}; the last is goal {open}"));
-        self.works.last_mut().and_then(|work| work.stack.raise(number)).ok_or_else(missing)?;
+        self.works[self.focus].stack.raise(number).ok_or_else(missing)?;
         Ok(Event::Moved.into())
     }
 
     pub(super) fn qed(&mut self) -> Result<Reply, Failure> {
-        let Some(work) = self.works.last_mut().filter(|work| !work.closed) else {
+        let Some(work) = self.works.get_mut(self.focus).filter(|work| !work.closed) else {
             return self.goal().map(|_| Event::Moved.into());
         };
         if let open @ 1.. = work.stack.goals().len() {
@@ -198,25 +244,26 @@ impl Session {
                 }
                 Verdict::Undecided(_) => (Status::Incomplete, "undecided"),
             };
+            if status == Status::Incomplete {
+                self.refuted_by_a_run(&self.works[self.focus], None).map_or(Ok(()), Err)?;
+            }
             let failure = Failure::new(status, format!("side condition {} is {how}: {purpose}", label(place)));
             return Err(failure
                 .because(sequent, verdict)
                 .help(format!("state a `lemma`, or write `prove {}`, proof steps and `done`", label(place))));
         }
         work.closed = true;
-        Ok(Event::Closed.into())
+        Ok(Reply::from(Event::Closed).noting(self.leave()))
     }
+}
+
+fn no_marks(word: &str) -> String {
+    format!("this question forbids `{word}`, so this earns no marks")
 }
 
 /// The text of the statement that `path` leads to. Of a block, that is its head.
 fn place_of(code: &Code, path: &[usize]) -> Span {
-    let parts: Vec<&Code> = match &code.kind {
-        CodeKind::Basic(_) | CodeKind::Hole(..) => vec![],
-        CodeKind::Seq(parts) => parts.iter().collect(),
-        CodeKind::If(_, yes, no) => [yes.as_ref()].into_iter().chain(no.as_deref()).collect(),
-        CodeKind::Choose(arms) | CodeKind::While(arms, _) => arms.iter().map(|(_, body)| body).collect(),
-        CodeKind::Local(_, body) => vec![body],
-    };
+    let parts = code.parts();
     match (path.split_first().and_then(|(place, rest)| Some((parts.get(*place)?, rest))), &code.kind) {
         (Some((part, rest)), _) => place_of(part, rest),
         (None, CodeKind::If(guard, ..)) => code.span.to(guard.span),

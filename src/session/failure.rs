@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use super::Source;
+use crate::advice::Diagnosis;
 use crate::calculus::{Misfit, Purpose};
 use crate::entail::Verdict;
 use crate::justify::{Doubt, Rejection};
 use crate::logic::Sequent;
 use crate::semantics::Counterexample;
+use crate::semantics::run::Trial;
 use crate::syntax::{Problem, Span};
 
 /// How a script came out. Of several, the greatest is reported.
@@ -57,6 +59,10 @@ pub struct Details {
     pub source: Option<Arc<Source>>,
     pub span: Option<Span>,
     pub evidence: Option<Evidence>,
+    /// What lies behind it, a sentence each.
+    pub causes: Vec<String>,
+    /// A run from the precondition that goes wrong.
+    pub run: Option<Trial>,
 }
 
 impl std::ops::Deref for Failure {
@@ -75,6 +81,8 @@ impl Failure {
             source: None,
             span: None,
             evidence: None,
+            causes: vec![],
+            run: None,
         }))
     }
 
@@ -95,6 +103,29 @@ impl Failure {
         self
     }
 
+    pub fn caused_by(mut self, causes: impl IntoIterator<Item = String>) -> Failure {
+        self.0.causes.extend(causes);
+        self
+    }
+
+    pub fn shown_by(mut self, run: Trial) -> Failure {
+        self.0.run = Some(run);
+        self
+    }
+
+    pub fn diagnosed(mut self, Diagnosis { claim, causes, help, run }: Diagnosis) -> Failure {
+        claim.into_iter().for_each(|claim| self.0.message = wrong_step(&claim));
+        (self.0.help, self.0.run) = (help, run);
+        self.caused_by(causes)
+    }
+
+    /// Without its place and its run, for where there is little room.
+    pub fn brief(mut self) -> Failure {
+        self.0.span = None;
+        self.0.run.take_if(|_| self.0.evidence.is_some());
+        self
+    }
+
     pub fn help(mut self, help: impl Into<String>) -> Failure {
         self.0.help = Some(help.into());
         self
@@ -111,6 +142,10 @@ impl Failure {
         self.0.source.get_or_insert_with(|| source.clone());
         self
     }
+}
+
+pub(super) fn wrong_step(claim: &impl std::fmt::Display) -> String {
+    format!("this step is wrong: it is not true that {claim}")
 }
 
 impl From<Problem> for Failure {
@@ -153,7 +188,7 @@ impl From<Rejection> for Failure {
                 .help(help)
             }
             Rejection::Refuted(condition, counterexample) => {
-                let message = format!("this step is wrong: it is not true that {}", condition.purpose);
+                let message = wrong_step(&condition.purpose);
                 let mut failure = Failure::refuted(message, condition.sequent, *counterexample);
                 failure
                     .0

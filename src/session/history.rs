@@ -1,37 +1,72 @@
-//! The accepted commands, each with the way back to before it: `undo` and `redo`.
+//! The accepted commands, each with the way back to before it.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::{Event, Failure, Instruction, Proving, Reply, Saved, Session, Source, Status, Subject, label};
+use super::revise::Waiting;
+use super::{Event, Failure, Instruction, Proving, Reply, Saved, Session, Source, Subject, Work, label};
+use crate::calculus::Callee;
 use crate::entail::external::Solver;
-use crate::kernel::Reliance;
-use crate::logic::Name;
+use crate::kernel::{Reliance, Theorem};
+use crate::logic::{Lemma, Name};
 use crate::syntax::Extent;
-use crate::syntax::ast::Line;
-use crate::tactic::Checkpoint;
+use crate::syntax::ast::{Line, Question};
+use crate::tactic::{Checkpoint, Stack};
 
 #[derive(Clone, Debug)]
 pub struct Entry {
     pub saved: Saved,
     /// Whether it came from an `import`.
     pub is_imported: bool,
+    /// No other entry has this number, unless the two have the same history.
+    pub(super) serial: u64,
     /// Whether one `undo` takes it back with the entry before it.
     pub(super) is_joined: bool,
-    before: Snapshot,
+    pub(super) before: Snapshot,
 }
 
-/// Everything only grows between two undos, so lengths are enough to go back, and a snapshot has a fixed size.
+/// A session mostly grows, so lengths are enough to go back, and a snapshot has a fixed size.
 #[derive(Clone, Debug)]
-struct Snapshot {
-    vocabulary: Extent,
+pub(super) struct Snapshot {
+    pub vocabulary: Extent,
     admitted: usize,
+    callees: usize,
     works: usize,
-    last_work: Option<(Checkpoint, bool)>,
+    pub focus: usize,
+    pub work: Option<WorkState>,
     claims: usize,
-    proving: Option<Arc<Proving>>,
-    unsorted: Arc<[(Name, usize)]>,
+    pub proving: Option<Arc<Proving>>,
+    question: Option<Arc<Question>>,
+    waiting: Waiting,
     history: usize,
+    displaced: usize,
     imported: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct WorkState {
+    pub checkpoint: Checkpoint,
+    pub closed: bool,
+    unsorted: Arc<[(Name, usize)]>,
+}
+
+/// What a command changed other than by adding, or by a step in the work in focus. Each has its place.
+#[derive(Clone, Debug)]
+pub(super) enum Displaced {
+    Progress(usize, Checkpoint),
+    Stack(usize, Box<Stack>),
+    Callee(usize, Arc<Callee>),
+    Admitted(usize, Box<(Lemma, Theorem)>),
+}
+
+impl Entry {
+    /// Whether it is the `spec` of `work`, or one of its steps or abbreviations.
+    pub(super) fn is_within(&self, work: &Work) -> bool {
+        let in_lemma = self.before.proving.as_ref().is_some_and(|it| matches!(it.subject, Subject::Lemma(_)));
+        let is_step = !in_lemma && (!self.saved.is_statement() || self.saved.word() == "let");
+        let is_open = self.before.work.as_ref().is_some_and(|state| !state.closed);
+        self.before.history == work.entry || (self.before.focus == work.id() && is_open && is_step)
+    }
 }
 
 impl Session {
@@ -45,38 +80,58 @@ impl Session {
     }
 
     fn snapshot(&self) -> Snapshot {
+        let state = |work: &Work| WorkState {
+            checkpoint: work.stack.checkpoint(),
+            closed: work.closed,
+            unsorted: work.unsorted.clone(),
+        };
         Snapshot {
             vocabulary: self.known.vocabulary.extent(),
             admitted: self.known.admitted.len(),
+            callees: self.known.callees.len(),
             works: self.works.len(),
-            last_work: self.works.last().map(|work| (work.stack.checkpoint(), work.closed)),
+            focus: self.focus,
+            work: self.latest().map(state),
             claims: self.claims.len(),
             proving: self.proving.clone(),
-            unsorted: self.unsorted.clone(),
+            question: self.question.clone(),
+            waiting: self.waiting.clone(),
             history: self.history.len(),
+            displaced: self.displaced.len(),
             imported: self.imported.len(),
         }
     }
 
+    /// Takes back one command, whose snapshot this is.
     fn restore(&mut self, snapshot: Snapshot) {
+        for displaced in self.displaced.drain(snapshot.displaced..).rev() {
+            match displaced {
+                Displaced::Progress(id, checkpoint) => self.works[id].stack.rewind(checkpoint),
+                Displaced::Stack(id, stack) => self.works[id].stack = *stack,
+                Displaced::Callee(id, callee) => self.known.callees[id] = callee,
+                Displaced::Admitted(place, lemma) => self.known.admitted.insert(place, *lemma),
+            }
+        }
         self.known.vocabulary.shrink(snapshot.vocabulary);
         self.known.admitted.truncate(snapshot.admitted);
-        self.known.callees.truncate(snapshot.works.saturating_sub(1));
-        self.works.truncate(snapshot.works);
-        if let Some((work, (checkpoint, closed))) = self.works.last_mut().zip(snapshot.last_work) {
-            work.stack.rewind(checkpoint);
-            work.closed = closed;
+        self.known.callees.truncate(snapshot.callees);
+        for earlier in self.works.split_off(snapshot.works).into_iter().filter_map(|work| work.earlier) {
+            self.works.get_mut(earlier).into_iter().for_each(|work| work.later = None);
+        }
+        if let Some((work, state)) = self.works.get_mut(snapshot.focus).zip(snapshot.work) {
+            work.stack.rewind(state.checkpoint);
+            (work.closed, work.unsorted) = (state.closed, state.unsorted);
         }
         self.claims.truncate(snapshot.claims);
-        (self.proving, self.unsorted) = (snapshot.proving, snapshot.unsorted);
-        self.history.truncate(snapshot.history);
+        (self.focus, self.proving) = (snapshot.focus, snapshot.proving);
+        (self.question, self.waiting) = (snapshot.question, snapshot.waiting);
         self.imported.truncate(snapshot.imported);
     }
 
     /// Takes back every entry from `length` on.
     pub fn truncate(&mut self, length: usize) {
-        if let Some(entry) = self.history.get(length) {
-            self.restore(entry.before.clone());
+        for entry in self.history.split_off(length.min(self.history.len())).into_iter().rev() {
+            self.restore(entry.before);
         }
     }
 
@@ -86,35 +141,29 @@ impl Session {
         let statement =
             instruction.parsed.as_ref().map_err(|unparsed| Failure::from(unparsed.problem.clone()).within(source))?;
         let placed = |failure: Failure| failure.at(statement.span).within(source);
-        if let Line::Step(step) = &statement.line
-            && let Some(revised) = self.with_sorts_for(step, statement.span)
-        {
-            let mut revised = revised.map_err(placed)?;
-            let reply = revised.record(instruction)?;
-            *self = revised;
-            return Ok(reply);
+        match &statement.line {
+            // These change the history itself, and see to it that a failure changes nothing.
+            Line::Undo(_) | Line::Redo(_) | Line::Change(..) => {
+                return self.dispatch(statement, source).map_err(placed);
+            }
+            Line::Step(step) if let Some(revised) = self.with_sorts_for(step, statement.span) => {
+                let mut revised = revised.map_err(placed)?;
+                let reply = revised.record(instruction)?;
+                *self = revised;
+                return Ok(reply);
+            }
+            _ => {}
         }
-        let (before, flagged) = (self.snapshot(), self.known.solver);
-        self.known.solver = instruction.solver.or(flagged);
-        let outcome = self.dispatch(statement, source);
-        let solver = std::mem::replace(&mut self.known.solver, flagged);
-        let reply = match outcome {
-            Ok(reply) if !self.known.interrupt.is_raised() || matches!(reply.event, Event::Undone(_)) => reply,
-            failed => {
-                self.restore(before);
-                return Err(placed(
-                    failed.err().filter(|_| !self.known.interrupt.is_raised()).unwrap_or_else(Failure::interrupted),
-                ));
-            }
-        };
+        let (first, flagged) = (self.history.len(), self.known.solver);
+        let solver = instruction.solver.or(flagged).filter(|_| self.exam.is_none());
+        self.known.solver = solver;
+        let outcome = self.atomically(|session| session.dispatch(statement, source));
+        self.known.solver = flagged;
+        let (reply, before) = outcome.map_err(placed)?;
         match statement.line {
-            Line::Query(_) | Line::Undo => {}
-            Line::Import(_) | Line::Load(_) | Line::Auto | Line::Redo => {
-                for (place, entry) in self.history.iter_mut().skip(before.history).enumerate() {
-                    entry.is_joined = place > 0;
-                    entry.before.imported = if place == 0 { before.imported } else { entry.before.imported };
-                }
-            }
+            Line::Query(_) => {}
+            Line::Import(_) | Line::Load(_) => self.join(first, &before),
+            Line::Auto if self.history.len() > first => self.join(first, &before),
             _ => {
                 // A bare `prove` depends on what is undecided, which a stronger checker would change.
                 let command = match (&statement.line, self.proving().map(|proving| &proving.subject)) {
@@ -123,21 +172,48 @@ impl Session {
                 };
                 let solver = solver.filter(|solver| self.relied_on(&reply.event, *solver));
                 let saved = Saved { command, comment: statement.comment.clone(), solver };
-                self.history.push(Entry { saved, is_imported: false, is_joined: false, before });
+                self.waiting.pass(&saved, matches!(reply.event, Event::Closed).then_some(self.focus));
+                static SERIAL: AtomicU64 = AtomicU64::new(0);
+                let serial = SERIAL.fetch_add(1, Ordering::Relaxed);
+                self.history.push(Entry { saved, is_imported: false, serial, is_joined: false, before });
             }
         }
         Ok(reply)
     }
 
+    /// Does `work`, and takes all of it back if it fails or is interrupted. Gives the snapshot from before it too.
+    pub(super) fn atomically<T>(
+        &mut self,
+        work: impl FnOnce(&mut Session) -> Result<T, Failure>,
+    ) -> Result<(T, Snapshot), Failure> {
+        let before = self.snapshot();
+        let failure = match work(self) {
+            _ if self.known.interrupt.is_raised() => Failure::interrupted(),
+            Ok(done) => return Ok((done, before)),
+            Err(failure) => failure,
+        };
+        self.truncate(before.history);
+        self.restore(before);
+        Err(failure)
+    }
+
+    /// Makes the entries from `first` on one for `undo`.
+    pub(super) fn join(&mut self, first: usize, before: &Snapshot) {
+        for (place, entry) in self.history.iter_mut().skip(first).enumerate() {
+            entry.is_joined = place > 0;
+            entry.before.imported = if place == 0 { before.imported } else { entry.before.imported };
+        }
+    }
+
     fn relied_on(&self, event: &Event, solver: Solver) -> bool {
-        let conditions = self.works.last().map_or([].as_slice(), |work| work.stack.derivation().conditions());
+        let conditions = self.conditions();
         let places = match event {
             Event::Stepped { conditions, .. } => conditions.clone(),
             Event::Proved(place) => *place..*place + 1,
             Event::Closed => 0..conditions.len(),
             _ => 0..0,
         };
-        let claim = self.claims.last().filter(|_| matches!(event, Event::Claimed)).map(|claim| &claim.outcome);
+        let claim = if let Event::Claimed(place) = event { Some(&self.claims[*place].outcome) } else { None };
         let mut outcomes = conditions[places].iter().map(|settled| &settled.outcome).chain(claim);
         outcomes.any(|outcome| outcome.rests_on().contains(&Reliance::Solver(solver)))
     }
@@ -151,7 +227,7 @@ impl Session {
 
     /// Takes back the entries from `place` on and runs them afresh.
     pub(super) fn revise_from(&mut self, place: usize) -> Result<(), Failure> {
-        let entries = self.history[place..].to_vec();
+        let (entries, waiting) = (self.history[place..].to_vec(), self.waiting.clone());
         self.truncate(place);
         for entry in entries {
             self.rerun(std::slice::from_ref(&entry.saved))?;
@@ -159,13 +235,15 @@ impl Session {
                 *again = Entry { before: again.before.clone(), ..entry };
             }
         }
+        self.waiting = waiting;
         Ok(())
     }
 
-    /// Takes back the sorts that the steps from `first` on gave to locals, and runs their `var` steps afresh.
-    fn forget_sorts(&mut self, first: usize) -> Result<(), Failure> {
-        let forgotten = self.sorted.extract_if(.., |(_, _, shown)| *shown >= first);
-        let Some(place) = forgotten.map(|((_, place), ..)| place).min().filter(|place| *place < first) else {
+    /// As [`Session::truncate`], and takes back the sorts that those entries gave to earlier locals.
+    pub(super) fn go_back(&mut self, length: usize) -> Result<(), Failure> {
+        self.truncate(length);
+        let forgotten = self.sorted.extract_if(.., |(_, _, shown)| *shown >= length);
+        let Some(place) = forgotten.map(|((_, place), ..)| place).min().filter(|place| *place < length) else {
             return Ok(());
         };
         // The steps were accepted before, and an interrupt must not lose them.
@@ -174,31 +252,4 @@ impl Session {
         self.known.interrupt = interrupt;
         revised
     }
-
-    pub(super) fn undo(&mut self) -> Result<Reply, Failure> {
-        let first =
-            self.history.iter().rposition(|entry| !entry.is_joined).filter(|first| self.floors.last() <= Some(first));
-        let first = first.ok_or_else(|| Failure::new(Status::Wrong, "there is nothing to undo"))?;
-        let commands: Vec<Saved> = self.history[first..].iter().map(|entry| entry.saved.clone()).collect();
-        self.truncate(first);
-        self.forget_sorts(first)?;
-        let event = Event::Undone(summary(&commands));
-        self.undone.push(commands);
-        Ok(event.into())
-    }
-
-    pub(super) fn redo(&mut self) -> Result<Reply, Failure> {
-        let commands =
-            self.undone.last().ok_or_else(|| Failure::new(Status::Wrong, "there is nothing to redo"))?.clone();
-        self.rerun(&commands)?;
-        if !self.known.interrupt.is_raised() {
-            self.undone.pop();
-        }
-        Ok(Event::Redone(summary(&commands)).into())
-    }
-}
-
-fn summary(commands: &[Saved]) -> String {
-    let first = commands.first().and_then(|saved| saved.command.lines().next()).unwrap_or_default();
-    if commands.len() > 1 { format!("`{first}` and {} more", commands.len() - 1) } else { format!("`{first}`") }
 }

@@ -19,6 +19,7 @@ impl Session {
     /// Runs the file `name`. With `once`, a file that has been imported already is passed over.
     pub(super) fn import(&mut self, name: &str, from: &Source, once: bool) -> Result<Reply, Failure> {
         let path = files::locate(&from.folder, name);
+        let path = self.exam.as_ref().map_or_else(|| Ok(path.clone()), |exam| exam.admit(&path))?;
         let identity = path.canonicalize().unwrap_or_else(|_| path.clone());
         if let Some(first) = self.importing.iter().position(|other| *other == identity) {
             let cycle = self.importing[first..].iter().chain([&identity]);
@@ -36,6 +37,7 @@ impl Session {
         }
         let instructions = files::read(&path)?;
         let (first, undone) = (self.history.len(), std::mem::take(&mut self.undone));
+        let revisions = std::mem::take(&mut self.revisions);
         self.importing.push(identity.clone());
         self.floors.push(first);
         let mut runner = Runner::default();
@@ -45,10 +47,12 @@ impl Session {
             instructions.iter().find_map(|instruction| runner.feed(self, instruction)?.err().filter(is_fatal));
         self.floors.pop();
         self.importing.pop();
-        self.undone = undone;
+        (self.undone, self.revisions) = (undone, revisions);
         failure.map_or(Ok(()), Err)?;
         self.imported.push(identity);
+        let count = self.history.len() - first;
+        self.start_task(first, true);
         self.history[first..].iter_mut().for_each(|entry| entry.is_imported |= once);
-        Ok(Event::Imported(name.to_owned(), self.history.len() - first).into())
+        Ok(Event::Imported(name.to_owned(), count).into())
     }
 }

@@ -1,18 +1,24 @@
 //! Running commands, with undo, imports and saved sessions. Everything here returns data and never prints.
 
+mod attempts;
 mod define;
 mod derive;
+mod explain;
 mod failure;
 pub mod files;
 mod history;
 mod import;
+pub mod mark;
 mod prove;
+mod question;
 mod reply;
+mod revise;
 mod run;
 mod script;
 mod source;
 mod standing;
 mod task;
+mod undo;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -20,8 +26,7 @@ use std::sync::Arc;
 pub use failure::{Evidence, Failure, Status};
 pub use history::Entry;
 pub use prove::{Proving, Subject};
-pub use reply::{Event, Note, Reply};
-pub use run::Trial;
+pub use reply::{Event, Note, Reply, Revised};
 pub use script::{Checked, Runner};
 pub use source::{Instruction, Saved, Source};
 pub use standing::{Demands, Progress};
@@ -29,12 +34,12 @@ pub use standing::{Demands, Progress};
 use crate::budget::Interrupt;
 use crate::calculus::{Callee, Standing};
 use crate::entail::external::Solver;
-use crate::justify::{Checker, Outcome};
+use crate::justify::{Argument, Checker, Memo, Outcome, Settled};
 use crate::kernel::Theorem;
 use crate::logic::{Lemma, Name, Sequent, Sort};
 use crate::program::Contract;
 use crate::syntax::Vocabulary;
-use crate::syntax::ast::{Line, Statement};
+use crate::syntax::ast::{Line, Query, Question, Statement};
 use crate::tactic::Stack;
 
 /// The derivation of one `spec`.
@@ -49,6 +54,19 @@ pub struct Work {
     pub entry: usize,
     /// How many lemmas there were at its start.
     lemmas: usize,
+    /// The latest work before it with the same name and statement, and the next such work after it.
+    earlier: Option<usize>,
+    later: Option<usize>,
+    question: Option<Arc<Question>>,
+    /// The locals that were declared without a sort and are not used yet, each with the place of its `var`.
+    unsorted: Arc<[(Name, usize)]>,
+}
+
+impl Work {
+    /// Its place among the session's works.
+    pub fn id(&self) -> usize {
+        self.contract.symbol.id
+    }
 }
 
 /// A `check`, or a lemma whose proof has ended.
@@ -63,6 +81,9 @@ pub struct Claim {
     /// The places in the history of the commands that stated it and that settled it.
     pub entry: usize,
     pub settled: usize,
+    /// The proof steps of a lemma that rests on an admitted one.
+    argument: Option<Arc<Argument>>,
+    question: Option<Arc<Question>>,
 }
 
 impl Claim {
@@ -76,18 +97,20 @@ impl Claim {
 struct Knowledge {
     vocabulary: Vocabulary,
     admitted: Vec<(Lemma, Theorem)>,
-    /// One for each derivation but the last.
+    /// One for each derivation that has been left, as it was then or when it became complete.
     callees: Vec<Arc<Callee>>,
     solver: Option<Solver>,
     interrupt: Interrupt,
     /// A smaller budget for each condition.
     steps: Option<u64>,
+    memo: Option<Memo>,
 }
 
 impl Knowledge {
     fn checker(&self) -> Checker<'_> {
-        let Knowledge { vocabulary: Vocabulary { theory, .. }, admitted, callees, solver, interrupt, steps } = self;
-        Checker { theory, admitted, callees, solver: *solver, interrupt, steps: *steps }
+        let Knowledge { vocabulary: Vocabulary { theory, .. }, admitted, callees, solver, interrupt, steps, memo } =
+            self;
+        Checker { theory, admitted, callees, solver: *solver, interrupt, steps: *steps, memo: memo.as_ref() }
     }
 
     fn lemma_count(&self) -> usize {
@@ -100,14 +123,29 @@ impl Knowledge {
 pub struct Session {
     known: Knowledge,
     works: Vec<Work>,
+    /// The place of the work that steps act on, if there is any work.
+    focus: usize,
     claims: Vec<Claim>,
     proving: Option<Arc<Proving>>,
-    /// The locals that were declared without a sort and are not used yet, each with the place of its `var`.
-    unsorted: Arc<[(Name, usize)]>,
-    /// The sorts that such locals turned out to have, each with the place of the step that showed it.
+    /// The terms for the next spec or lemma.
+    question: Option<Arc<Question>>,
+    /// The sorts that locals declared without one turned out to have, each with the place of the step that showed it.
     sorted: Vec<((Name, usize), Sort, usize)>,
     history: Vec<Entry>,
-    undone: Vec<Vec<Saved>>,
+    /// What commands have changed in place, for `undo` to put back.
+    displaced: Vec<history::Displaced>,
+    undone: Vec<undo::Undone>,
+    /// The sessions that the latest revisions replaced.
+    revisions: Vec<undo::Revision>,
+    /// The commands that a revision could not replay.
+    waiting: revise::Waiting,
+    /// The step that has just been refused, and how many were before it.
+    refused: Option<Saved>,
+    refusals: usize,
+    /// How often `hint` has been asked since the last change.
+    hints: usize,
+    /// Present while an answer is marked.
+    exam: Option<Arc<mark::Exam>>,
     imported: Vec<PathBuf>,
     importing: Vec<PathBuf>,
     /// The length of the history at the start of each import under way. Its `undo` cannot go below.
@@ -119,6 +157,12 @@ impl Session {
     pub fn new(solver: Option<Solver>) -> Session {
         let known = Knowledge { vocabulary: crate::prelude::vocabulary(), solver, ..Knowledge::default() };
         Session { known, ..Session::default() }
+    }
+
+    /// This session with a memory for verdicts, so that a revision checks only what has changed.
+    pub fn remembering(mut self) -> Session {
+        self.known.memo.get_or_insert_default();
+        self
     }
 
     /// This session with at most `steps` for each condition.
@@ -146,9 +190,24 @@ impl Session {
         &self.works
     }
 
+    /// The derivation that was last started or switched to.
+    pub fn latest(&self) -> Option<&Work> {
+        self.works.get(self.focus)
+    }
+
     /// The derivation that steps act on.
     pub fn current(&self) -> Option<&Work> {
-        self.works.last().filter(|work| !work.closed)
+        self.latest().filter(|work| !work.closed)
+    }
+
+    /// The side conditions of the latest derivation.
+    pub fn conditions(&self) -> &[Settled] {
+        self.latest().map_or(&[], |work| work.stack.derivation().conditions())
+    }
+
+    /// Whether a `hint` has been given here already, so that the next may give the step.
+    pub fn has_nudged(&self) -> bool {
+        self.hints > 1
     }
 
     pub fn claims(&self) -> &[Claim] {
@@ -159,12 +218,20 @@ impl Session {
         self.proving.as_deref()
     }
 
+    /// The name of the lemma that is being proved.
+    pub fn lemma_in_hand(&self) -> Option<&Name> {
+        if let Subject::Lemma(name) = &self.proving()?.subject { Some(name) } else { None }
+    }
+
     /// Carries out one command. A failure leaves the session as it was.
     pub fn execute(&mut self, instruction: &Instruction) -> Result<Reply, Failure> {
-        let length = self.history.len();
-        let reply = self.record(instruction)?;
-        if self.history.len() > length && !matches!(reply.event, Event::Redone(_)) {
-            self.undone.clear();
+        let reply = self.record(instruction).map_err(|failure| self.note_refusal(instruction, failure))?;
+        match reply.event {
+            Event::Asked(Query::Hint) => self.hints += 1,
+            Event::Asked(_) => {}
+            Event::Undone(_) | Event::Redone(_) => (self.hints, self.refused) = (0, None),
+            Event::Imported(_, 0) => {}
+            _ => (self.hints, self.refused, self.undone) = (0, None, vec![]),
         }
         Ok(reply)
     }
@@ -194,8 +261,11 @@ impl Session {
                 Err(Failure::unreadable("no proof is under way").help("a derivation ends with `qed`"))
             }
             Line::Qed => self.qed(),
-            Line::Undo => self.undo(),
-            Line::Redo => self.redo(),
+            Line::Switch(word) => self.switch(word),
+            Line::Question(question) => self.ask(question),
+            Line::Undo(count) => self.undo(*count),
+            Line::Redo(count) => self.redo(*count),
+            Line::Change(part, span) => self.change(*part, source, *span, &statement.comment),
             Line::Query(query) => Ok(Event::Asked(query.clone()).into()),
         }
     }

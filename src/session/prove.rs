@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use super::history::Displaced;
+use super::standing::is_same;
 use super::{Claim, Event, Failure, Reply, Session, Status, Work, label};
 use crate::calculus::{Misfit, Standing};
 use crate::entail::external::Solver;
@@ -10,7 +12,7 @@ use crate::justify::{Argument, Move, Outcome, variables};
 use crate::kernel::{Reliance, Theorem};
 use crate::logic::{Lemma, Name, Sequent, Sort, Term, Var};
 use crate::stopwatch::timed;
-use crate::syntax::ast::{Expr, Step, Word};
+use crate::syntax::ast::{Expr, Question, Step, Word};
 use crate::syntax::{Context, Elaborator, Problem, did_you_mean};
 
 /// The steps for a quick look for a counterexample, so that nobody labours at a false claim.
@@ -31,7 +33,8 @@ pub struct Proving {
     pub argument: Option<Argument>,
     /// What was stated. The proof steps never have it in hand.
     claim: Sequent,
-    entry: usize,
+    pub(super) entry: usize,
+    question: Option<Arc<Question>>,
 }
 
 type Values = [(Option<Word>, Expr)];
@@ -72,7 +75,7 @@ impl Session {
 
     fn claimed(&self, lemma: Option<Name>, sequent: Sequent, outcome: Outcome, entry: usize) -> Claim {
         let standing = Standing::of_claim(&self.vocabulary().theory, &sequent, outcome.theorem());
-        Claim { lemma, sequent, outcome, standing, entry, settled: self.history.len() }
+        Claim { lemma, sequent, outcome, standing, entry, settled: self.history.len(), argument: None, question: None }
     }
 
     pub(super) fn check(&mut self, left: &Expr, right: &Expr) -> Result<Reply, Failure> {
@@ -81,7 +84,7 @@ impl Session {
         if let Verdict::Refuted(counterexample) = outcome.verdict {
             return Err(Failure::refuted("this entailment is false", sequent, *counterexample));
         }
-        let reply = Reply::from(Event::Claimed).warning(outcome.trouble.clone());
+        let reply = Reply::from(Event::Claimed(self.claims.len())).warning(outcome.trouble.clone());
         self.claims.push(self.claimed(None, sequent, outcome, self.history.len()));
         Ok(reply)
     }
@@ -96,19 +99,55 @@ impl Session {
 
     fn begin(&mut self, subject: Subject, claim: Sequent, argument: Option<Argument>) {
         self.abandon_proof();
-        self.proving = Some(Arc::new(Proving { subject, argument, claim, entry: self.history.len() }));
+        self.proving = Some(Arc::new(Proving { subject, argument, claim, entry: self.history.len(), question: None }));
     }
 
     pub(super) fn state_lemma(&mut self, word: &Word, left: &Expr, right: &Expr) -> Result<Reply, Failure> {
         let claim = self.claim(left, right)?;
         self.glance(&claim, "this lemma is false")?;
-        self.begin(Subject::Lemma(word.name.clone()), claim.clone(), Some(Argument::new(claim)));
+        self.begin_lemma(word.name.clone(), claim)
+    }
+
+    /// Starts a proof. An earlier attempt at this lemma is then no longer admitted, or the proof could rest on itself.
+    pub(super) fn begin_lemma(&mut self, name: Name, claim: Sequent) -> Result<Reply, Failure> {
+        self.abandon_proof();
+        let earlier = self.claims.iter().rfind(|it| it.lemma.as_ref() == Some(&name) && is_same(&it.sequent, &claim));
+        let question = self.question.take().or_else(|| earlier?.question.clone());
+        self.withdraw(&name, &claim);
+        let (argument, entry) = (Some(Argument::new(claim.clone())), self.history.len());
+        self.proving = Some(Arc::new(Proving { subject: Subject::Lemma(name), argument, claim, entry, question }));
         Ok(Event::Moved.into())
+    }
+
+    fn withdraw(&mut self, name: &Name, claim: &Sequent) {
+        let (stated, admitted) = (Lemma::stating(name.clone(), claim.clone()), &mut self.known.admitted);
+        let sides = |lemma: &Lemma| Sequent::new(lemma.premise.clone(), lemma.conclusion.clone());
+        if let Some(place) =
+            admitted.iter().rposition(|(it, _)| it.name == *name && is_same(&sides(it), &sides(&stated)))
+        {
+            self.displaced.push(Displaced::Admitted(place, admitted.remove(place).into()));
+        }
+    }
+
+    /// Proves a lemma again that rested on an admitted one, and gives its name if it now rests on none.
+    pub(super) fn prove_again(&mut self, claim: Claim) -> Option<Name> {
+        let (name, checker) = (claim.lemma?, crate::justify::Checker { admitted: &[], ..self.checker() });
+        let outcome = self.vetted(&claim.sequent, claim.argument?.again(&claim.sequent, &checker)?.conclude(&checker));
+        let again = Claim {
+            settled: claim.settled,
+            question: claim.question,
+            ..self.claimed(Some(name.clone()), claim.sequent, outcome, claim.entry)
+        };
+        again.is_complete().then(|| {
+            self.withdraw(&name, &again.sequent);
+            self.add_lemma(again);
+            name
+        })
     }
 
     /// The place of the last derivation's side condition that `word` names.
     pub fn condition(&self, word: &Word) -> Result<usize, Failure> {
-        let count = self.works.last().map_or(0, |work| work.stack.derivation().conditions().len());
+        let count = self.conditions().len();
         let place = word.name.strip_prefix('c').and_then(|number| number.parse::<usize>().ok()?.checked_sub(1));
         place.filter(|place| *place < count).ok_or_else(|| {
             let help = count
@@ -119,11 +158,11 @@ impl Session {
     }
 
     pub(super) fn start_proof(&mut self, word: Option<&Word>) -> Result<Reply, Failure> {
-        let conditions = self.works.last().map_or([].as_slice(), |work| work.stack.derivation().conditions());
-        let undecided = conditions.iter().position(|settled| !settled.outcome.is_proved());
+        let conditions = self.conditions();
         let place = match word {
             Some(word) => self.condition(word)?,
-            None => undecided
+            None => self
+                .first_unproved()
                 .or(conditions.len().checked_sub(1))
                 .ok_or_else(|| Failure::unreadable("there is no side condition to prove"))?,
         };
@@ -169,6 +208,7 @@ impl Session {
                 };
                 read(&|reader| Ok(Move::Use(word.name.clone(), values(reader, written, &lemma.vars, true)?)))
             }
+            Step::Smt(_) if self.exam.is_some() => Ok(Move::Next(None)),
             Step::Smt(None) => Ok(Move::Next(Some(self.known.solver.unwrap_or(Solver::Z3)))),
             Step::Smt(Some(word)) => {
                 Ok(Move::Next(Some(word.name.parse().map_err(|why: String| Problem::new(word.span, why))?)))
@@ -194,12 +234,13 @@ impl Session {
     }
 
     pub(super) fn end_proof(&mut self) -> Result<Reply, Failure> {
-        let Some(Proving { subject, argument: Some(argument), claim, entry }) = self.proving.take().as_deref().cloned()
+        let Some(Proving { subject, argument: Some(argument), claim, entry, question }) =
+            self.proving.take().as_deref().cloned()
         else {
             return Ok(Event::PassedOver.into());
         };
         let checker = self.known.checker();
-        let outcome = match (&subject, self.works.last_mut()) {
+        let outcome = match (&subject, self.works.get_mut(self.focus)) {
             (Subject::Condition(place), Some(Work { stack, .. })) => stack.prove(*place, &argument, &checker),
             _ => argument.conclude(&checker),
         };
@@ -207,8 +248,8 @@ impl Session {
         let failure = match (&outcome.verdict, subject) {
             (Verdict::Proved(_), Subject::Condition(place)) => return Ok(Event::Proved(place).into()),
             (Verdict::Proved(_), Subject::Lemma(name)) => {
-                self.add_lemma(name, &claim, outcome, entry);
-                return Ok(Event::Claimed.into());
+                let claim = Claim { question, ..self.claimed(Some(name), claim, outcome, entry) };
+                return Ok(self.conclude_lemma(claim, argument));
             }
             (Verdict::Refuted(_), _) => Failure::new(Status::Wrong, "what remains to be proved is false"),
             (Verdict::Undecided(_), _) => Failure::new(Status::Incomplete, "what remains to be proved is undecided")
@@ -221,10 +262,21 @@ impl Session {
         Err(failure.because(outcome.case.unwrap_or(claim), outcome.verdict))
     }
 
+    /// Adds a lemma that has been proved, and settles what was waiting for it.
+    fn conclude_lemma(&mut self, claim: Claim, argument: Argument) -> Reply {
+        let (reply, is_complete) = (Reply::from(Event::Claimed(self.claims.len())), claim.is_complete());
+        let was_admitted = self.claims.iter().any(|earlier| !earlier.is_complete() && earlier.is_attempt_at(&claim));
+        let mut done = Vec::from_iter(claim.lemma.clone().filter(|_| was_admitted).map(Reliance::Lemma));
+        self.add_lemma(Claim { argument: (!is_complete).then(|| Arc::new(argument)), ..claim });
+        if is_complete { reply.noting(self.retry_conditions()).noting(self.catch_up(&mut done)) } else { reply }
+    }
+
     /// Makes a lemma available: to the checker if it is proved outright, and otherwise as an admitted one.
-    fn add_lemma(&mut self, name: Name, sequent: &Sequent, outcome: Outcome, entry: usize) {
-        let claim = self.claimed(Some(name.clone()), sequent.clone(), outcome, entry);
-        let theory = &mut self.known.vocabulary.theory;
+    fn add_lemma(&mut self, claim: Claim) {
+        let (theory, Some(name), sequent) = (&mut self.known.vocabulary.theory, claim.lemma.clone(), &claim.sequent)
+        else {
+            return;
+        };
         let theorem = claim.outcome.theorem().filter(|_| claim.is_complete());
         if theorem.is_none_or(|theorem| theory.add_lemma(name.clone(), theorem).is_err()) {
             let lemma = Lemma::stating(name.clone(), sequent.clone());
@@ -237,8 +289,11 @@ impl Session {
 
     /// Leaves the proof under way. Its claim stays unproved.
     pub fn abandon_proof(&mut self) {
-        if let Some(Proving { subject: Subject::Lemma(name), claim, entry, .. }) = self.proving.take().as_deref() {
-            self.add_lemma(name.clone(), claim, Verdict::Undecided(claim.clone()).into(), *entry);
+        if let Some(Proving { subject: Subject::Lemma(name), claim, entry, question, .. }) =
+            self.proving.take().as_deref().cloned()
+        {
+            let outcome = Verdict::Undecided(claim.clone()).into();
+            self.add_lemma(Claim { question, ..self.claimed(Some(name), claim, outcome, entry) });
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::Failure;
 use crate::calculus::GoalId;
 use crate::logic::Name;
 use crate::syntax::ast::Query;
@@ -21,18 +22,32 @@ pub enum Event {
     },
     /// The first goal or case is another, and nothing was checked.
     Moved,
+    Switched,
     /// `qed` ended the last derivation.
     Closed,
-    /// The last claim was settled: a `check` or a lemma.
-    Claimed,
+    /// The claim at this place was settled: a `check` or a lemma.
+    Claimed(usize),
     /// `done` settled the side condition at this place.
     Proved(usize),
-    /// A step of a proof that is not needed.
+    /// A step of a proof that is not needed, or another command with nothing to show.
     PassedOver,
     Undone(String),
     Redone(String),
+    Revised(Revised),
     /// A question, which changes nothing and is for the caller to answer.
     Asked(Query),
+}
+
+/// What came of a `change`, an `edit`, or a `redo` of the commands that one left waiting.
+#[derive(Clone, Debug)]
+pub struct Revised {
+    pub what: String,
+    /// The entries of the history that were left as they were.
+    pub kept: usize,
+    /// The later commands that still apply.
+    pub replayed: usize,
+    /// Why the first that does not apply fails.
+    pub stop: Option<Failure>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

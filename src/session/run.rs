@@ -1,21 +1,14 @@
 //! `run`: a derived program on a state that meets its precondition.
 
 use super::{Failure, Session, Status};
-use crate::logic::{Name, Term};
-use crate::semantics::run::{End, Options, Run, run, start};
-use crate::semantics::{Evaluator, Found, State, Store};
+use crate::logic::Term;
+use crate::semantics::run::{End, Options, Trial, run, start};
+use crate::semantics::{Evaluator, Found, Store};
 use crate::syntax::ast::{Expr, Word};
 use crate::syntax::{Context, Problem, did_you_mean};
 
 /// The steps for working out one given value.
 const VALUE_STEPS: u64 = 5_000_000;
-
-/// A run, with the state that it started from.
-pub struct Trial {
-    pub name: Name,
-    pub before: State,
-    pub run: Run,
-}
 
 impl Trial {
     pub fn status(&self) -> Status {
@@ -32,10 +25,9 @@ impl Session {
     pub fn run(&self, spec: Option<&Word>, values: &[(Expr, Expr)], options: Options) -> Result<Trial, Failure> {
         let (vocabulary, checker) = (self.vocabulary(), self.checker());
         let contract = match spec {
-            None => vocabulary
-                .contracts
-                .last()
-                .map(AsRef::as_ref)
+            None => self
+                .latest()
+                .map(|work| &*work.contract)
                 .ok_or_else(|| Failure::unreadable("there is no spec to run"))?,
             Some(word) => vocabulary.contract(&word.name).ok_or_else(|| {
                 let names: Vec<&str> = vocabulary.contracts.iter().map(|contract| &*contract.symbol.name).collect();

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Demands, Event, Failure, Instruction, Note, Reply, Session, Source, Status, Subject, files};
+use super::{Demands, Event, Failure, Instruction, Note, Reply, Session, Source, Status, files};
 use crate::entail::external::Solver;
 use crate::limits::REPORTED;
 use crate::syntax::Group;
@@ -13,6 +13,8 @@ use crate::syntax::token::{Class, tokens};
 pub struct Runner {
     /// Whether to run the commands after an error too, as at the prompt. Their errors do not count.
     pub keeps_going: bool,
+    /// Whether to go on after a failed import or definition, so that an error costs only its own derivation.
+    is_forgiving: bool,
     /// The worst of the errors that count.
     pub status: Status,
     broken_derivation: bool,
@@ -29,12 +31,17 @@ impl Runner {
         Runner { keeps_going: true, ..Runner::default() }
     }
 
+    pub fn forgiving() -> Runner {
+        Runner { is_forgiving: true, ..Runner::default() }
+    }
+
     /// Runs the next command of a script, unless an earlier error has made it pointless.
     pub fn feed(&mut self, session: &mut Session, instruction: &Instruction) -> Option<Result<Reply, Failure>> {
         let (word, was_proving) = (instruction.word(), session.proving().is_some());
-        self.broken_derivation &= word != "spec";
-        self.broken_proof &= word != "spec" && word != "lemma";
-        let in_lemma = session.proving().is_some_and(|proving| matches!(proving.subject, Subject::Lemma(_)));
+        let is_fresh = ["spec", "switch", "question", "change"].contains(&word);
+        self.broken_derivation &= !is_fresh;
+        self.broken_proof &= !is_fresh && word != "lemma";
+        let in_lemma = session.lemma_in_hand().is_some();
         let is_inside = instruction.group() != Some(Group::Statement)
             && (self.broken_proof || (self.broken_derivation && !in_lemma));
         let names_broken = !self.broken_names.is_empty()
@@ -72,9 +79,10 @@ impl Runner {
     /// Notes what depends on a command that failed or was passed over.
     fn note_broken(&mut self, instruction: &Instruction, in_lemma: bool) {
         let mut words = tokens(instruction.text()).filter(|token| token.class == Class::Word).skip(1);
-        let name = words.next().map(|token| token.text.to_owned());
+        let name = words.next().map(|token| token.text.to_owned()).filter(|_| !self.is_forgiving);
         match instruction.word() {
-            "check" => {}
+            "check" | "question" => {}
+            "import" | "load" | "datatype" if self.is_forgiving => {}
             "import" | "load" => self.has_stopped = true,
             "let" | "fun" | "pred" => self.broken_names.extend(name),
             "datatype" => {
@@ -111,7 +119,9 @@ impl Checked {
         for instruction in instructions {
             match runner.feed(&mut checked.session, instruction) {
                 Some(Ok(reply)) if checked.notes.len() < REPORTED => {
-                    checked.notes.extend(reply.notes.into_iter().map(|note| (instruction.clone(), note)))
+                    let stop = if let Event::Revised(revised) = &reply.event { revised.stop.as_ref() } else { None };
+                    let stop = stop.map(|failure| format!("a later step no longer applies: {}", failure.message));
+                    checked.notes.extend(reply.warning(stop).notes.into_iter().map(|note| (instruction.clone(), note)))
                 }
                 Some(Err(failure)) if checked.is_news(&failure) => checked.failures.push(failure),
                 _ => {}

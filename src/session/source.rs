@@ -17,6 +17,22 @@ pub struct Saved {
     pub solver: Option<Solver>,
 }
 
+impl Saved {
+    /// Its first word.
+    pub fn word(&self) -> &str {
+        first_word(&self.command)
+    }
+
+    /// Whether it starts something new, and so is no step.
+    pub fn is_statement(&self) -> bool {
+        command(self.word()).is_some_and(|info| info.group == Group::Statement)
+    }
+}
+
+fn first_word(text: &str) -> &str {
+    text.split(|c| !crate::syntax::token::is_name_char(c)).next().unwrap_or_default()
+}
+
 /// A script, one step of a saved session, or what was typed at the prompt.
 #[derive(Debug, Default)]
 pub struct Source {
@@ -85,7 +101,7 @@ impl Instruction {
 
     /// Its first word.
     pub fn word(&self) -> &str {
-        self.text().split(|c| !crate::syntax::token::is_name_char(c)).next().unwrap_or_default()
+        first_word(self.text())
     }
 
     pub fn group(&self) -> Option<Group> {

@@ -5,13 +5,13 @@ use std::ops::Deref;
 
 use rustc_hash::FxHashMap;
 
-use super::{Session, Status, Subject, Work};
+use super::{Claim, Session, Status, Subject, Work};
 use crate::calculus::{Derivation, GoalId, Standing};
 use crate::entail::Verdict;
 use crate::justify::{Outcome, Settled};
 use crate::kernel::Reliance;
 use crate::logic::Sequent;
-use crate::program::Procedure;
+use crate::program::{Contract, Procedure};
 
 /// A derivation's standing, with what a report adds to it.
 pub struct Progress {
@@ -41,12 +41,31 @@ impl Demands {
     pub const NONE: Demands = Demands { total: false, certified: false };
     pub const TOTAL: Demands = Demands { total: true, certified: false };
 
-    fn are_met_by(self, standing: &Standing) -> bool {
+    pub(super) fn are_met_by(self, standing: &Standing) -> bool {
         standing.is_complete() && (!self.total || standing.is_total()) && (!self.certified || standing.is_certified())
     }
 }
 
+impl Claim {
+    /// Whether both are lemmas, with one name and one statement.
+    pub(super) fn is_attempt_at(&self, other: &Claim) -> bool {
+        self.lemma.is_some() && self.lemma == other.lemma && is_same(&self.sequent, &other.sequent)
+    }
+}
+
+pub(super) fn is_same(one: &Sequent, other: &Sequent) -> bool {
+    one.left.alpha_eq(&other.left) && one.right.alpha_eq(&other.right)
+}
+
 impl Work {
+    /// Whether it has the name and the statement of `other`. A variant is no part of that.
+    pub(super) fn is_attempt_at(&self, other: &Contract) -> bool {
+        let Contract { symbol, inputs, frame, pre, post, variant: _ } = &*self.contract;
+        (&symbol.name, inputs, frame) == (&other.symbol.name, &other.inputs, &other.frame)
+            && pre.alpha_eq(&other.pre)
+            && post.alpha_eq(&other.post)
+    }
+
     /// The program that the laws have built, with a numbered hole for each open goal.
     pub fn procedure(&self) -> Procedure {
         let numbers: FxHashMap<GoalId, usize> = self.stack.ids().zip(1..).collect();
@@ -80,11 +99,28 @@ impl Session {
         if is_astray { Verdict::Undecided(claim.clone()).into() } else { outcome }
     }
 
+    /// Whether `work` is unfinished, and a later attempt at its specification counts instead.
+    pub fn is_replaced(&self, work: &Work) -> bool {
+        let later = work.later.and_then(|id| self.works.get(id)).filter(|later| later.id() > work.id());
+        later.is_some_and(|later| later.is_attempt_at(&work.contract)) && !self.standing(work).is_complete()
+    }
+
+    /// The claims, less each unfinished lemma that is stated again later.
+    pub fn claims_in_force(&self) -> impl Iterator<Item = &Claim> {
+        let is_restated =
+            |place: usize| self.claims[place + 1..].iter().any(|it| it.is_attempt_at(&self.claims[place]));
+        let counts = move |(place, claim): &(usize, &Claim)| {
+            claim.is_complete() || claim.lemma.is_none() || !is_restated(*place)
+        };
+        self.claims.iter().enumerate().filter(counts).map(|(_, claim)| claim)
+    }
+
     /// Whether all is proved, and meets what is `demanded` too.
     pub fn status(&self, demanded: Demands) -> Status {
-        let is_complete = self.works.iter().all(|work| demanded.are_met_by(&self.standing(work)))
-            && self.claims.iter().all(|claim| demanded.are_met_by(&claim.standing))
-            && !self.proving().is_some_and(|proving| matches!(proving.subject, Subject::Lemma(_)));
+        let is_complete =
+            self.works.iter().all(|work| self.is_replaced(work) || demanded.are_met_by(&self.standing(work)))
+                && self.claims_in_force().all(|claim| demanded.are_met_by(&claim.standing))
+                && !self.proving().is_some_and(|proving| matches!(proving.subject, Subject::Lemma(_)));
         if is_complete { Status::Proved } else { Status::Incomplete }
     }
 }

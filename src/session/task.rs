@@ -1,9 +1,8 @@
-//! `check --against`: whether a script derives what a task asks for, with the task's own definitions.
+//! Whether a script states what a task asks for, with the task's own definitions.
 
-use super::{Failure, Session, Status};
+use super::{Claim, Failure, Session, Status, Work};
 use crate::kernel::Theory;
-use crate::logic::{Arm, Kind, Op, Quantifier, Sort, Symbol, Term, Var};
-use crate::program::Contract;
+use crate::logic::{Arm, Kind, Name, Op, Quantifier, Sort, Symbol, Term, Var};
 
 /// Terms whose symbols are numbered in the order met, so that those of two sessions can be compared.
 struct Canonical<'a> {
@@ -88,57 +87,76 @@ fn meaning(theory: &Theory, terms: Vec<Term>) -> Vec<(Option<String>, Term)> {
     parts
 }
 
-/// How `ours` differs from `theirs`, if it does. `names` are those of the first few parts.
-fn difference(ours: &[(Option<String>, Term)], theirs: &[(Option<String>, Term)], names: &[&str]) -> Option<String> {
-    let place = ours.iter().zip(theirs).position(|(ours, theirs)| !ours.1.alpha_eq(&theirs.1) || ours.0 != theirs.0)?;
-    Some(match (&ours[place].0, &theirs[place].0) {
-        (Some(ours), Some(theirs)) if ours != theirs => format!("it has `{ours}` where the task has `{theirs}`"),
-        (_, Some(defined)) => format!("`{defined}` has another definition"),
-        _ => format!("its {} differs", names[place]),
-    })
+const OF_A_SPEC: &[&str] = &["list of inputs", "frame", "precondition", "postcondition"];
+const OF_A_LEMMA: &[&str] = &["left side", "right side"];
+
+/// A spec or a lemma with all the definitions that it rests on, apart from its session.
+pub(super) struct Statement {
+    pub name: Name,
+    /// What a message calls the first few of the `parts`.
+    headings: &'static [&'static str],
+    parts: Vec<(Option<String>, Term)>,
 }
 
-fn statement(contract: &Contract) -> Vec<Term> {
-    let listed = |vars: &[Var]| Term::op(Op::And, vars.iter().map(Var::term).collect());
-    vec![listed(&contract.inputs), listed(&contract.frame), contract.pre.clone(), contract.post.clone()]
+impl Statement {
+    pub fn is_spec(&self) -> bool {
+        self.headings == OF_A_SPEC
+    }
+
+    /// How it differs from the task's, which is of the same kind, if it does.
+    pub fn differs_from(&self, task: &Statement) -> Option<String> {
+        let (ours, theirs) = (&self.parts, &task.parts);
+        let is_other = |(ours, theirs): (&(_, Term), &(_, Term))| !ours.1.alpha_eq(&theirs.1) || ours.0 != theirs.0;
+        let Some(place) = ours.iter().zip(theirs).position(is_other) else {
+            return (ours.len() != theirs.len()).then(|| "it rests on other definitions".to_owned());
+        };
+        Some(match (&ours[place].0, &theirs[place].0) {
+            (Some(ours), Some(theirs)) if ours != theirs => format!("it has `{ours}` where the task has `{theirs}`"),
+            (_, Some(defined)) => format!("`{defined}` has another definition"),
+            _ => format!("its {} differs", task.headings[place]),
+        })
+    }
 }
 
 impl Session {
+    pub(super) fn statement_of(&self, Work { contract, .. }: &Work) -> Statement {
+        let listed = |vars: &[Var]| Term::op(Op::And, vars.iter().map(Var::term).collect());
+        let terms =
+            vec![listed(&contract.inputs), listed(&contract.frame), contract.pre.clone(), contract.post.clone()];
+        Statement {
+            name: contract.symbol.name.clone(),
+            headings: OF_A_SPEC,
+            parts: meaning(&self.vocabulary().theory, terms),
+        }
+    }
+
+    /// That of a lemma. A `check` has none.
+    pub(super) fn statement_in(&self, Claim { lemma, sequent, .. }: &Claim) -> Option<Statement> {
+        let terms = vec![sequent.left.clone(), sequent.right.clone()];
+        Some(Statement { name: lemma.clone()?, headings: OF_A_LEMMA, parts: meaning(&self.vocabulary().theory, terms) })
+    }
+
     /// A failure for each `spec` of `task`, and each lemma that it leaves unproved, that this session lacks or changes.
     pub fn departures_from(&self, task: &Session) -> Vec<Failure> {
-        let specs = |session: &Session| {
-            let contracts = session.works().iter().map(|work| &work.contract);
-            contracts
-                .map(|contract| (format!("spec `{}`", contract.symbol.name), statement(contract)))
+        let statements = |session: &Session, all: bool| {
+            let claims = session.claims_in_force().filter(|claim| all || !claim.is_complete());
+            let works = session.works().iter().filter(|work| !session.is_replaced(work));
+            works
+                .map(|work| session.statement_of(work))
+                .chain(claims.filter_map(|it| session.statement_in(it)))
                 .collect::<Vec<_>>()
         };
-        let lemmas = |session: &Session, all: bool| {
-            let claims = session.claims().iter().filter(|claim| all || !claim.is_complete());
-            let stated = claims.filter_map(|claim| Some((claim.lemma.as_ref()?, &claim.sequent)));
-            stated
-                .map(|(name, sequent)| (format!("lemma `{name}`"), vec![sequent.left.clone(), sequent.right.clone()]))
-                .collect::<Vec<_>>()
-        };
-        let own = [specs(self), lemmas(self, true)].concat();
-        let departure = |(name, terms): (String, Vec<Term>)| {
-            let names: &[&str] = if terms.len() == 2 {
-                &["left side", "right side"]
-            } else {
-                &["list of inputs", "frame", "precondition", "postcondition"]
-            };
-            let wanted = meaning(&task.vocabulary().theory, terms);
-            let versions = own
-                .iter()
-                .filter(|(other, _)| *other == name)
-                .map(|(_, terms)| meaning(&self.vocabulary().theory, terms.clone()));
-            let differences: Option<Vec<String>> =
-                versions.map(|version| difference(&version, &wanted, names)).collect();
+        let own = statements(self, true);
+        let departure = |wanted: &Statement| {
+            let versions = own.iter().filter(|it| it.name == wanted.name && it.is_spec() == wanted.is_spec());
+            let differences: Option<Vec<String>> = versions.map(|version| version.differs_from(wanted)).collect();
+            let name = format!("{} `{}`", if wanted.is_spec() { "spec" } else { "lemma" }, wanted.name);
             let message = differences?.pop().map_or_else(
                 || format!("the task's {name} is missing"),
                 |how| format!("{name} is not the task's: {how}"),
             );
             Some(Failure::new(Status::Wrong, message))
         };
-        [specs(task), lemmas(task, false)].concat().into_iter().filter_map(departure).collect()
+        statements(task, false).iter().filter_map(departure).collect()
     }
 }

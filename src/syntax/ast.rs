@@ -87,6 +87,9 @@ pub struct Annotations {
     pub invariant: Option<Expr>,
     pub variant: Vec<Expr>,
     pub before: Vec<Word>,
+    /// The text of each clause, from its keyword on. That of a missing one is empty, and stands where it would go.
+    pub invariant_span: Span,
+    pub variant_span: Span,
 }
 
 #[derive(Clone, Debug)]
@@ -104,6 +107,25 @@ pub enum CodeKind {
     While(Vec<(Expr, Code)>, Annotations),
     Local(Vec<Binder>, Box<Code>),
     Hole(Option<Vec<Word>>, Expr, Expr),
+}
+
+impl Code {
+    /// The programs directly inside this one.
+    pub fn parts(&self) -> Vec<&Code> {
+        match &self.kind {
+            CodeKind::Basic(_) | CodeKind::Hole(..) => vec![],
+            CodeKind::Seq(parts) => parts.iter().collect(),
+            CodeKind::If(_, yes, no) => [yes.as_ref()].into_iter().chain(no.as_deref()).collect(),
+            CodeKind::Choose(arms) | CodeKind::While(arms, _) => arms.iter().map(|(_, body)| body).collect(),
+            CodeKind::Local(_, body) => vec![body],
+        }
+    }
+
+    /// The annotations of its loops, in the order in which these start.
+    pub fn loops(&self) -> Vec<&Annotations> {
+        let own = if let CodeKind::While(_, notes) = &self.kind { Some(notes) } else { None };
+        own.into_iter().chain(self.parts().into_iter().flat_map(Code::loops)).collect()
+    }
 }
 
 /// A step of a derivation or of a proof. `open`, `unfold`, `fold` and `admit` serve both.
@@ -162,6 +184,8 @@ pub enum Query {
     Lemmas(Option<Name>),
     Why(Option<Word>),
     Show,
+    Steps,
+    Edit,
     Tree,
     Draw,
     Hint,
@@ -169,6 +193,28 @@ pub enum Query {
     Display { unicode: bool },
     Save(String),
     Quit,
+}
+
+/// What a `change` replaces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    Step(usize),
+    Invariant,
+    Variant,
+}
+
+/// Marks, in hundredths of a point.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
+pub struct Points(pub u64);
+
+/// The terms on which the next spec or lemma is marked.
+#[derive(Clone, Debug)]
+pub struct Question {
+    pub points: Points,
+    /// Whether a program need not be shown to end.
+    pub is_partial: bool,
+    /// Steps by their names, and operators by their main ASCII spellings.
+    pub forbidden: Vec<Name>,
 }
 
 #[derive(Clone, Debug)]
@@ -189,8 +235,12 @@ pub enum Line {
     Done,
     Abort,
     Qed,
-    Undo,
-    Redo,
+    Undo(usize),
+    Redo(usize),
+    /// With the place of the new text. That of a clause starts at its keyword.
+    Change(Part, Span),
+    Switch(Word),
+    Question(Arc<Question>),
     Query(Query),
 }
 
@@ -200,4 +250,10 @@ pub struct Statement {
     pub line: Line,
     pub span: Span,
     pub comment: String,
+}
+
+impl std::fmt::Display for Points {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(format!("{}.{:02}", self.0 / 100, self.0 % 100).trim_end_matches('0').trim_end_matches('.'))
+    }
 }

@@ -3,6 +3,7 @@
 pub mod ast;
 mod commands;
 mod elaborate;
+pub mod foreign;
 pub mod parse;
 mod precedence;
 mod print;

@@ -33,9 +33,26 @@ pub struct Vocabulary {
 #[derive(Clone, Copy, Debug)]
 pub struct Extent(crate::kernel::Extent, usize, usize);
 
+impl Extent {
+    /// Whether `theory` has the definitions of that time.
+    pub fn is_within(&self, theory: &Theory) -> bool {
+        theory.includes(self.0).is_ok()
+    }
+}
+
 impl Vocabulary {
     pub fn meaning(&self, name: &str) -> Option<&Meaning> {
         self.meanings.get(name)
+    }
+
+    /// How many arguments a function or predicate of this name takes.
+    pub fn arity(&self, name: &str) -> Option<usize> {
+        match self.meaning(name) {
+            Some(Meaning::Fun(symbol)) => Some(self.theory.function(symbol).params.len()),
+            Some(Meaning::Pred(symbol)) => Some(self.theory.predicate(symbol).params.len()),
+            Some(_) => None,
+            None => [("len", 1), ("array", 2)].into_iter().find(|(known, _)| *known == name).map(|(_, count)| count),
+        }
     }
 
     /// The defined names and their meanings, in alphabetical order.

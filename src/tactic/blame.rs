@@ -69,9 +69,7 @@ struct Past<'a> {
 
 impl<'a> Past<'a> {
     fn of(derivation: &'a Draft) -> Self {
-        let children = |id| derivation.applied(id).into_iter().flat_map(|it| it.goals.clone()).map(move |it| (it, id));
-        let parents = derivation.refined_since(Default::default()).flat_map(children).collect();
-        Past { derivation, parents, vague: FxHashMap::default(), paths: vec![], assigned: vec![] }
+        Past { derivation, parents: derivation.parents(), vague: FxHashMap::default(), paths: vec![], assigned: vec![] }
     }
 
     fn is_real(&mut self, id: GoalId, rule: &Rule, condition: &Condition) -> bool {

@@ -3,7 +3,7 @@
 //! They work forwards. A block that more code follows needs a middle assertion, which a dry run of the laws finds.
 //! If that fails where the program may be right, they try again in another [`Way`].
 
-use super::{Refusal, backward, blame, nested, with_invariant};
+use super::{Refusal, Site, backward, blame, nested, with_invariant};
 use crate::calculus::{Goal, GoalId, Misfit};
 use crate::justify::{Checker, Doubt, Draft, Rejection, Rule};
 use crate::logic::{Subst, Term, Var};
@@ -27,6 +27,8 @@ struct Walk<'a> {
     allows_holes: bool,
     holes: Vec<GoalId>,
     path: Vec<usize>,
+    /// The rule that was refused, and its goal.
+    refused: Option<(GoalId, Rule)>,
 }
 
 /// Refines goal `id` to `program`, and gives the goals of its specification statements.
@@ -40,10 +42,13 @@ pub fn derive(
     let (mark, is_in_loop) = (derivation.mark(), !derivation.goal(id).variants().is_empty());
     let mut attempt = |way: Way| {
         derivation.rewind(mark);
-        let mut walk = Walk { derivation, checker, way, allows_holes, holes: vec![], path: vec![] };
+        let mut walk = Walk { derivation, checker, way, allows_holes, holes: vec![], path: vec![], refused: None };
         match walk.close(id, program, false) {
             Ok(()) => Ok(walk.holes),
-            Err(rejection) => Err(Refusal { rejection, path: walk.path }),
+            Err(rejection) => {
+                let site = walk.refused.and_then(|refused| Site::of(&rejection, walk.derivation, refused));
+                Err(Refusal { rejection, path: walk.path, site })
+            }
         }
     };
     let is_refuted =
@@ -95,7 +100,9 @@ fn knowledge(start: &Goal, end: &Goal) -> Vec<Term> {
 impl Walk<'_> {
     /// Applies `rule`, and gives the first of its goals.
     fn apply(&mut self, id: GoalId, rule: Rule) -> Result<GoalId, Rejection> {
-        Ok(blame::apply(self.derivation, id, &rule, self.checker)?.start)
+        Ok(blame::apply(self.derivation, id, &rule, self.checker)
+            .inspect_err(|_| self.refused = Some((id, rule)))?
+            .start)
     }
 
     /// The same, for a rule whose assertion is not the user's.

@@ -5,14 +5,14 @@ mod backward;
 mod blame;
 mod fold;
 mod frame;
-mod hint;
 mod hoare;
 mod nested;
 mod stack;
 
-pub use auto::search;
+pub use auto::{Known, search, search_from};
+pub use backward::{of_command, precondition};
 pub use blame::is_real;
-pub use hint::hints;
+pub use nested::including;
 pub use stack::{Checkpoint, Stack};
 
 use crate::calculus::{Goal, GoalId, Misfit};
@@ -26,11 +26,28 @@ pub struct Refusal {
     pub rejection: Rejection,
     /// The way to the statement at fault in the step's program, as places in [`crate::program::Program::parts`].
     pub path: Vec<usize>,
+    /// Where a side condition was refuted, if one was.
+    pub site: Option<Box<Site>>,
+}
+
+/// A rule that was refused, with the derivation as far as the step had taken it.
+#[derive(Debug)]
+pub struct Site {
+    pub derivation: Draft,
+    pub goal: GoalId,
+    pub rule: Rule,
+}
+
+impl Site {
+    fn of(rejection: &Rejection, derivation: &Draft, (goal, rule): (GoalId, Rule)) -> Option<Box<Site>> {
+        matches!(rejection, Rejection::Refuted(..))
+            .then(|| Box::new(Site { derivation: derivation.clone(), goal, rule }))
+    }
 }
 
 impl From<Rejection> for Refusal {
     fn from(rejection: Rejection) -> Refusal {
-        Refusal { rejection, path: vec![] }
+        Refusal { rejection, path: vec![], site: None }
     }
 }
 
@@ -46,11 +63,14 @@ fn perform(derivation: &mut Draft, id: GoalId, step: &Step, checker: &Checker<'_
         return hoare::derive(derivation, id, program, matches!(step, Step::Refinement(_)), checker);
     }
     let rule = rule(derivation.goal(id), step, checker)?;
-    Ok(blame::apply(derivation, id, &rule, checker)?.collect())
+    match blame::apply(derivation, id, &rule, checker) {
+        Ok(goals) => Ok(goals.collect()),
+        Err(rejection) => Err(Refusal { site: Site::of(&rejection, derivation, (id, rule)), ..rejection.into() }),
+    }
 }
 
 /// The goals that `steps` would leave of `goal`, if all their side conditions are proved. Nothing is recorded.
-fn attempt(goal: &Goal, steps: &[Step], checker: &Checker<'_>) -> Option<Vec<Goal>> {
+pub fn attempt(goal: &Goal, steps: &[Step], checker: &Checker<'_>) -> Option<Vec<Goal>> {
     let mut open = vec![goal.clone()];
     for step in steps {
         let goal = open.pop()?;

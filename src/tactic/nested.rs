@@ -36,7 +36,7 @@ pub fn keeping_variants(goal: &Goal, invariant: &Term, checker: &Checker<'_>) ->
 }
 
 /// `invariant` with `fact` below its outermost existentials. Each variable of the fact must be one of those or in `scope`.
-fn including(invariant: &Term, fact: &Term, scope: &[Var]) -> Option<Term> {
+pub fn including(invariant: &Term, fact: &Term, scope: &[Var]) -> Option<Term> {
     match invariant.kind() {
         _ if fact.free_vars().iter().all(|var| scope.contains(var)) => {
             Some(Term::and([invariant.clone(), fact.clone()]))

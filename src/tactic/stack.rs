@@ -12,22 +12,26 @@ pub struct Stack {
     derivation: Draft,
     /// The first goal is at the end.
     open: Vec<GoalId>,
-    history: Vec<Change>,
+    /// Each change, with the mark before it.
+    history: Vec<(Change, Mark)>,
 }
 
-#[derive(Clone, Copy, Debug)]
+/// What a user did to a stack.
+#[derive(Clone, Debug)]
 enum Change {
-    /// A goal gave way to this many.
-    Replaced(GoalId, usize),
+    /// By this step a goal gave way to this many.
+    Replaced(Arc<Step>, GoalId, usize),
     /// The goal at this place of `open` became the first.
     Raised(usize),
+    /// This argument was given for the side condition at this place.
+    Argued(usize, Arc<Argument>),
 }
 
 /// A point in a stack's history, to go back to.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Checkpoint {
     pub mark: Mark,
-    changes: usize,
+    pub changes: usize,
 }
 
 impl Stack {
@@ -65,7 +69,7 @@ impl Stack {
     pub fn step(&mut self, step: &Step, checker: &Checker<'_>) -> Result<(), Refusal> {
         let (mark, id) = (self.derivation.mark(), *self.open.last().ok_or(Misfit::Refined)?);
         let goals = perform(&mut self.derivation, id, step, checker).inspect_err(|_| self.derivation.rewind(mark))?;
-        self.history.push(Change::Replaced(id, goals.len()));
+        self.history.push((Change::Replaced(Arc::new(step.clone()), id, goals.len()), mark));
         self.open.pop();
         self.open.extend(goals.into_iter().rev());
         Ok(())
@@ -75,12 +79,56 @@ impl Stack {
     pub fn raise(&mut self, number: usize) -> Option<()> {
         let place = self.open.len().checked_sub(number).filter(|_| number > 0)?;
         self.open[place..].rotate_left(1);
-        self.history.push(Change::Raised(place));
+        self.history.push((Change::Raised(place), self.derivation.mark()));
         Some(())
     }
 
     pub fn prove(&mut self, condition: usize, argument: &Argument, checker: &Checker<'_>) -> Outcome {
+        self.history.push((Change::Argued(condition, Arc::new(argument.clone())), self.derivation.mark()));
         self.derivation.prove(condition, argument, checker)
+    }
+
+    /// The steps that were taken, in order.
+    pub fn steps(&self) -> impl Iterator<Item = &Step> {
+        self.history
+            .iter()
+            .filter_map(|(change, _)| if let Change::Replaced(step, ..) = change { Some(&**step) } else { None })
+    }
+
+    /// The step whose laws refined goal `id`, and the point before it.
+    pub fn step_at(&self, id: GoalId) -> Option<(&Step, Checkpoint)> {
+        let has_refined = |(_, mark): &(Change, Mark)| self.derivation.refined_since(*mark).any(|it| it == id);
+        let changes = self.history.partition_point(has_refined).checked_sub(1)?;
+        let (Change::Replaced(step, ..), mark) = &self.history[changes] else { return None };
+        Some((step, Checkpoint { mark: *mark, changes }))
+    }
+
+    /// The places of the side conditions that a later lemma has settled.
+    pub fn settled_by_lemmas(&self) -> impl Iterator<Item = usize> {
+        self.history.iter().filter_map(|(change, _)| match change {
+            Change::Argued(place, argument) if !argument.has_steps() => Some(*place),
+            _ => None,
+        })
+    }
+
+    /// This stack with all that was done since `start` done again, each step as `revised` makes it.
+    pub fn redone(&self, start: Checkpoint, revised: &dyn Fn(&Step) -> Step, checker: &Checker<'_>) -> Option<Stack> {
+        let mut again = self.clone();
+        again.rewind(start);
+        for (change, _) in &self.history[start.changes..] {
+            match change {
+                Change::Replaced(step, ..) => again.step(&revised(step), checker).ok()?,
+                Change::Raised(place) => again.raise(again.open.len().checked_sub(*place)?)?,
+                Change::Argued(place, argument) => {
+                    let owed = again.derivation.conditions().get(*place).filter(|it| !it.outcome.is_proved());
+                    match owed.and_then(|it| argument.again(&it.condition.sequent, checker)) {
+                        Some(argument) => drop(again.prove(*place, &argument, checker)),
+                        None => again.history.push((change.clone(), again.derivation.mark())),
+                    }
+                }
+            }
+        }
+        Some(again)
     }
 
     pub fn checkpoint(&self) -> Checkpoint {
@@ -89,10 +137,11 @@ impl Stack {
 
     pub fn rewind(&mut self, checkpoint: Checkpoint) {
         self.derivation.rewind(checkpoint.mark);
-        for change in self.history.drain(checkpoint.changes.min(self.history.len())..).rev() {
+        for (change, _) in self.history.drain(checkpoint.changes.min(self.history.len())..).rev() {
             match change {
                 Change::Raised(place) => self.open[place..].rotate_right(1),
-                Change::Replaced(id, count) => {
+                Change::Argued(..) => {}
+                Change::Replaced(_, id, count) => {
                     self.open.truncate(self.open.len() - count);
                     self.open.push(id);
                 }

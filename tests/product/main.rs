@@ -1,14 +1,19 @@
 //! The product as its users meet it: scripts, files, processes and a terminal.
 
+mod attempts;
+mod causes;
 mod certified;
 mod docs;
 mod faults;
 mod files;
+mod hints;
 mod language;
 mod laws;
+mod lectures;
 mod library;
 mod limits;
 mod marking;
+mod marks;
 mod pitfalls;
 mod procedures;
 mod prompt;
@@ -16,6 +21,7 @@ mod proofs;
 #[cfg(unix)]
 mod recovery;
 mod refusals;
+mod revising;
 mod search;
 mod sessions;
 mod support;

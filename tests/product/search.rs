@@ -1,6 +1,6 @@
-//! `auto` and `hint`.
+//! `auto`.
 
-use crate::support::{Folder, REVERSAL, incomplete, proved, typed};
+use crate::support::{Folder, incomplete, proved, reversal};
 
 #[test]
 fn auto_finds_loop_free_code() {
@@ -26,7 +26,7 @@ fn auto_finds_loop_free_code() {
 
 #[test]
 fn auto_finds_loop_bodies_from_their_invariants() {
-    let head: String = REVERSAL.split_inclusive('\n').take(4).collect();
+    let head: String = reversal(4);
     assert!(proved(&format!("{head}auto ¦ qed")).is_total());
     proved("spec s p : [list(p, L), emp] ¦ while p != 0 inv exists A. list(p, A) variant len(A) ¦ auto ¦ qed");
     proved(
@@ -48,17 +48,4 @@ fn a_session_holds_the_steps_found_and_one_undo_takes_them_back() {
     folder.feed(&[], format!("{spec}\nauto\nundo\nauto\nqed\nsave s.ron")).exits(0);
     assert!(!folder.read("s.ron").contains("auto"));
     folder.run(&["replay", "s.ron"]).exits(0).says("totally correct");
-}
-
-#[test]
-fn every_hint_can_be_pasted() {
-    for steps in [1, 4, 6] {
-        let head: String = REVERSAL.split_inclusive('\n').take(steps).collect();
-        let before = typed(&head).stdout;
-        let hints = typed(&format!("{head}hint")).stdout[before.len()..].to_owned();
-        assert!(hints.starts_with("// "), "{hints}");
-        for hint in hints.split("// ").skip(1) {
-            typed(&format!("{head}// {hint}")).exits(if hint.contains("closes") { 0 } else { 3 }).omits("error");
-        }
-    }
 }

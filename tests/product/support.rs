@@ -19,6 +19,16 @@ assign i := k
 qed
 ";
 
+/// A derivation whose invariant forgets `b`, up to the body that shows it.
+pub const WEAK_FIBONACCI: &str = "\
+fun fib(n) := if n <= 1 then n else fib(n - 1) + fib(n - 2)
+spec fibonacci(n) a : [n >= 0, a = fib(n)]
+var b, i
+leading a, b, i := 0, 1, 0
+while i != n inv a = fib(i) && 0 <= i <= n variant n - i
+assign a, b, i := b, a + b, i + 1
+";
+
 /// True, by Fermat's last theorem for cubes, and beyond the checker.
 pub const HARD: &str = "a > 0 && b > 0 && c > 0 ==> a * a * a + b * b * b != c * c * c";
 
@@ -109,6 +119,18 @@ pub fn finish(command: Command, input: impl AsRef<[u8]>) -> Ran {
 /// The REPL, with `commands` on a pipe.
 pub fn typed(commands: &str) -> Ran {
     Folder::new().feed(&[], commands)
+}
+
+/// What the REPL prints for the commands `then`, after those of `first`. In both, ` ¦ ` stands for a line break.
+pub fn after(first: &str, then: &str) -> Ran {
+    let [before, mut ran] = [first.to_owned(), format!("{first}\n{then}")].map(|it| typed(&it.replace(" ¦ ", "\n")));
+    ran.text = ran.stdout[before.stdout.len()..].to_owned();
+    ran
+}
+
+/// The first `count` commands of list reversal.
+pub fn reversal(count: usize) -> String {
+    REVERSAL.split_inclusive('\n').take(count).collect()
 }
 
 /// The project's files in `folder` that end in `extension`.

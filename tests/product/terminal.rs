@@ -3,7 +3,7 @@
 use rexpect::process::WaitStatus;
 use rexpect::session::PtySession;
 
-use crate::support::{Folder, HARD, REVERSAL};
+use crate::support::{Folder, HARD, REVERSAL, WEAK_FIBONACCI};
 
 const PROMPT: &str = "refine> ";
 
@@ -12,6 +12,14 @@ pub struct Terminal(pub PtySession);
 impl Terminal {
     pub fn open(folder: &Folder, arguments: &[&str]) -> Terminal {
         let mut command = folder.command(arguments);
+        command.env("TERM", "xterm");
+        Terminal(rexpect::session::spawn_command(command, Some(120_000)).unwrap())
+    }
+
+    /// In a terminal of 80 columns and 24 rows.
+    fn small(folder: &Folder, arguments: &str) -> Terminal {
+        let mut command = folder.program("sh");
+        command.args(["-c", &format!("stty cols 80 rows 24; exec \"$0\" {arguments}"), env!("CARGO_BIN_EXE_refine")]);
         command.env("TERM", "xterm");
         Terminal(rexpect::session::spawn_command(command, Some(120_000)).unwrap())
     }
@@ -55,6 +63,58 @@ fn the_reversal_is_typed_saved_and_replayed() {
     }
     terminal.sees("reverse: totally correct").enter("save r.ron").sees("saved 9 commands").quit();
     folder.run(&["replay", "--total", "r.ron"]).exits(0).says("@(i + 1) := j");
+}
+
+#[test]
+fn a_weak_invariant_is_mended_by_one_command_and_earns_full_marks() {
+    let (task, steps) = WEAK_FIBONACCI.split_at(WEAK_FIBONACCI.find("var").unwrap());
+    let folder = Folder::new().with("task.ref", task.replace("spec", "question 5 forbid auto, hoare\nspec"));
+    let mut terminal = Terminal::open(&folder, &["task.ref"]);
+    steps.lines().for_each(|line| _ = terminal.enter(line));
+    terminal.sees("says nothing about `b`").enter("change inv a = fib(i) && b = fib(i + 1) && 0 <= i <= n");
+    terminal.enter("redo").enter("qed").sees("fibonacci: totally correct").enter("save answer.ron").quit();
+    assert!(!folder.read("answer.ron").contains("change"));
+    folder.run(&["mark", "--csv", "task.ref", "answer.ron"]).exits(0).says("answer.ron,5,5");
+}
+
+#[test]
+fn the_journal_keeps_a_change_and_the_steps_that_wait() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::open(&folder, &[]);
+    REVERSAL.lines().for_each(|line| _ = terminal.enter(line));
+    terminal.enter("change 1 var k, spare").enter("change 2 leading spare := 0").sees("wait for `redo`").quit();
+    folder.feed(&["--resume"], "leading j := spare\nredo").exits(0).says("reverse: totally correct");
+}
+
+#[test]
+fn every_step_of_a_demo_fits_a_small_terminal_with_pictures_on() {
+    let folder = Folder::new().with("wrong.ref", REVERSAL.replace("leading j := i\n", ""));
+    for name in ["reverse", "paper-reverse", "wrong.ref"] {
+        let mut terminal = Terminal::small(&folder, &format!("demo {name}"));
+        terminal.sees("q: quit").press("d");
+        let mut is_drawn = false;
+        loop {
+            let screen = terminal.sees("\x1b[2J").0.exp_string("q: quit").unwrap();
+            let lines: Vec<&str> = screen.lines().collect();
+            assert!(lines.len() <= 24 && lines.iter().all(|line| line.chars().count() <= 80), "{screen}");
+            is_drawn |= screen.contains("+--");
+            let numbers: Vec<&str> = lines[0].split([' ', ';']).skip(2).collect();
+            if numbers[0] == numbers[2] {
+                break;
+            }
+            terminal.press(" ");
+        }
+        assert!(is_drawn, "{name}");
+        terminal.press("q").ends();
+    }
+}
+
+#[test]
+fn a_long_error_breaks_between_words() {
+    let folder = Folder::new().with("weak.ref", WEAK_FIBONACCI);
+    let shown = Terminal::small(&folder, "check weak.ref").0.exp_eof().unwrap();
+    assert!(shown.lines().all(|line| line.chars().count() <= 80), "{shown}");
+    assert!(shown.split_whitespace().collect::<Vec<_>>().join(" ").contains("i + 1` keeps the invariant"), "{shown}");
 }
 
 #[test]

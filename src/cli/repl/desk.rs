@@ -63,7 +63,8 @@ impl Desk {
 
     /// Removes the journal, unless it is `worth_keeping` and has unsaved work. Says whether it stays.
     pub fn close(&mut self, worth_keeping: bool) -> bool {
-        let stays = worth_keeping && !self.session.history().is_empty() && self.session.saved() != self.on_disk;
+        let is_unsaved = !self.session.history().is_empty() && self.session.saved() != self.on_disk;
+        let stays = worth_keeping && (is_unsaved || !self.session.waiting().is_empty());
         self.journal.take().filter(|_| !stays).into_iter().for_each(Journal::discard);
         stays && !self.has_warned
     }
@@ -122,23 +123,25 @@ impl Desk {
         let comment: String = instruction.comment().lines().map(|line| format!("// {line}\n")).collect();
         let last = Last {
             text: comment + instruction.text(),
-            history: self.session.history().len(),
+            // A longer `change` overrides the shorter, so nothing is taken back for it.
+            history: if instruction.word() == "change" { usize::MAX } else { self.session.history().len() },
             runner: self.runner.clone(),
         };
         let outcome = self.runner.feed(&mut self.session, instruction).unwrap_or_else(|| Ok(Event::PassedOver.into()));
         let answered = outcome.and_then(|reply| match &reply.event {
             Event::Asked(query) => self.answer(query).inspect_err(|failure| self.count_question(query, failure)),
             Event::Imported(name, _) if instruction.word() == "load" => {
+                self.session.start_task(last.history, false);
                 self.own(&files::locate(&instruction.source.folder, name));
                 let mut markup = self.look.finished(&self.session);
-                markup.append(&self.look.reply(&self.session, &reply));
+                markup.append(&self.look.agenda(&self.session)).append(&self.look.reply(&self.session, &reply));
                 Ok((markup, Flow::Continue))
             }
             _ => Ok((self.look.reply(&self.session, &reply), Flow::Continue)),
         });
         self.session.interrupt().clear();
-        self.last =
-            Some(last).filter(|_| !matches!(instruction.word(), "undo" | "redo") && instruction.group().is_some());
+        self.last = Some(last)
+            .filter(|_| !matches!(instruction.word(), "undo" | "redo" | "edit") && instruction.group().is_some());
         let placed = |failure: Failure| failure.at(instruction.span()).within(&instruction.source);
         let (mut markup, flow) =
             answered.unwrap_or_else(|failure| (self.look.failure(&placed(failure)), Flow::Stumble));
@@ -156,6 +159,7 @@ impl Desk {
     fn answer(&mut self, query: &Query) -> Result<(Markup, Flow), Failure> {
         match query {
             Query::Quit => Ok((Markup::default(), Flow::Quit)),
+            Query::Edit => self.edit(),
             Query::Save(name) => self.save(name),
             Query::Display { unicode } => {
                 self.look.unicode = *unicode;

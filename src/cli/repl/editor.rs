@@ -9,7 +9,7 @@ use rustyline::validate::Validator;
 use rustyline::{Context, Helper};
 use unicode_width::UnicodeWidthStr;
 
-use crate::render::{Markup, Style};
+use crate::render::{Markup, Style, topics};
 use crate::semantics::algebra::LAWS;
 use crate::session::{Session, label};
 use crate::syntax::parse::FILE_COMMANDS;
@@ -30,6 +30,7 @@ pub struct Assistant {
     lemmas: Vec<String>,
     procedures: Vec<String>,
     labels: Vec<String>,
+    topics: Vec<String>,
     width: usize,
 }
 
@@ -43,7 +44,6 @@ impl Assistant {
             .unwrap_or_default();
         let vars = vars.iter().filter(|var| var.name.of_old().is_none()).map(|var| &*var.name);
         let defined = vocabulary.meanings().into_iter().map(|(name, _)| &**name);
-        let conditions = session.works().last().map_or(0, |work| work.stack.derivation().conditions().len());
         Assistant {
             names: vars.chain(defined).chain(WORDS).map(str::to_owned).collect(),
             lemmas: checker
@@ -55,7 +55,8 @@ impl Assistant {
                 .map(|lemma| lemma.name.to_string())
                 .collect(),
             procedures: vocabulary.contracts.iter().map(|contract| contract.symbol.name.to_string()).collect(),
-            labels: (0..conditions).map(label).collect(),
+            labels: (0..session.conditions().len()).map(label).collect(),
+            topics: topics(session),
             width,
         }
     }
@@ -77,11 +78,16 @@ impl Assistant {
         let commands = || COMMANDS.iter().map(|info| info.name);
         let mut known: Vec<&str> = match before.split_whitespace().collect::<Vec<_>>().as_slice() {
             [] => commands().collect(),
-            ["help"] => commands().chain(LAWS.iter().map(|law| law.name)).chain(["laws", "notation"]).collect(),
+            ["help"] => {
+                let others = self.topics.iter().map(String::as_str).chain(["laws", "notation"]);
+                commands().chain(LAWS.iter().map(|law| law.name)).chain(others).collect()
+            }
+            ["change"] => vec!["inv", "variant"],
+            ["change", number] if number.parse::<usize>().is_ok() => commands().collect(),
             ["display"] => vec!["ascii", "unicode"],
             ["use" | "lemmas"] => self.lemmas.iter().map(String::as_str).collect(),
             ["prove" | "why"] => self.labels.iter().map(String::as_str).collect(),
-            ["run"] | [.., "call"] => self.procedures.iter().map(String::as_str).collect(),
+            ["run" | "switch"] | [.., "call"] => self.procedures.iter().map(String::as_str).collect(),
             _ => self.names.iter().map(String::as_str).collect(),
         };
         known.retain(|name| name.starts_with(word));

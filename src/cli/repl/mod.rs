@@ -2,6 +2,7 @@
 
 mod console;
 mod desk;
+mod edit;
 mod editor;
 mod pipe;
 mod save;
@@ -21,12 +22,12 @@ const WELCOME: &str = "`help` lists the commands, and Tab completes them. New he
 
 /// Runs the REPL after loading `file` or the `resume`-th latest journal, and gives the exit code.
 pub fn run(file: Option<&Path>, resume: Option<usize>, solver: Option<Solver>, look: Look) -> u8 {
-    let mut desk = Desk::new(Session::new(solver), look);
+    let mut desk = Desk::new(Session::new(solver).remembering(), look);
     let mut journal = Journal::default();
     let loaded = match (file, resume) {
         (Some(path), _) => files::read(path).map(|instructions| {
             desk.session.enter(Some(path));
-            load(&mut desk, &instructions);
+            load(&mut desk, &instructions, true);
             desk.session.enter(None);
             desk.own(path);
         }),
@@ -51,11 +52,14 @@ pub fn run(file: Option<&Path>, resume: Option<usize>, solver: Option<Solver>, l
 }
 
 /// Runs commands as `check` would, and shows only where they end. Says whether all were accepted.
-fn load(desk: &mut Desk, instructions: &[Instruction]) -> bool {
-    let Checked { session, failures, .. } = Checked::run(std::mem::take(&mut desk.session), instructions);
+fn load(desk: &mut Desk, instructions: &[Instruction], may_be_task: bool) -> bool {
+    let Checked { mut session, failures, .. } = Checked::run(std::mem::take(&mut desk.session), instructions);
+    if may_be_task && failures.is_empty() {
+        session.start_task(0, false);
+    }
     let mut markup = desk.look.finished(&session);
     failures.iter().for_each(|failure| _ = markup.append(&desk.look.failure(failure)));
-    output::show(markup.append(&desk.look.situation(&session, None)));
+    output::show(markup.append(&desk.look.agenda(&session)).append(&desk.look.situation(&session, None)));
     desk.session = session;
     failures.iter().for_each(|failure| desk.count(failure));
     failures.is_empty()
@@ -75,5 +79,13 @@ fn resumed(desk: &mut Desk, rank: usize) -> Result<Journal, Failure> {
     let instructions: Vec<Instruction> =
         commands.iter().flat_map(|saved| Instruction::of_saved(saved, Source::typed(&saved.command))).collect();
     // If a step no longer holds, the old journal stays as it is.
-    Ok(if load(desk, &instructions) { journal } else { Journal::default() })
+    let is_whole = load(desk, &instructions, false);
+    if let count @ 1.. = journal.waiting().len() {
+        desk.session.keep_waiting(journal.waiting().to_vec());
+        output::show(&Markup::of(
+            Style::Doubtful,
+            format!("`redo` tries {} that a change left waiting", counted(count, "command")),
+        ));
+    }
+    Ok(if is_whole { journal } else { Journal::default() })
 }

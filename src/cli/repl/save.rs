@@ -42,6 +42,10 @@ impl Desk {
         let said = format!("saved {} to {}", counted(commands.len(), "command"), files::name_of(path));
         self.files.extend(path.canonicalize());
         self.on_disk = commands;
-        Ok(Markup::of(Style::Good, said))
+        let mut markup = Markup::of(Style::Good, said);
+        if let count @ 1.. = self.session.waiting().len() {
+            markup.line(Style::Doubtful, format!("not saved: {} waiting for `redo`", counted(count, "command")));
+        }
+        Ok(markup)
     }
 }

@@ -8,22 +8,27 @@ use super::repl::{Console, Desk, Flow};
 use crate::render::{Look, Markup, Style};
 use crate::session::{Checked, Demands, Failure, Instruction, Session, Source};
 
-const LESSONS: [&str; 6] = [
+const LESSONS: [&str; 10] = [
     include_str!("1-swap.ref"),
     include_str!("2-choice.ref"),
     include_str!("3-loops.ref"),
     include_str!("4-cells.ref"),
     include_str!("5-lists.ref"),
     include_str!("6-reversal.ref"),
+    include_str!("7-sequences.ref"),
+    include_str!("8-conditions.ref"),
+    include_str!("9-mending.ref"),
+    include_str!("10-lemmas.ref"),
 ];
 const CUE: &str = "Your turn";
-const AIDS: &str = "`hint` suggests a step, `solution` shows an answer, `next` moves on, and `quit` leaves.";
+const AIDS: &str = "`hint` helps, `solution` shows an answer, `next` moves on, and `quit` leaves.";
 
 /// The commands that set an exercise up, and those of its model answer.
 type Exercise<'a> = (&'a [Instruction], &'a [Instruction]);
 
 fn exercises(lesson: &[Instruction]) -> impl Iterator<Item = Exercise<'_>> {
-    lesson.split_inclusive(|instruction| instruction.word() == "qed").map(|part| {
+    // The `qed` of a lemma is followed at once by that of its derivation.
+    lesson.chunk_by(|one, next| one.word() != "qed" || next.word() == "qed").map(|part| {
         part.split_at(part.iter().position(|instruction| instruction.comment().starts_with(CUE)).unwrap_or(part.len()))
     })
 }
@@ -35,7 +40,7 @@ pub fn run(first: usize, look: Look) -> u8 {
             &Failure::unreadable(format!("there is no lesson {first}; the lessons are 1 to {}", LESSONS.len())),
         );
     }
-    let mut desk = Desk::new(Session::new(None), look);
+    let mut desk = Desk::new(Session::new(None).remembering(), look);
     let (mut console, blank) = (Console::open(&desk.session), desk.session.clone());
     for (number, text) in (1..).zip(LESSONS).skip(first - 1) {
         let (title, rest) = text.split_once('\n').unwrap_or_default();
@@ -81,9 +86,9 @@ fn practise((setting, answer): Exercise<'_>, desk: &mut Desk, console: &mut Cons
             _ => {}
         }
         let session = &desk.session;
-        let standing = session.works().last().filter(|work| work.closed).map(|work| session.standing(work));
+        let standing = session.latest().filter(|work| work.closed).map(|work| session.standing(work));
         let remark = match standing {
-            _ if session.works().len() != start.works().len() => {
+            _ if !session.departures_from(&start).is_empty() || session.works().len() != start.works().len() => {
                 desk.session = start.clone();
                 "That left the exercise, so it starts afresh."
             }
@@ -91,7 +96,7 @@ fn practise((setting, answer): Exercise<'_>, desk: &mut Desk, console: &mut Cons
                 "Something was admitted, so this is not solved yet. `undo` takes steps back."
             }
             Some(standing) if must_end && !standing.is_total() => {
-                "Correct if it ends; now `undo`, and give the loop a `variant`."
+                "Correct if it ends; now give the loop a variant with `change variant E`."
             }
             Some(_) => {
                 output::show(&Markup::of(Style::Good, "Solved."));
@@ -115,7 +120,9 @@ mod tests {
             let instructions = Source::typed(lesson).instructions();
             for (setting, answer) in exercises(&instructions) {
                 assert!(!answer.is_empty() && setting.iter().any(|step| step.word() == "spec"), "{lesson}");
-                let checked = Checked::run(Session::new(None), &[setting, answer].concat());
+                let set = Checked::run(Session::new(None), setting);
+                assert_eq!(set.status(Demands::NONE), Status::Incomplete, "{lesson}");
+                let checked = Checked::run(set.session, answer);
                 assert_eq!(checked.status(Demands::NONE), Status::Proved, "{:?}", checked.failures);
             }
         }

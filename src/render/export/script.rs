@@ -17,7 +17,8 @@ pub fn script(story: &Story) -> String {
         slots[place].is_apart &= slots[place] != slots[place - 1];
     }
     let (history, mut page, mut place) = (story.session().history(), Page::default(), 0);
-    let end = Aside { entries: history.len()..history.len(), comment: String::new(), command: String::new() };
+    let end =
+        Aside { entries: history.len()..history.len(), comment: String::new(), command: String::new(), failure: None };
     for aside in story.asides.iter().chain([&end]) {
         for (entry, slot) in history.iter().zip(&slots).take(aside.entries.start).skip(place) {
             let solver = entry.saved.solver.map(|solver| format!("Needs --smt {solver}."));
@@ -63,11 +64,11 @@ fn nesting(derivation: &Draft) -> Vec<Slot> {
 fn slot(scene: &Scene<'_>, of_goals: &[Vec<Slot>]) -> Slot {
     let word = first_word(scene.command());
     let session = if word == "goal" { scene.after } else { scene.before };
-    let goal = session.current().and_then(|work| work.stack.first_id());
-    let of_goal = goal.map_or(Slot::default(), |goal| of_goals[session.works().len() - 1][goal]);
+    let goal = session.current().and_then(|work| Some((work.id(), work.stack.first_id()?)));
+    let of_goal = goal.map_or(Slot::default(), |(work, goal)| of_goals[work].get(goal).copied().unwrap_or_default());
     let is_inside = usize::from(scene.after.proving().is_some() && word != "prove");
     match scene.before.proving().map(|proving| &proving.subject) {
-        _ if word == "spec" || word == "lemma" => Slot::default(),
+        _ if ["spec", "lemma", "switch", "question"].contains(&word) => Slot::default(),
         Some(Subject::Lemma(_)) => Slot { level: is_inside, ..Slot::default() },
         Some(_) => Slot { level: of_goal.level + is_inside, is_apart: false, ..of_goal },
         None => Slot { is_apart: of_goal.is_apart && word != "prove", ..of_goal },
@@ -98,6 +99,8 @@ struct Page {
     /// Whether the last thing written wants a blank line after it.
     is_finished: bool,
     in_derivation: bool,
+    /// Whether the last thing written is a `question`, which stays with its statement.
+    has_question: bool,
 }
 
 impl Page {
@@ -107,7 +110,8 @@ impl Page {
         }
         let (word, stands_alone) = (first_word(command), !self.in_derivation && is_statement(command));
         let is_long = !comment.is_empty() || command.contains('\n');
-        let is_opening = word == "spec" || word == "lemma" || (stands_alone && is_long);
+        let is_heading = ["spec", "lemma", "switch", "question"].contains(&word) && !self.has_question;
+        let is_opening = is_heading || (stands_alone && is_long && !self.has_question);
         if !self.text.is_empty() && (self.is_finished || is_opening) {
             self.text.push('\n');
         }
@@ -116,7 +120,8 @@ impl Page {
             self.text += format!("{}{line}", INDENT.repeat(level)).trim_end();
             self.text.push('\n');
         }
-        self.in_derivation = word == "spec" || (self.in_derivation && word != "qed");
+        self.has_question = word == "question";
+        self.in_derivation = word == "spec" || word == "switch" || (self.in_derivation && word != "qed");
         self.is_finished = word == "qed" || (stands_alone && is_definition(command) && command.contains('\n'));
         self.level = level;
     }

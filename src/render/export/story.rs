@@ -8,7 +8,7 @@ use crate::calculus::GoalId;
 use crate::entail::external::Solver;
 use crate::justify::{Applied, Draft};
 use crate::limits::EXPORTED_COMMANDS;
-use crate::session::{Checked, Entry, Event, Failure, Instruction, Runner, Session, Work, files};
+use crate::session::{Checked, Demands, Entry, Event, Failure, Instruction, Runner, Session, Status, Work, files};
 use crate::syntax::ast::Query;
 use crate::syntax::token::{Class, Token, tokens};
 
@@ -30,6 +30,8 @@ pub(super) struct Aside {
     pub comment: String,
     /// A command that was left incomplete or passed over. Empty for a comment alone.
     pub command: String,
+    /// Why the command is wrong, if it is one to show.
+    pub failure: Option<Failure>,
 }
 
 /// One accepted command.
@@ -40,7 +42,7 @@ pub(super) struct Scene<'s> {
     pub after: &'s Session,
 }
 
-/// What a step did to the last derivation.
+/// What a step did to its derivation.
 pub(super) struct Refined<'s> {
     pub work: &'s Work,
     /// The goal that the step was taken on.
@@ -51,20 +53,35 @@ pub(super) struct Refined<'s> {
 }
 
 impl Story {
-    /// Runs a file as `check` does.
-    pub fn of_file(path: &Path, solver: Option<Solver>) -> Result<Story, Failure> {
+    /// Runs a file as `check` does. For a `lecture`, it goes on past a wrong step as `demo` does.
+    pub fn of_file(path: &Path, solver: Option<Solver>, is_lecture: bool) -> Result<Story, Failure> {
         let mut session = Session::new(solver);
         session.enter(Some(path));
         let stem = path.file_stem().filter(|_| path != Path::new("-")).unwrap_or("derivation".as_ref());
         let instructions = files::read(path)?;
         let heading = instructions.first().and_then(|first| heading(first.comment()));
         let title = heading.map_or_else(|| crate::syntax::clean(&stem.to_string_lossy()), str::to_owned);
-        Ok(Story::run(title, session, &instructions))
+        let story = Story::run(title.clone(), session.clone(), &instructions, Runner::default());
+        if !is_lecture || story.checked.status(Demands::NONE) != Status::Wrong {
+            return Ok(story);
+        }
+        let mut whole = Story::run(title, session, &instructions, Runner::persistent());
+        // An error that only follows from an earlier one is not shown, unless it has a counterexample of its own.
+        let is_first = |it: &Failure| {
+            story.checked.failures.iter().any(|first| (first.span, &first.message) == (it.span, &it.message))
+        };
+        for aside in &mut whole.asides {
+            aside.failure.take_if(|it| {
+                it.status != Status::Wrong || !(is_first(it) || it.evidence.is_some() || it.run.is_some())
+            });
+        }
+        whole.checked.failures = story.checked.failures;
+        Ok(whole)
     }
 
-    fn run(title: String, session: Session, instructions: &[Instruction]) -> Story {
+    fn run(title: String, session: Session, instructions: &[Instruction], mut runner: Runner) -> Story {
         let mut checked = Checked { session, failures: vec![], notes: vec![] };
-        let (mut runner, mut asides) = (Runner::default(), Vec::<Aside>::new());
+        let mut asides = Vec::<Aside>::new();
         for instruction in instructions {
             let start = checked.session.history().len();
             let outcome = runner.feed(&mut checked.session, instruction);
@@ -72,24 +89,27 @@ impl Story {
             let reply = match outcome {
                 Some(Ok(reply)) => reply,
                 unaccepted => {
-                    checked.failures.extend(unaccepted.and_then(Result::err));
-                    asides.push(Aside { entries: start..end, comment, command: instruction.text().to_owned() });
+                    let (command, failure) = (instruction.text().to_owned(), unaccepted.and_then(Result::err));
+                    checked.failures.extend(failure.clone());
+                    let failure = failure.filter(|it| it.status == Status::Wrong);
+                    asides.push(Aside { entries: start..end, comment, command, failure });
                     continue;
                 }
             };
             checked.notes.extend(reply.notes.into_iter().map(|note| (instruction.clone(), note)));
             match reply.event {
                 Event::Undone(_) => while asides.pop_if(|aside| aside.entries.end > end).is_some() {},
+                Event::Revised(revised) => while asides.pop_if(|aside| aside.entries.end > revised.kept).is_some() {},
                 Event::Asked(Query::Quit) => return Story { title, checked, asides },
                 Event::Asked(_) | Event::Imported(..) | Event::Redone(_) => {
-                    asides.push(Aside { entries: start..start, comment, command: String::new() })
+                    asides.push(Aside { entries: start..start, comment, command: String::new(), failure: None })
                 }
                 _ => {}
             }
         }
         let end = checked.session.history().len();
         let comment = instructions.last().map(closing_comment).unwrap_or_default();
-        asides.push(Aside { entries: end..end, comment, command: String::new() });
+        asides.push(Aside { entries: end..end, comment, command: String::new(), failure: None });
         Story { title, checked, asides }
     }
 
@@ -138,7 +158,8 @@ impl Story {
 
     /// The comments after the last command.
     pub(super) fn epilogue(&self) -> String {
-        let last = self.asides.iter().filter(|aside| aside.entries.start == self.session().history().len());
+        let is_last = |aside: &&Aside| aside.entries.start == self.session().history().len() && aside.failure.is_none();
+        let last = self.asides.iter().filter(is_last);
         last.map(|aside| aside.comment.as_str()).collect::<Vec<_>>().join("\n\n")
     }
 
@@ -200,8 +221,10 @@ impl<'s> Scene<'s> {
 
     /// What the command refined, if it is a step of a derivation.
     pub fn refined(&self) -> Option<Refined<'s>> {
-        let work = self.after.works().last()?;
-        let earlier = self.before.works().get(self.after.works().len() - 1)?.stack.derivation();
+        let work = self.after.latest()?;
+        let earlier = self.before.works().get(work.id())?.stack.derivation();
+        // A lemma may have had the derivation done afresh, which refines nothing new.
+        self.before.proving().is_none().then_some(())?;
         let derivation: &Draft = work.stack.derivation();
         let goals: Vec<GoalId> = derivation.refined_since(earlier.mark()).collect();
         let laws = goals.iter().filter_map(|goal| derivation.applied(*goal)).collect();

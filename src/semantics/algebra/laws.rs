@@ -74,8 +74,8 @@ pub const LAWS: &[Law] = &[
     ),
     law(
         "variant",
-        "w : [P, Q] ⊑ while b do w : [I && b && E = V, I && E < V] od, which ends",
-        "as for while, V is new, and I && b |- E >= 0",
+        "w : [P, Q] ⊑ while b do w : [I && b && E = V, I && E < V] od",
+        "P |- I, I && !b |- Q, I && b |- E >= 0, and V is new; the loop then ends",
         "while b inv I variant E",
         variant,
     ),

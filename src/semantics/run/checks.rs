@@ -85,13 +85,13 @@ impl<'a> Interpreter<'a> {
     }
 
     fn checker(&self, steps: u64) -> Evaluator<'a> {
-        let steps = steps + STEPS_PER_PART * size_of(&self.state);
+        let steps = (steps + STEPS_PER_PART * size_of(&self.state)).min(self.options.check_limit);
         Evaluator::new(self.theory, &Budget::interruptible(steps, &self.options.interrupt))
     }
 
     /// Checks `assertion` if the run has earned the time.
     fn check(&mut self, assertion: &Term, variant: &[Term], annotation: fn(Term) -> Annotation) -> Outcome<Passed> {
-        if self.checking > FIRST_CREDIT + CREDIT_PER_STEP * self.steps {
+        if self.checking > (FIRST_CREDIT + CREDIT_PER_STEP * self.steps).min(self.options.check_limit) {
             self.checks.skipped += 1;
             return Ok(Passed::default());
         }

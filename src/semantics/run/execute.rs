@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::machine::{Call, Interpreter, Measure, Outcome, Task};
-use super::{Checks, End, Options, Run, Traced};
+use super::{Checks, End, Options, Run, Traced, Visit};
 use crate::budget::Budget;
 use crate::logic::{Definitions, Int, Op, Symbol, Term, Var};
 use crate::program::{Command, Contract, Loop, Procedure, Program, Target};
@@ -47,6 +47,7 @@ impl<'a> Interpreter<'a> {
             checking: 0,
             trace: vec![],
             untraced: 0,
+            visits: vec![],
         }
     }
 
@@ -56,8 +57,18 @@ impl<'a> Interpreter<'a> {
             Err(end) => end,
         };
         let end = if self.options.interrupt.is_raised() { End::Interrupted } else { end };
-        let Interpreter { state: after, steps, checks, trace, untraced, .. } = self;
-        Run { end, after, within: self.call.contract.symbol.name.clone(), steps, checks, trace, untraced }
+        let Interpreter { state: after, steps, checks, trace, untraced, visits, checking, .. } = self;
+        Run {
+            end,
+            after,
+            within: self.call.contract.symbol.name.clone(),
+            steps,
+            checks,
+            trace,
+            untraced,
+            visits,
+            checking,
+        }
     }
 
     fn run_all(&mut self) -> Outcome {
@@ -102,6 +113,9 @@ impl<'a> Interpreter<'a> {
                     self.set(var, Some(value));
                 }
                 self.tasks.push(Task::Run(body));
+            }
+            Program::Hole(Some(probe), _) if self.options.probes.contains(probe) => {
+                self.visits.push(Visit { probe: *probe, state: self.state.clone(), traced: self.trace.len() });
             }
             Program::Hole(number, _) => return Err(End::Open(*number)),
         }

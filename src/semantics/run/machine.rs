@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{Checks, End, Options, Traced};
+use super::{Checks, End, Options, Traced, Visit};
 use crate::logic::{Definitions, Int, Var};
 use crate::program::{Command, Contract, Loop, Procedure, Program};
 use crate::semantics::{Evaluator, State, Store, Value};
@@ -31,6 +31,7 @@ pub struct Interpreter<'a> {
     pub checking: u64,
     pub trace: Vec<Traced>,
     pub untraced: u64,
+    pub visits: Vec<Visit>,
 }
 
 /// A procedure in progress.

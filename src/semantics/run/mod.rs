@@ -7,9 +7,7 @@ mod start;
 #[cfg(test)]
 mod tests;
 
-#[cfg(test)]
-pub use self::start::random_start;
-pub use self::start::start;
+pub use self::start::{random_start, start};
 use super::{Failure, State};
 use crate::budget::Interrupt;
 use crate::logic::{Definitions, Int, Name, Symbol, Term};
@@ -27,11 +25,22 @@ pub struct Options {
     /// is taken. Without it the plainest choice is made.
     pub seed: Option<u64>,
     pub interrupt: Interrupt,
+    /// The numbers of the holes that are only probes: the run notes its state there, and goes on.
+    pub probes: Vec<usize>,
+    /// The evaluator's steps for all the checks together.
+    pub check_limit: u64,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Options { step_limit: STEP_LIMIT, trace: false, seed: None, interrupt: Interrupt::default() }
+        Options {
+            step_limit: STEP_LIMIT,
+            trace: false,
+            seed: None,
+            interrupt: Interrupt::default(),
+            probes: vec![],
+            check_limit: u64::MAX,
+        }
     }
 }
 
@@ -49,6 +58,25 @@ pub struct Run {
     pub trace: Vec<Traced>,
     /// The commands that came after those, and are not in the trace.
     pub untraced: u64,
+    pub visits: Vec<Visit>,
+    /// The evaluator's steps that the checks on the way have taken.
+    pub checking: u64,
+}
+
+/// A run, with the procedure and the state that it started from.
+#[derive(Clone, Debug)]
+pub struct Trial {
+    pub name: Name,
+    pub before: State,
+    pub run: Run,
+}
+
+/// The state at one of [`Options::probes`], and the length of the trace there.
+#[derive(Clone, Debug)]
+pub struct Visit {
+    pub probe: usize,
+    pub state: State,
+    pub traced: usize,
 }
 
 /// The times that an invariant, variant or callee's contract was due to be checked.

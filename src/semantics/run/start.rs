@@ -40,7 +40,6 @@ pub fn start(
 }
 
 /// A state of the precondition with about `size` nodes and elements, if one short search finds one.
-#[cfg(test)]
 pub fn random_start(theory: &Definitions, contract: &Contract, seed: u64, size: usize) -> Option<State> {
     let (given, evaluator) = (Store::new(), Evaluator::new(theory, &Budget::new(RANDOM_STEPS)));
     evaluator.sample(&unsettled(contract, &given), &contract.pre, &given, Sampler::random(seed, size)).one()

@@ -22,13 +22,18 @@ const MOST_KEPT: usize = 50;
 struct Change {
     keep: usize,
     add: Vec<Step>,
+    /// The commands that a revision could not replay, if they have changed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    waiting: Option<Vec<Step>>,
 }
 
 #[derive(Debug, Default)]
 pub struct Journal {
     /// Made when there is first something to write.
     file: Option<(File, PathBuf)>,
-    written: usize,
+    /// The serial numbers of the entries that it holds.
+    written: Vec<u64>,
+    waiting: Vec<Saved>,
     /// The length of the file up to its last whole line.
     length: u64,
 }
@@ -48,31 +53,43 @@ fn abandoned() -> Vec<(File, PathBuf)> {
 }
 
 impl Journal {
+    /// The commands that wait for `redo`.
+    pub fn waiting(&self) -> &[Saved] {
+        &self.waiting
+    }
+
     /// Takes over the `rank`-th latest abandoned journal, from 1. Gives its commands, and how many are older.
     pub fn resume(rank: usize) -> Option<(Journal, Vec<Saved>, usize)> {
         let mut all = abandoned().into_iter();
         let (mut file, path) = all.nth(rank.checked_sub(1)?)?;
         let (mut bytes, mut commands, mut length) = (Vec::new(), Vec::new(), 0);
+        let mut waiting = Vec::new();
         file.read_to_end(&mut bytes).ok()?;
         // A kill may have torn the last line.
         for line in bytes.split_inclusive(|byte| *byte == b'\n').take_while(|line| line.ends_with(b"\n")) {
-            let Ok(Change { keep, add }) = serde_json::from_slice(line) else { break };
+            let Ok(Change { keep, add, waiting: now }) = serde_json::from_slice(line) else { break };
+            waiting = now.map_or(waiting, |steps| steps.into_iter().flat_map(Step::into_saved).collect());
             commands.truncate(keep);
             commands.extend(add.into_iter().flat_map(Step::into_saved));
             length += line.len() as u64;
         }
-        Some((Journal { file: Some((file, path)), written: commands.len(), length }, commands, all.len()))
+        Some((Journal { file: Some((file, path)), written: vec![], waiting, length }, commands, all.len()))
     }
 
-    /// Brings the journal up to date. It must be called after each command, or it may miss what was undone.
+    /// Brings the journal up to date.
     pub fn sync(&mut self, session: &Session) -> io::Result<()> {
         let history = session.history();
-        if history.len() == self.written {
+        let keep = history
+            .iter()
+            .zip(&self.written)
+            .rposition(|(entry, serial)| entry.serial == *serial)
+            .map_or(0, |last| last + 1);
+        let waiting = (session.waiting() != self.waiting).then(|| session.waiting().iter().map(Step::from).collect());
+        if keep == history.len() && keep == self.written.len() && waiting.is_none() {
             return Ok(());
         }
-        self.written = self.written.min(history.len());
-        let add = history[self.written..].iter().map(|entry| Step::from(&entry.saved)).collect();
-        let line = serde_json::to_string(&Change { keep: self.written, add })? + "\n";
+        let add = history[keep..].iter().map(|entry| Step::from(&entry.saved)).collect();
+        let line = serde_json::to_string(&Change { keep, add, waiting })? + "\n";
         let (file, _) = match &mut self.file {
             Some(open) => open,
             none => none.insert(create()?),
@@ -80,7 +97,8 @@ impl Journal {
         // Writing from the last whole line mends what a full disk has torn.
         file.seek(io::SeekFrom::Start(self.length))?;
         file.write_all(line.as_bytes())?;
-        (self.written, self.length) = (history.len(), self.length + line.len() as u64);
+        self.written.splice(keep.., history[keep..].iter().map(|entry| entry.serial));
+        (self.waiting, self.length) = (session.waiting().to_vec(), self.length + line.len() as u64);
         file.set_len(self.length)
     }
 

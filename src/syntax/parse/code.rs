@@ -7,9 +7,9 @@ use nom::sequence::{delimited, preceded, separated_pair, terminated};
 
 use super::input::{Input, Parsed, after, commas, fail, need, nested, token, until, word};
 use super::term::{atom, binder, indexed, term, variant};
-use crate::syntax::Problem;
 use crate::syntax::ast::{Annotations, Code, CodeKind, Command, Expr, Word};
 use crate::syntax::token::Class;
+use crate::syntax::{Problem, Span};
 
 /// `@` and its address.
 fn address(input: Input<'_>) -> Parsed<'_, Expr> {
@@ -80,10 +80,17 @@ fn assignment(start: Input<'_>) -> Parsed<'_, Command> {
 
 pub fn annotations(input: Input<'_>) -> Parsed<'_, Annotations> {
     let names = || delimited(opt(token("(")), commas(word), opt(token(")")));
-    let (input, early) = after("inv", term).parse(input)?;
-    let (input, (variant, before)) = (variant, after("as", names())).parse(input)?;
-    let (input, invariant) = if early.is_some() { (input, early) } else { after("inv", term).parse(input)? };
-    Ok((input, Annotations { invariant, variant, before: before.unwrap_or_default() }))
+    let clause = |from: Input<'_>, to: Input<'_>| match from.end == to.end {
+        true => Span { start: from.end, end: from.end },
+        false => from.until(to),
+    };
+    let (second, early) = after("inv", term).parse(input)?;
+    let (third, variant) = variant(second)?;
+    let (fourth, before) = after("as", names()).parse(third)?;
+    let (rest, invariant) = if early.is_some() { (fourth, early) } else { after("inv", term).parse(fourth)? };
+    let invariant_span = if rest.end == fourth.end { clause(input, second) } else { clause(fourth, rest) };
+    let (before, variant_span) = (before.unwrap_or_default(), clause(second, third));
+    Ok((rest, Annotations { invariant, variant, before, invariant_span, variant_span }))
 }
 
 /// `[P, Q]`

@@ -101,10 +101,27 @@ impl<'a> Input<'a> {
     /// Whether a command that is complete so far ends here.
     pub fn at_boundary(&self) -> bool {
         let token = self.peek();
-        // `tree` is a command, and also everybody's first predicate.
-        let applied = token.is("tree") && self.advance().at("(");
-        token.class == Class::End
-            || (token.starts_line && token.class == Class::Word && command(token.text).is_some() && !applied)
+        token.class == Class::End || (token.starts_line && token.class == Class::Word && self.at_command())
+    }
+
+    /// Whether the next word is a command's name, and is not used as a name of the user's.
+    fn at_command(&self) -> bool {
+        let rest = self.advance();
+        let (next, is_word) = (rest.peek(), rest.peek().class == Class::Word);
+        match self.peek().text {
+            // `tree` is also everybody's first predicate.
+            "tree" => !rest.at("("),
+            // Released scripts may start a line with one of these as a variable, after `frame` or `open`.
+            "steps" | "edit" => rest.at_line_end() && (next.class != Class::Symbol && !INFIX.contains(&next.text)),
+            "switch" => !rest.at_line_end() && is_word && !INFIX.contains(&next.text),
+            "change" => !rest.at_line_end() && (next.class == Class::Number || rest.at("inv") || rest.at("variant")),
+            "question" => next.class == Class::Number,
+            name => command(name).is_some(),
+        }
+    }
+
+    pub fn at_line_end(&self) -> bool {
+        self.peek().starts_line || self.peek().class == Class::End
     }
 
     /// The error of finding the next token where `what` belongs.
@@ -142,6 +159,8 @@ pub fn token<'a>(text: &'static str) -> impl Fn(Input<'a>) -> Parsed<'a, ()> {
 pub fn need<'a>(text: &'static str) -> impl Fn(Input<'a>) -> Parsed<'a, ()> {
     move |input| token(text)(input).or_else(|_| input.expected(&format!("`{text}`")))
 }
+
+const INFIX: [&str; 4] = ["and", "or", "div", "mod"];
 
 /// The words that can start a term, and so cannot name a variable.
 pub const RESERVED: &[&str] = &["true", "false", "emp", "null", "not", "if", "match", "exists", "forall", "_"];

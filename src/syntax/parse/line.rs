@@ -10,11 +10,12 @@ use nom::sequence::{preceded, separated_pair};
 use super::code::{annotations, at_keyword, command, conditions, program};
 use super::file_name::path;
 use super::input::{Input, Parsed, after, commas, fail, need, optional, token, until, word};
+use super::question::question;
 use super::term::{at_equation, atom, binder, sort, term, variant};
 use crate::logic::Name;
-use crate::syntax::ast::{Binder, Command, Equation, Expr, ExprKind, Line, Query, SortExpr, Spec, Step, Word};
+use crate::syntax::ast::{Binder, Command, Equation, Expr, ExprKind, Line, Part, Query, SortExpr, Spec, Step, Word};
 use crate::syntax::token::Class;
-use crate::syntax::{COMMANDS, Problem, did_you_mean};
+use crate::syntax::{COMMANDS, Group, Problem, did_you_mean};
 
 pub fn line(start: Input<'_>) -> Parsed<'_, Line> {
     let input = start.advance();
@@ -47,10 +48,43 @@ pub fn line(start: Input<'_>) -> Parsed<'_, Line> {
         "done" => Ok((input, Line::Done)),
         "abort" => Ok((input, Line::Abort)),
         "qed" => Ok((input, Line::Qed)),
-        "undo" => Ok((input, Line::Undo)),
-        "redo" => Ok((input, Line::Redo)),
+        "undo" => count.map(Line::Undo).parse(input),
+        "redo" => count.map(Line::Redo).parse(input),
+        "change" if !is_assigned(start) => change(input),
+        "switch" if !is_assigned(start) => word.map(Line::Switch).parse(input),
+        "question" if !is_assigned(start) => question.map(|it| Line::Question(Arc::new(it))).parse(input),
         _ => nom::branch::alt((step.map(Line::Step), query.map(Line::Query), unknown)).parse(start),
     }
+}
+
+fn is_assigned(input: Input<'_>) -> bool {
+    !at_keyword(input, input.peek().text)
+}
+
+/// How many commands to undo or redo.
+fn count(input: Input<'_>) -> Parsed<'_, usize> {
+    match input.peek().text.parse() {
+        _ if input.at_line_end() => Ok((input, 1)),
+        Ok(count @ 1..) => Ok((input.advance(), count)),
+        _ => input.expected("a number of commands"),
+    }
+}
+
+fn change(start: Input<'_>) -> Parsed<'_, Line> {
+    let input = start.advance();
+    let (part, from, rest) = match (start.peek().text, start.peek().text.parse()) {
+        ("inv", _) => (Part::Invariant, start, term(input)?.0),
+        ("variant", _) => (Part::Variant, start, variant(start)?.0),
+        (_, Ok(number)) => {
+            let group = crate::syntax::command(input.peek().text).map(|info| info.group);
+            if (matches!(group, Some(Group::Moving | Group::Asking)) && !input.at("goal")) || input.at("switch") {
+                return input.expected("a step");
+            }
+            (Part::Step(number), input, line(input)?.0)
+        }
+        _ => return start.expected("the number of a step, `inv` or `variant`"),
+    };
+    Ok((rest, Line::Change(part, from.until(rest))))
 }
 
 fn unknown<T>(input: Input<'_>) -> Parsed<'_, T> {
@@ -117,6 +151,8 @@ fn query(start: Input<'_>) -> Parsed<'_, Query> {
         "lemmas" => (topic().0, Query::Lemmas(topic().1)),
         "why" => optional(input, word).map(|(rest, label)| (rest, Query::Why(label)))?,
         "show" => (input, Query::Show),
+        "steps" if !is_assigned(start) => (input, Query::Steps),
+        "edit" if !is_assigned(start) => (input, Query::Edit),
         "tree" => (input, Query::Tree),
         "draw" => (input, Query::Draw),
         "hint" => (input, Query::Hint),

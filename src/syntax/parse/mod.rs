@@ -4,11 +4,13 @@ mod code;
 mod file_name;
 mod input;
 mod line;
+mod question;
 mod term;
 
 pub use file_name::{FILE_COMMANDS, clean_script, forced};
 pub use input::RESERVED;
 use input::{Input, Parsed};
+pub use question::OPERATORS;
 
 use super::ast::Statement;
 use super::token::{Class, Token, tokens};

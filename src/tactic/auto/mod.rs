@@ -9,7 +9,7 @@ mod known;
 mod layout;
 mod values;
 
-pub(super) use known::Known;
+pub use known::Known;
 
 use super::{Stack, attempt};
 use crate::budget::Budget;
@@ -46,6 +46,15 @@ struct Search<'a> {
 /// Steps that close the first goal, each already checked.
 pub fn search(stack: &Stack, checker: &Checker<'_>) -> Option<Vec<Step>> {
     let (goal, budget) = (stack.first()?, checker.budget(SEARCH_STEPS));
+    closing(goal, idle_guard(stack, goal, checker, &budget), checker, &budget)
+}
+
+/// The same for a goal that is on no stack, and is not the body of a loop without a variant.
+pub fn search_from(goal: &Goal, checker: &Checker<'_>) -> Option<Vec<Step>> {
+    closing(goal, None, checker, &checker.budget(SEARCH_STEPS))
+}
+
+fn closing(goal: &Goal, idle: Option<Term>, checker: &Checker<'_>, budget: &Budget) -> Option<Vec<Step>> {
     let mut scope = goal.scope().to_vec();
     let mut results = Vec::new();
     for var in goal.frame().iter().filter(|var| goal.post().mentions(&var.name)) {
@@ -54,9 +63,9 @@ pub fn search(stack: &Stack, checker: &Checker<'_>) -> Option<Vec<Step>> {
         results.push((var.clone(), result));
     }
     let at_end: Subst = results.iter().map(|(var, result)| (var.name.clone(), result.term())).collect();
-    let progress = idle_guard(stack, goal, checker, &budget).map(|guard| advances(&guard, &at_end));
+    let progress = idle.map(|guard| advances(&guard, &at_end));
     let claim = goal.entails(&Term::and([at_end.apply(goal.post())].into_iter().chain(progress)));
-    let setting = Setting { theory: checker.theory, givens: &Term::bool(true), scope: &scope, budget: &budget };
+    let setting = Setting { theory: checker.theory, givens: &Term::bool(true), scope: &scope, budget };
     let known = Known::new(&claim, goal, &setting);
     let mut search = Search { setting, goal, results, refuters: vec![] };
     let plan = (0..=MOST_BRANCHING).find_map(|depth| search.plan(&known, depth))?;

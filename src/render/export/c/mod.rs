@@ -4,6 +4,8 @@ mod function;
 mod names;
 mod runtime;
 
+use std::collections::BTreeSet;
+
 use self::function::{Unit, function};
 use self::names::{Names, comment};
 #[cfg(test)]
@@ -13,7 +15,7 @@ use super::story::{Story, first_word, is_definition};
 use crate::program::Procedure;
 use crate::render::report::bracketed;
 use crate::render::{Look, Markup, correctness};
-use crate::session::Failure;
+use crate::session::{Failure, Work};
 use crate::syntax::Doc;
 
 const LOOK: Look = Look { width: 96, unicode: false };
@@ -26,12 +28,20 @@ pub fn c(story: &Story) -> Result<String, Failure> {
     if procedures.is_empty() {
         return Err(Failure::unreadable("there is no `spec` in this script, and so no program to write as C"));
     }
-    let names = procedure_names(&procedures);
+    let called: BTreeSet<usize> = session.works().iter().flat_map(Work::calls).collect();
+    let is_left_out = |id: usize| session.is_replaced(&session.works()[id]) && !called.contains(&id);
+    let names = procedure_names(&procedures, is_left_out);
     let unit = Unit { procedures: &procedures, names: &names };
     let (mut program, mut works) = (String::new(), session.works().iter().zip(&procedures).peekable());
+    let called_early: BTreeSet<usize> =
+        session.works().iter().flat_map(|work| work.calls().filter(|id| *id > work.id())).collect();
+    for id in called_early {
+        program += &format!("{};\n\n", function(unit, &procedures[id]).split(" {").next().unwrap_or_default());
+    }
     for (place, (entry, narration)) in session.history().iter().zip(narration).enumerate() {
         let command = &entry.saved.command;
         let (about, code) = match works.next_if(|(work, _)| work.entry == place) {
+            Some((work, _)) if is_left_out(work.id()) => continue,
             Some((work, procedure)) => {
                 let (_, label, reasons) = correctness(&session.standing(work));
                 let contract = printed("", &LOOK.printer().contract(&procedure.contract));
@@ -55,9 +65,10 @@ pub fn c(story: &Story) -> Result<String, Failure> {
     Ok(format!("{title}\n\n{HEADERS}\n{}{}\n", runtime::support(&program, has_heap), program.trim_end()))
 }
 
-pub(super) fn procedure_names(procedures: &[Procedure]) -> Vec<String> {
+pub(super) fn procedure_names(procedures: &[Procedure], is_left_out: impl Fn(usize) -> bool) -> Vec<String> {
     let mut names = Names::default();
-    procedures.iter().map(|procedure| names.procedure(&procedure.contract.symbol.name)).collect()
+    let symbols = procedures.iter().map(|procedure| &procedure.contract.symbol);
+    symbols.map(|it| if is_left_out(it.id) { String::new() } else { names.procedure(&it.name) }).collect()
 }
 
 /// `doc` after `label`, broken to the width of a comment.

@@ -1,15 +1,19 @@
 //! Slides in one offline file: a slide for each command.
 
+mod heaps;
 mod svg;
+mod text;
+mod wrong;
 
+use self::heaps::heaps;
+use self::text::{block, escaped, panel, prose, remarks, styled};
 use super::script::laid_out;
-use super::story::{Scene, Story, first_word, is_definition, paragraphs, quotations};
-use crate::calculus::Goal;
-use crate::logic::Term;
+use super::story::{Aside, Scene, Story, first_word, is_definition};
+use crate::calculus::{Form, Goal};
+use crate::program::Command;
 use crate::render::report::{bracketed, verdict};
-use crate::render::{Look, Markup, Picture, Style, correctness, counted};
+use crate::render::{Look, Markup, Style, correctness, counted};
 use crate::session::{Failure, Session, Subject, Work, label};
-use crate::syntax::one_line;
 
 /// The layouts of the narrow column, of the wide one, and of a slide with only one.
 const NARROW: Look = Look { width: 46, unicode: true };
@@ -17,9 +21,6 @@ const WIDE: Look = Look { width: 59, unicode: true };
 const WHOLE: Look = Look { width: 90, unicode: true };
 /// The lines of a long program that are shown on each side of what has changed.
 const CONTEXT: usize = 40;
-/// The disjuncts of an assertion that are drawn.
-const MOST_CASES: usize = 4;
-
 /// The lines of definitions that share a slide.
 const MOST_LINES: usize = 16;
 
@@ -37,7 +38,12 @@ struct Slide {
 pub fn html(story: &Story) -> Result<String, Failure> {
     let (narration, mut slides) = (story.bounded_narration()?, Vec::<Slide>::new());
     let narrated = |scene: &Scene<'_>| Some(slide(story.session(), scene, narration[scene.place].clone()?));
-    for slide in story.scenes(narrated).into_iter().flatten() {
+    let mut asides = story.asides.iter().peekable();
+    let with_mistakes = |(place, slide): (usize, Option<Slide>)| {
+        let earlier = std::iter::from_fn(|| asides.next_if(|aside| aside.entries.start <= place));
+        earlier.filter_map(mistake).chain(slide).collect::<Vec<_>>()
+    };
+    for slide in story.scenes(narrated).into_iter().chain([None]).enumerate().flat_map(with_mistakes) {
         let joins = |last: &&mut Slide| {
             let length = last.body.lines().chain(slide.body.lines()).count();
             last.is_preamble && slide.is_preamble && slide.narration.is_empty() && length <= MOST_LINES
@@ -103,6 +109,7 @@ fn cover(story: &Story, slides: &[Slide]) -> String {
 /// What came, in the `finished` session, of the derivation or claim that the entry at `place` starts.
 fn final_verdict(finished: &Session, place: usize) -> Option<Markup> {
     let (style, word, reasons) = match finished.works().iter().find(|work| work.entry == place) {
+        Some(work) if finished.is_replaced(work) => (Style::Faint, "replaced by a later attempt", String::new()),
         Some(work) => {
             let (style, word, reasons) = correctness(&finished.standing(work));
             (style, word, bracketed(&reasons))
@@ -110,6 +117,14 @@ fn final_verdict(finished: &Session, place: usize) -> Option<Markup> {
         None => verdict(&finished.claims().iter().find(|claim| claim.entry == place)?.outcome),
     };
     Some(Markup::default().push(style, word).push(Style::Faint, reasons.replace('`', "")).clone())
+}
+
+/// The slide of a command that is wrong.
+fn mistake(Aside { comment, command, failure, .. }: &Aside) -> Option<Slide> {
+    let body = wrong::body(failure.as_ref()?, NARROW, WIDE);
+    let body = format!("<pre class=\"command\">{}</pre>\n{body}", styled(&Markup::source(&laid_out(command))));
+    let verdict = Some(Markup::default().push(Style::Bad, "wrong").clone());
+    Some(Slide { topic: "a mistake".to_owned(), narration: comment.clone(), body, is_preamble: false, verdict })
 }
 
 fn slide(finished: &Session, scene: &Scene<'_>, narration: String) -> Slide {
@@ -120,8 +135,9 @@ fn slide(finished: &Session, scene: &Scene<'_>, narration: String) -> Slide {
         _ => Markup::source(&laid_out(scene.command())),
     };
     let command = format!("<pre class=\"command\">{}</pre>\n", styled(&text));
-    let is_claimed = after.claims().len() > before.claims().len() && first_word(scene.command()) != "spec";
-    let work = after.works().last().filter(|_| after.current().or(before.current()).is_some());
+    let is_claimed = after.claims().len() > before.claims().len()
+        && !["spec", "switch", "question"].contains(&first_word(scene.command()));
+    let work = after.latest().filter(|_| after.current().or(before.current()).is_some());
     let (topic, body) = match (after.proving().map(|proving| &proving.subject), after.claims().last(), work) {
         (Some(subject), ..) => {
             let topic = match subject {
@@ -157,20 +173,36 @@ fn step(scene: &Scene<'_>, work: &Work, command: String) -> String {
     };
     let conditions: String = places.map(|place| side_condition(work, place)).collect();
     let conditions = if conditions.is_empty() { conditions } else { panel("Side conditions", &conditions) };
-    let earlier = scene.before.works().get(scene.after.works().len() - 1);
+    let earlier = scene.before.works().get(work.id());
     let earlier = earlier.map(|earlier| NARROW.program(scene.before, earlier)).unwrap_or_default();
     let program = panel("Program", &changes(&earlier, &NARROW.program(scene.after, work)));
+    // A command is drawn between the heaps before and after it. Any other step leaves the heap as it is.
+    let run = refined.as_ref().and_then(|it| match it.laws.as_slice() {
+        [only] if matches!(&only.form, Form::Sequence(Some(command), _) if *command != Command::Skip) => {
+            let (start, rest) = (derivation.goal(it.goal), only.goals.clone().next().map(|id| derivation.goal(id)));
+            let sides =
+                [("Heap before this step", start.pre()), ("Heap after it", rest.map_or(start.post(), Goal::pre))];
+            Some(heaps(sides, rest.unwrap_or(start).scope(), WIDE))
+        }
+        _ => None,
+    });
+    let drawn = |goal: &Goal, [first, second]: [&str; 2]| {
+        run.unwrap_or_else(|| heaps([(first, goal.pre()), (second, goal.post())], goal.scope(), WIDE))
+    };
     let (left, right) = match work.stack.first() {
         Some(goal) => {
             let is_new = |first_new| work.stack.first_id() >= Some(first_new);
             let parent = refined.filter(|refined| refined.laws.first().is_some_and(|law| is_new(law.goals.start)));
             let parent = parent.map(|refined| derivation.goal(refined.goal));
-            let next = next_goal(scene.after, work, goal, parent);
+            let next =
+                next_goal(scene.after, work, goal, parent) + &drawn(goal, ["Heap at this goal", "Heap to reach"]);
             // Pictures fill the right column; without them it has the more room.
             let is_drawn = goal.pre().is_spatial() || goal.post().is_spatial();
             if is_drawn { (program + &conditions, next) } else { (program, conditions + &next) }
         }
-        None if conditions.is_empty() => (program, outcome(scene.after, work) + &heaps(derivation.goal(0))),
+        None if conditions.is_empty() => {
+            (program, outcome(scene.after, work) + &drawn(derivation.goal(0), ["Heap at the start", "Heap at the end"]))
+        }
         None => (program, conditions + &outcome(scene.after, work)),
     };
     format!("{command}{law}<div class=\"columns\"><div>\n{left}</div><div>\n{right}</div></div>\n")
@@ -196,7 +228,7 @@ fn next_goal(session: &Session, work: &Work, goal: &Goal, parent: Option<&Goal>)
     let of = if work.stack.goals().len() > 1 { format!(" of {}", work.stack.goals().len()) } else { String::new() };
     let heading = format!("Goal ?1{of}, which may assign <code>{}</code>", escaped(&frame));
     let text = block(&WIDE.conditions_of(goal, &session.abbreviations(work, goal), parent));
-    panel(&heading, &text) + &heaps(goal)
+    panel(&heading, &text)
 }
 
 fn outcome(session: &Session, work: &Work) -> String {
@@ -208,26 +240,6 @@ fn outcome(session: &Session, work: &Work) -> String {
     panel("No goal is left", &(verdict + &block(&contract)))
 }
 
-/// Pictures of a goal's pre- and postcondition, where they speak of the heap.
-fn heaps(goal: &Goal) -> String {
-    let drawn = |(heading, assertion): (&str, &Term)| {
-        let cases = Picture::of_assertion(assertion, goal.scope(), WIDE.printer());
-        let case = |picture: &Picture| {
-            // The goal above has all the facts; these are the ones that tell the cases apart.
-            let own = picture.facts.iter().filter(|fact| !cases.iter().all(|other| other.facts.contains(fact)));
-            let own = Term::and(own.cloned());
-            let facts = format!("<p class=\"facts\">{}</p>", escaped(&one_line(&WIDE.printer().term(&own))));
-            svg::drawing(picture) + if own.is_true() { "" } else { &facts }
-        };
-        let more = (cases.len() > MOST_CASES).then(|| format!("<p>{} more</p>", cases.len() - MOST_CASES));
-        let shown: Vec<String> = cases.iter().take(MOST_CASES).map(case).chain(more).collect();
-        panel(heading, &shown.join("<p class=\"or\">or</p>"))
-    };
-    let sides = [("Heap before", goal.pre()), ("Heap after", goal.post())];
-    let panels: String = sides.into_iter().filter(|(_, assertion)| assertion.is_spatial()).map(drawn).collect();
-    format!("<div class=\"heaps\">{panels}</div>")
-}
-
 /// The program `now`, in which the lines between those that it shares with `earlier` stand out.
 fn changes(earlier: &Markup, now: &Markup) -> String {
     // A line is the same if it has only gained a semicolon or its goal has another number.
@@ -235,8 +247,8 @@ fn changes(earlier: &Markup, now: &Markup) -> String {
         let pieces = line.pieces().map(|(style, text)| if style == Style::Hole { "?" } else { text });
         pieces.collect::<String>().trim_end_matches(';').to_owned()
     };
-    let shown = lines(now);
-    let (old, new): (Vec<_>, Vec<_>) = (lines(earlier).iter().map(key).collect(), shown.iter().map(key).collect());
+    let shown = now.lines();
+    let (old, new): (Vec<_>, Vec<_>) = (earlier.lines().iter().map(key).collect(), shown.iter().map(key).collect());
     let start = old.iter().zip(&new).take_while(|(a, b)| a == b).count();
     let end = new.len() - old[start..].iter().rev().zip(new[start..].iter().rev()).take_while(|(a, b)| a == b).count();
     let window = start.saturating_sub(if start == end { 2 * CONTEXT } else { CONTEXT })..new.len().min(end + CONTEXT);
@@ -247,49 +259,4 @@ fn changes(earlier: &Markup, now: &Markup) -> String {
     let dots = |is_cut: bool| if is_cut { "<div>⋮</div>" } else { "" };
     let (above, below) = (dots(window.start > 0), dots(window.end < new.len()));
     format!("<div class=\"program\">{above}{}{below}</div>", window.map(line).collect::<String>())
-}
-
-fn lines(markup: &Markup) -> Vec<Markup> {
-    let (mut lines, mut line) = (Vec::new(), Markup::default());
-    for (style, text) in markup.pieces() {
-        for part in text.split_inclusive('\n') {
-            line.push(style, part.trim_end_matches('\n'));
-            if part.ends_with('\n') {
-                lines.push(std::mem::take(&mut line));
-            }
-        }
-    }
-    lines
-}
-
-fn panel(heading: &str, content: &str) -> String {
-    format!("<div class=\"panel\"><h3>{heading}</h3>{content}</div>\n")
-}
-
-fn block(markup: &Markup) -> String {
-    if markup.is_empty() { String::new() } else { format!("<pre>{}</pre>", styled(markup)) }
-}
-
-fn styled(markup: &Markup) -> String {
-    let span = |(style, text): (Style, &str)| match style {
-        Style::Plain => escaped(text),
-        _ => {
-            let (class, words) = (format!("{style:?}").to_lowercase(), text.trim_start_matches(' '));
-            format!("{}<span class=\"{class}\">{}</span>", &text[..text.len() - words.len()], escaped(words))
-        }
-    };
-    markup.pieces().map(span).collect()
-}
-
-fn remarks(comment: &str) -> String {
-    paragraphs(comment).iter().map(|text| format!("<p>{}</p>", prose(text))).collect()
-}
-
-fn prose(text: &str) -> String {
-    let piece = |(text, is_code)| if is_code { format!("<code>{}</code>", escaped(text)) } else { escaped(text) };
-    quotations(text).map(piece).collect()
-}
-
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::escaped;
+use super::text::escaped;
 use crate::render::picture::Node;
 use crate::render::{Picture, counted};
 
@@ -51,6 +51,10 @@ pub fn drawing(picture: &Picture) -> String {
     if picture.nodes.is_empty() {
         return "<p class=\"empty\">empty</p>".to_owned();
     }
+    if let Some(spots) = picture.as_trees(&picture.nodes.iter().map(|node| width(node) + 2 * LANE).collect::<Vec<_>>())
+    {
+        return trees(picture, &spots);
+    }
     let mut spots = rows(picture);
     let is_straight = |link: &Link, spots: &[Spot]| {
         let (from, to) = (&spots[link.from], &spots[link.to]);
@@ -92,8 +96,36 @@ pub fn drawing(picture: &Picture) -> String {
             &[&[(start, bottom), (start, below)], &detour[..], &[(beside, entry), (to.span().start, entry)]].concat(),
         );
     }
+    framed(picture, &spots, height, &shapes)
+}
+
+/// Trees, from each node's depth and left edge. An arrow goes straight down to the middle of its child.
+fn trees(picture: &Picture, places: &[(usize, usize)]) -> String {
+    let level = NAMES_HEIGHT + BOX_HEIGHT + 2 * LANE;
+    let spot = |(node, (row, left)): (&Node, &(usize, usize))| Spot {
+        row: *row,
+        column: 0,
+        edges: edges(node, left + 2),
+        top: row * level + NAMES_HEIGHT,
+    };
+    let spots: Vec<Spot> = picture.nodes.iter().zip(places).map(spot).collect();
+    let mut shapes: String = picture.nodes.iter().zip(&spots).map(|(node, spot)| boxed(node, spot)).collect();
+    for Link { from, field, to } in links(picture) {
+        let (start, bottom) =
+            ((spots[from].edges[field] + spots[from].edges[field + 1]) / 2, spots[from].top + BOX_HEIGHT);
+        let (end, top) = ((spots[to].span().start + spots[to].span().end) / 2, spots[to].top);
+        shapes += &format!(
+            r#"<g class="arrow"><circle cx="{start}" cy="{bottom}" r="4"/><polyline points="{start},{bottom} {end},{} {end},{}"/><path d="M{end} {top}l-6 -11h12z"/></g>"#,
+            top - NAMES_HEIGHT + LANE / 2,
+            top - LANE
+        );
+    }
+    framed(picture, &spots, spots.iter().map(|spot| spot.top).max().unwrap_or(0) + BOX_HEIGHT + LANE, &shapes)
+}
+
+fn framed(picture: &Picture, spots: &[Spot], height: usize, shapes: &str) -> String {
     let reach = |(node, spot): (&Node, &Spot)| spot.span().start + width(node);
-    let width = picture.nodes.iter().zip(&spots).map(reach).max().unwrap_or(0) + 2;
+    let width = picture.nodes.iter().zip(spots).map(reach).max().unwrap_or(0) + 2;
     let more =
         if picture.more > 0 { format!("<p>and {}</p>", counted(picture.more, "more part")) } else { String::new() };
     let size = width as f64 / EM as f64;
@@ -118,6 +150,12 @@ fn width(node: &Node) -> usize {
     node.fields.iter().map(|field| field_width(&field.text)).sum::<usize>().max(names)
 }
 
+fn edges(node: &Node, left: usize) -> Vec<usize> {
+    let mut edges = vec![left];
+    node.fields.iter().for_each(|field| edges.push(edges[edges.len() - 1] + field_width(&field.text)));
+    edges
+}
+
 /// Each node's row and edges. Chains share a row where they fit.
 fn rows(picture: &Picture) -> Vec<Spot> {
     let (mut spots, mut row, mut left, mut column) = (vec![Spot::default(); picture.nodes.len()], 0, 0, 0);
@@ -128,9 +166,7 @@ fn rows(picture: &Picture) -> Vec<Spot> {
             if left > 0 && left + if place == 0 { length - GAP } else { width(node) } > WIDEST {
                 (row, left) = (row + 1, 0);
             }
-            let mut edges = vec![left];
-            node.fields.iter().for_each(|field| edges.push(edges[edges.len() - 1] + field_width(&field.text)));
-            spots[id] = Spot { row, column, edges, top: 0 };
+            spots[id] = Spot { row, column, edges: edges(node, left), top: 0 };
             column += 1;
             left += width(node) + GAP;
         }
@@ -151,8 +187,9 @@ fn boxed(node: &Node, spot: &Spot) -> String {
         if edges[0] > start {
             shapes += &format!(r#"<path class="cells" d="M{} {top}v{BOX_HEIGHT}"/>"#, edges[0]);
         }
+        let class = if field.is_marked { r#" class="marked""# } else { "" };
         let (x, y) = ((edges[0] + edges[1]) / 2, top + BOX_HEIGHT / 2 + EM / 3);
-        shapes += &format!(r#"<text x="{x}" y="{y}" text-anchor="middle">{}</text>"#, escaped(&field.text));
+        shapes += &format!(r#"<text{class} x="{x}" y="{y}" text-anchor="middle">{}</text>"#, escaped(&field.text));
     }
     shapes
 }

@@ -50,7 +50,7 @@ impl Plan {
             let Refined { work, goal, laws, .. } = scene.refined()?;
             let is_straight = laws.iter().all(|law| matches!(law.form, Form::Sequence(..) | Form::Local(_)));
             let is_single = work.stack.goals().len() == scene.before.current()?.stack.goals().len();
-            Some((scene.after.works().len() - 1, goal, work.stack.first_id().filter(|_| is_straight && is_single)))
+            Some((work.id(), goal, work.stack.first_id().filter(|_| is_straight && is_single)))
         });
         let mut plan = Plan { names: vec![BTreeMap::new(); story.session().works().len()], ..Plan::default() };
         let mut counts = vec![0; plan.names.len()];
@@ -80,7 +80,7 @@ pub fn latex(story: &Story) -> Result<String, Failure> {
         let comment = narration[scene.place].as_ref()?;
         let text = match scene.refined().zip(plan.links.get(&scene.place)) {
             Some((refined, link)) => {
-                let work = scene.after.works().len() - 1;
+                let work = refined.work.id();
                 let reasons = remarks("reason", comment) + &conditions(&session.works()[work], &refined);
                 step(scene.after, &refined, link, &plan.names[work], &reasons)
             }
@@ -88,9 +88,9 @@ pub fn latex(story: &Story) -> Result<String, Failure> {
         };
         // A derivation's result comes at its `qed`, or else after the last command that could belong to it.
         let is_last =
-            session.history().get(scene.place + 1).is_none_or(|next| first_word(&next.saved.command) == "spec");
+            session.history().get(scene.place + 1).is_none_or(|next| matches!(next.saved.word(), "spec" | "switch"));
         let is_closed = scene.before.current().is_some() && scene.after.current().is_none();
-        let ended = scene.after.works().last().filter(|work| is_closed || (is_last && !work.closed));
+        let ended = scene.after.latest().filter(|work| is_closed || (is_last && !work.closed));
         Some(text + &ended.map(|work| result(scene.after, work)).unwrap_or_default())
     });
     let (preamble, title) = (include_str!("preamble.tex"), prose(&story.title));
@@ -110,8 +110,8 @@ fn statement(scene: &Scene<'_>, remarks: String) -> String {
     let is_inside = before.proving().is_some() && after.proving().is_some() && word != "lemma";
     let mut source = Markup::default();
     source.indented(if is_inside { 2 } else { 0 }, &Markup::source(&laid_out(scene.command())));
-    match (word, after.works().last(), after.claims().last()) {
-        ("spec", Some(work), _) => {
+    match (word, after.latest(), after.claims().last()) {
+        ("spec" | "switch", Some(work), _) if after.proving().is_none() => {
             format!("\n\\section*{{{}}}\n{remarks}", plain(&work.contract.symbol.name))
         }
         ("goal", ..) => remarks,

@@ -140,7 +140,8 @@ fn compare_with_run(gcc: &Path, path: &Path, story: &Story) {
             all.extend(found);
         }
     }
-    let (program, names) = (c(story).unwrap().replace(" = cons(", " = logged("), procedure_names(&procedures));
+    let (program, names) =
+        (c(story).unwrap().replace(" = cons(", " = logged("), procedure_names(&procedures, |_| false));
     let drain = "for (num a = 1; a < heap.size; a++) if (owned(a)) { put(a); put(load(a)); dispose(a); }";
     let drain = if program.contains("} heap;") { drain } else { "" };
     let blocks: String = all.iter().map(|trial| trial.block(&names)).collect();

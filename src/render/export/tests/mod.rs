@@ -27,7 +27,7 @@ static SCRIPTS: LazyLock<Vec<(PathBuf, OnceLock<Story>)>> = LazyLock::new(|| {
 });
 
 fn read(path: &Path) -> Story {
-    with_deep_stack(|| Story::of_file(path, None).unwrap()).unwrap()
+    with_deep_stack(|| Story::of_file(path, None, false).unwrap()).unwrap()
 }
 
 fn story(path: impl AsRef<Path>) -> &'static Story {

@@ -1,0 +1,84 @@
+//! `question`: the terms on which a spec or lemma is marked, and what it forbids.
+
+use std::sync::Arc;
+
+use super::{Event, Failure, Reply, Session, Work};
+use crate::calculus::Form;
+use crate::logic::{Name, Term};
+use crate::program::Command;
+use crate::syntax::ast::Question;
+use crate::syntax::parse::OPERATORS;
+
+/// The guards, and the expressions of the commands, that a law has put in.
+fn expressions(form: &Form) -> Vec<Term> {
+    match form {
+        Form::Sequence(first, last) => first.iter().chain(last).flat_map(Command::expressions).collect(),
+        Form::If(guard) => vec![guard.clone()],
+        Form::Choose(guards) => guards.clone(),
+        Form::While(head) => head.guards.clone(),
+        Form::Local(_) | Form::Admitted => vec![],
+    }
+}
+
+/// Whether `form` is the code that the step or symbol `word` stands for.
+fn is_called(form: &Form, word: &str) -> bool {
+    let is_command = |command: &Command| match command {
+        Command::Lookup { .. } | Command::Mutate { .. } if word == "@" => true,
+        Command::Skip => false,
+        _ => command.law() == word,
+    };
+    match form {
+        Form::Sequence(first, last) => first.iter().chain(last).any(is_command),
+        Form::If(_) | Form::Choose(_) => word == "if",
+        Form::While(_) => word == "while",
+        Form::Local(_) => word == "var",
+        Form::Admitted => false,
+    }
+}
+
+impl Work {
+    /// Whether its code has the operator `word`.
+    pub(super) fn has_operator(&self, word: &str) -> bool {
+        let is_it =
+            |part: &Term| part.as_app().is_some_and(|(op, _)| OPERATORS.iter().any(|it| it.0 == word && it.1 == *op));
+        self.stack.derivation().forms().flat_map(expressions).any(|expression| expression.any(&is_it))
+    }
+
+    /// The other procedures that its code calls.
+    pub fn calls(&self) -> impl Iterator<Item = usize> {
+        let commands = self.stack.derivation().forms().filter_map(|form| match form {
+            Form::Sequence(first, last) => first.as_ref().or(last.as_ref()),
+            _ => None,
+        });
+        commands
+            .filter_map(|it| if let Command::Call { callee, .. } = it { Some(callee.id) } else { None })
+            .filter(|id| *id != self.id())
+    }
+
+    pub(super) fn forbidden(&self) -> &[Name] {
+        self.question.as_ref().map_or(&[], |question| &question.forbidden)
+    }
+}
+
+impl Session {
+    pub(super) fn ask(&mut self, question: &Arc<Question>) -> Result<Reply, Failure> {
+        if self.question.is_some() && self.exam.is_none() {
+            return Err(Failure::unreadable("the question before this one has no spec or lemma"));
+        }
+        self.abandon_proof();
+        self.question = Some(question.clone());
+        Ok(Event::PassedOver.into())
+    }
+
+    /// Whether `work` has the step `word`, or the code that it stands for.
+    pub(super) fn has_step(&self, work: &Work, word: &str) -> bool {
+        work.stack.derivation().forms().any(|form| is_called(form, word))
+            || self.steps(work).into_iter().any(|place| self.history[place].saved.word() == word)
+    }
+
+    /// The words that the question in hand forbids, and that its code has.
+    pub(super) fn trespasses(&self) -> Vec<Name> {
+        let Some(work) = self.latest() else { return vec![] };
+        work.forbidden().iter().filter(|word| self.has_step(work, word) || work.has_operator(word)).cloned().collect()
+    }
+}
