@@ -118,21 +118,33 @@ impl Picture {
         Picture { nodes, more: case.heap.len().saturating_sub(MOST_CELLS), facts: case.facts.clone() }
     }
 
-    /// If the nodes form trees that branch, each node's depth and left edge, given their `widths` with a gap. A child by
-    /// the last field lies to the right, and the others to the left of it.
+    /// If the nodes branch and have no cycle, each one's depth and left edge, given their `widths` with a gap. A child by
+    /// the last field lies to the right, and the others to the left of it. A shared node goes under its lowest parent.
     pub fn as_trees(&self, widths: &[usize]) -> Option<Vec<(usize, usize)>> {
-        let links = |node: &Node| node.fields.iter().filter_map(|field| field.target).collect::<Vec<_>>();
-        let targets: Vec<usize> = self.nodes.iter().flat_map(links).collect();
-        let branches = |node: &Node| node.fields.iter().rev().skip(1).any(|field| field.target.is_some());
-        let is_forest = targets.iter().collect::<BTreeSet<_>>().len() == targets.len();
-        (is_forest && self.nodes.iter().any(branches)).then_some(())?;
-        let (mut spots, mut left) = (vec![None; self.nodes.len()], 0);
-        for root in (0..self.nodes.len()).filter(|node| !targets.contains(node)) {
-            let (placed, width) = self.subtree(root, widths);
-            placed.into_iter().for_each(|(node, depth, edge)| spots[node] = Some((depth, left + edge)));
+        self.nodes.iter().find(|node| node.fields.iter().rev().skip(1).any(|field| field.target.is_some()))?;
+        let (count, mut pruned) = (self.nodes.len(), self.clone());
+        let (mut depths, mut pending): (_, Vec<usize>) = (vec![0; count], (0..count).collect());
+        while let Some(node) = pending.pop() {
+            for child in self.nodes[node].fields.iter().filter_map(|field| field.target) {
+                if depths[child] <= depths[node] {
+                    depths[child] = Some(depths[node] + 1).filter(|depth| *depth < count)?;
+                    pending.push(child);
+                }
+            }
+        }
+        let mut placed = BTreeSet::new();
+        for (node, depth) in pruned.nodes.iter_mut().zip(&depths) {
+            for field in &mut node.fields {
+                field.target.take_if(|child| depths[*child] != depth + 1 || !placed.insert(*child));
+            }
+        }
+        let (mut spots, mut left) = (vec![(0, 0); count], 0);
+        for root in (0..count).filter(|node| depths[*node] == 0) {
+            let (nodes, width) = pruned.subtree(root, widths);
+            nodes.into_iter().for_each(|(node, depth, edge)| spots[node] = (depth, left + edge));
             left += width;
         }
-        spots.into_iter().collect()
+        Some(spots)
     }
 
     /// Each node from `root` down with its depth and left edge, and the width of them all.

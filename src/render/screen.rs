@@ -29,8 +29,10 @@ const CUTS: [(usize, usize); 10] = [
 
 /// `lines` cut down to `count`, around the first hole if there is one.
 fn clipped(lines: &[Markup], count: usize) -> Vec<Markup> {
-    if count >= lines.len() || count < 2 {
-        return lines[..if count < 2 && count < lines.len() { 0 } else { lines.len() }].to_vec();
+    match count {
+        _ if count >= lines.len() => return lines.to_vec(),
+        0 | 1 => return vec![],
+        _ => {}
     }
     let dots = Markup::default().push(Style::Faint, "  ...").clone();
     let hole = lines.iter().position(|line| line.pieces().any(|(style, _)| style == Style::Hole)).unwrap_or(0);
@@ -39,6 +41,7 @@ fn clipped(lines: &[Markup], count: usize) -> Vec<Markup> {
     for (place, is_cut) in [(0, start > 0), (count - 1, start + count < lines.len())] {
         shown[place] = if is_cut { dots.clone() } else { shown[place].clone() };
     }
+    shown.retain(|_| count > 2 || start == 0);
     shown
 }
 
@@ -85,7 +88,7 @@ impl Look {
                     _ => effect,
                 };
                 if let Some(earlier) = next {
-                    (parts[PROGRAM], parts[GOAL]) = (self.so_far(session), self.to_do(session, earlier));
+                    (parts[PROGRAM], parts[GOAL]) = (self.so_far(session), self.next_up(session, earlier));
                 }
             }
         }

@@ -152,7 +152,7 @@ impl Look {
 
     /// The proof under way, or else the program so far and the first goal.
     pub fn situation(&self, session: &Session, earlier: Option<&Goal>) -> Markup {
-        self.so_far(session).append(&self.to_do(session, earlier)).clone()
+        self.so_far(session).append(&self.next_up(session, earlier)).clone()
     }
 
     /// The program of the derivation under way, once it has a step.
@@ -167,7 +167,7 @@ impl Look {
     }
 
     /// The proof under way, or else the undecided conditions and the first goal.
-    pub(super) fn to_do(&self, session: &Session, earlier: Option<&Goal>) -> Markup {
+    pub(super) fn next_up(&self, session: &Session, earlier: Option<&Goal>) -> Markup {
         let mut markup = Markup::default();
         match (session.proving(), session.current()) {
             (Some(proving), _) => return self.proof(proving),
@@ -271,7 +271,9 @@ impl Look {
             (Event::Redone(what), _) => _ = markup.line(Style::Faint, format!("did {what} again")),
             _ => {}
         }
-        if matches!(reply.event, Event::Closed | Event::Claimed(_)) && session.current().is_none() {
+        if matches!(reply.event, Event::Closed | Event::Claimed(_))
+            && session.current().is_none_or(|work| work.stack.steps().next().is_none())
+        {
             markup.append(&self.agenda(session));
         }
         (markup, Some(earlier))

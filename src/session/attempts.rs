@@ -67,7 +67,8 @@ impl Session {
         let is_begun = self.current().is_some_and(|work| work.stack.derivation().applied(0).is_some());
         let is_declared_task =
             has("question") && self.works.iter().all(|work| work.entry < start || work.earlier.is_none());
-        if has("switch") || !(is_declared_task || (!is_declared && !is_begun && self.history.len() > start)) {
+        let is_plain_task = !is_declared && !is_begun;
+        if has("switch") || !(is_declared_task || is_plain_task) {
             return;
         }
         let is_new = |name: &&Name| {

@@ -10,7 +10,7 @@ use crate::syntax::ast::Line;
 use crate::syntax::foreign;
 use crate::tactic::Refusal;
 
-/// The refusals in a row that get a diagnosis, which costs many runs. A file may have hundreds.
+/// The refusals of a script that get a diagnosis, which costs many runs. A file may have hundreds.
 const MOST_DIAGNOSED: usize = 20;
 
 impl Session {

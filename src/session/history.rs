@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::revise::Waiting;
+use super::waiting::Waiting;
 use super::{Event, Failure, Instruction, Proving, Reply, Saved, Session, Source, Subject, Work, label};
 use crate::calculus::Callee;
 use crate::entail::external::Solver;

@@ -19,13 +19,13 @@ mod source;
 mod standing;
 mod task;
 mod undo;
+mod waiting;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use failure::{Evidence, Failure, Status};
 pub use history::Entry;
-pub use prove::{Proving, Subject};
 pub use reply::{Event, Note, Reply, Revised};
 pub use script::{Checked, Runner};
 pub use source::{Instruction, Saved, Source};
@@ -92,6 +92,25 @@ impl Claim {
     }
 }
 
+#[derive(Clone, Debug)]
+pub enum Subject {
+    Lemma(Name),
+    /// A side condition of the derivation in focus, by its place.
+    Condition(usize),
+}
+
+/// A proof under way.
+#[derive(Clone, Debug)]
+pub struct Proving {
+    pub subject: Subject,
+    /// Absent if the claim is proved already, so that the steps are passed over.
+    pub argument: Option<Argument>,
+    /// What was stated. The proof steps never have it in hand.
+    claim: Sequent,
+    entry: usize,
+    question: Option<Arc<Question>>,
+}
+
 /// What laws and proofs may draw on.
 #[derive(Clone, Debug, Default)]
 struct Knowledge {
@@ -138,9 +157,10 @@ pub struct Session {
     /// The sessions that the latest revisions replaced.
     revisions: Vec<undo::Revision>,
     /// The commands that a revision could not replay.
-    waiting: revise::Waiting,
-    /// The step that has just been refused, and how many were before it.
+    waiting: waiting::Waiting,
+    /// The step that has just been refused.
     refused: Option<Saved>,
+    /// How many steps of a script have been refused. At the prompt they are not counted.
     refusals: usize,
     /// How often `hint` has been asked since the last change.
     hints: usize,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::history::Displaced;
 use super::standing::is_same;
-use super::{Claim, Event, Failure, Reply, Session, Status, Work, label};
+use super::{Claim, Event, Failure, Proving, Reply, Session, Status, Subject, Work, label};
 use crate::calculus::{Misfit, Standing};
 use crate::entail::external::Solver;
 use crate::entail::{self, Verdict};
@@ -12,30 +12,11 @@ use crate::justify::{Argument, Move, Outcome, variables};
 use crate::kernel::{Reliance, Theorem};
 use crate::logic::{Lemma, Name, Sequent, Sort, Term, Var};
 use crate::stopwatch::timed;
-use crate::syntax::ast::{Expr, Question, Step, Word};
+use crate::syntax::ast::{Expr, Step, Word};
 use crate::syntax::{Context, Elaborator, Problem, did_you_mean};
 
 /// The steps for a quick look for a counterexample, so that nobody labours at a false claim.
 const GLANCE_STEPS: u64 = 30_000;
-
-#[derive(Clone, Debug)]
-pub enum Subject {
-    Lemma(Name),
-    /// A side condition of the last derivation, by its place.
-    Condition(usize),
-}
-
-/// A proof under way.
-#[derive(Clone, Debug)]
-pub struct Proving {
-    pub subject: Subject,
-    /// Absent if the claim is proved already, so that the steps are passed over.
-    pub argument: Option<Argument>,
-    /// What was stated. The proof steps never have it in hand.
-    claim: Sequent,
-    pub(super) entry: usize,
-    question: Option<Arc<Question>>,
-}
 
 type Values = [(Option<Word>, Expr)];
 

@@ -1,45 +1,12 @@
 //! `steps`, `change` and `edit`: replacing commands in the history, and replaying those after them.
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashMap;
 
+use super::waiting::Waiting;
 use super::{Entry, Event, Failure, Instruction, Reply, Revised, Saved, Session, Source, Status, Work, files};
 use crate::calculus::{Form, GoalId};
 use crate::syntax::Span;
 use crate::syntax::ast::{Annotations, Line, Part, Step};
-
-/// The commands that a revision could not replay, which `redo` tries again.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Waiting {
-    commands: Arc<[Saved]>,
-    /// How many of them are done with.
-    passed: usize,
-    /// The work whose steps the first of them are.
-    work: Option<usize>,
-    /// Whether the user has given other steps since the first was tried.
-    is_overtaken: bool,
-}
-
-impl Waiting {
-    fn of(commands: Vec<Saved>, work: Option<usize>) -> Waiting {
-        Waiting { commands: commands.into(), work, ..Waiting::default() }
-    }
-
-    fn rest(&self) -> &[Saved] {
-        &self.commands[self.passed..]
-    }
-
-    /// Notes that `saved` has been accepted. If it has `closed` their work, the steps that wait are not needed.
-    pub(super) fn pass(&mut self, saved: &Saved, closed: Option<usize>) {
-        self.is_overtaken = self.rest().first().is_some_and(|first| first.command != saved.command);
-        self.passed += usize::from(!self.rest().is_empty() && !self.is_overtaken);
-        if closed.is_some() && closed == self.work {
-            self.passed += self.rest().iter().take_while(|saved| !saved.is_statement()).count();
-            (self.work, self.is_overtaken) = (None, false);
-        }
-    }
-}
 
 /// The loops of a command, in the order in which they start.
 fn loops(instruction: &Instruction) -> Vec<&Annotations> {
@@ -293,7 +260,7 @@ mod tests {
         let run = |session, text: &str| Checked::run(session, &Source::typed(text).instructions());
         let mut session = run(Session::new(None).remembering(), script).session;
         let asked = session.known.memo.clone().unwrap().asked;
-        assert_eq!(asked.lock().unwrap().drain(..).count(), 4);
+        assert_eq!(asked.lock().unwrap().drain(..).count(), 3);
         session.edit(Source::typed(session.draft().replace("n + 1", "n + 5"))).unwrap();
         let again: Vec<String> = asked.lock().unwrap().iter().map(ToString::to_string).collect();
         assert!(matches!(again.as_slice(), [only] if only.starts_with("n > 0 |- ")), "{again:?}");

@@ -25,7 +25,7 @@ fn a_caller_is_complete_once_its_callee_is() {
     }
     let helper_last = "spec a x : [true, x = 2] ¦ spec one x : [true, x = 1] ¦ assign x := 1 ¦ qed ¦ switch a ¦ leading call one(x) ¦ assign x := x + 1";
     let code = Folder::new().feed(&["export", "-", "--to", "c"], helper_last.replace(" ¦ ", "\n")).exits(0).stdout;
-    assert!(code.find("void one(int64_t *x);").unwrap() < code.find("void a(").unwrap(), "{code}");
+    assert!(code.find("void ref_one(num *x);").unwrap() < code.find("void ref_a(").unwrap(), "{code}");
 }
 
 #[test]
@@ -97,5 +97,5 @@ fn loading_a_task_starts_at_its_first_question() {
     folder.write("begun.ref", format!("{task}\nleading x := 0"));
     folder.feed(&["begun.ref"], "assign x := 2").exits(3).omits("error");
     folder.write("lemma.ref", format!("question 1\nlemma l : a > 0 |- a >= 0\nquestion 1\n{task}"));
-    folder.feed(&["lemma.ref"], "qed").says("proved: lemma l").says("still open: a, b");
+    folder.feed(&["lemma.ref"], "qed").says("proved: lemma l").says("also open: a");
 }

@@ -19,7 +19,7 @@ fn a_weak_invariant_is_named_with_a_conjunct_that_mends_it() {
     let shapes_only = "while i != 0 inv exists A B. list(i, A) ** list(j, B) variant len(A)";
     wrong(&format!("{}{shapes_only}", reversal(3)), "too weak: it says nothing about `A0`");
     let body = "k := @(i + 1); @(i + 1) := j; i, j := k, i";
-    wrong(&format!("{}hoare {shapes_only} do {body} od", reversal(3)), "`rev(A0) = rev(A) ++ B` held on every run");
+    wrong(&format!("{}hoare {shapes_only} do {body} od", reversal(3)), "`A0 = rev(B) ++ A` held on every run");
     let scan = "spec s(A) m : [len(A) > 0, true] ¦ var i ¦ leading i := 0 ¦ while i < len(A) inv true ¦ if A[i] > m";
     wrong(scan, "`change inv 0 <= i`");
 }

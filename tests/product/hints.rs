@@ -24,7 +24,7 @@ fn a_loop_is_offered_only_with_a_variant() {
     let the_loop = hints.lines().find(|line| line.starts_with("while")).unwrap();
     assert!(the_loop.contains("variant len(A)"), "{hints}");
     typed(&format!("spec drop p : [exists A. list(p, A), emp]\n{the_loop}\nauto\nqed")).says("totally correct");
-    after(&reversal(3), "hint ¦ hint").omits("while i");
+    after(&reversal(3), "hint ¦ hint").omits("\nwhile");
 }
 
 #[test]

@@ -70,10 +70,9 @@ fn run_shows_the_states_and_stops_at_an_open_goal() {
 #[test]
 fn the_tutorial_is_solved_by_its_model_answers() {
     let lessons = shipped("src/cli/tutorial", "ref").into_iter().map(|path| std::fs::read_to_string(path).unwrap());
-    let text = lessons.collect::<String>();
-    let answers =
-        text.split("// Your turn").skip(1).map(|rest| rest.split_once("\nqed").unwrap().0.split_once('\n').unwrap().1);
-    let input: String = answers.map(|answer| format!("{answer}\nqed\n")).collect();
+    let text = lessons.collect::<Vec<_>>().join("\n");
+    let answer = |rest: &str| rest.split("\n\n").next().unwrap().split_once('\n').unwrap().1.to_owned() + "\n";
+    let input: String = text.split("// Your turn").skip(1).map(answer).collect();
     let ran = Folder::new().feed(&["tutorial"], input).exits(0).says("That was the last lesson").omits("error:");
     assert_eq!(ran.stdout.matches("Solved.").count(), text.matches("// Your turn").count());
     Folder::new().feed(&["tutorial"], "admit\nqed\n").says("not solved yet").omits("Solved.");

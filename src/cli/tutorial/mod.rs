@@ -9,15 +9,15 @@ use crate::render::{Look, Markup, Style};
 use crate::session::{Checked, Demands, Failure, Instruction, Session, Source};
 
 const LESSONS: [&str; 10] = [
-    include_str!("1-swap.ref"),
-    include_str!("2-choice.ref"),
-    include_str!("3-loops.ref"),
-    include_str!("4-cells.ref"),
-    include_str!("5-lists.ref"),
-    include_str!("6-reversal.ref"),
-    include_str!("7-sequences.ref"),
-    include_str!("8-conditions.ref"),
-    include_str!("9-mending.ref"),
+    include_str!("01-swap.ref"),
+    include_str!("02-choice.ref"),
+    include_str!("03-loops.ref"),
+    include_str!("04-cells.ref"),
+    include_str!("05-lists.ref"),
+    include_str!("06-reversal.ref"),
+    include_str!("07-sequences.ref"),
+    include_str!("08-conditions.ref"),
+    include_str!("09-mending.ref"),
     include_str!("10-lemmas.ref"),
 ];
 const CUE: &str = "Your turn";

@@ -14,7 +14,7 @@ pub use question::OPERATORS;
 
 use super::ast::Statement;
 use super::token::{Class, Token, tokens};
-use super::{Problem, Span, command};
+use super::{Group, Problem, Span, command};
 
 /// A command that does not parse.
 #[derive(Clone, Debug)]
@@ -81,17 +81,20 @@ fn whole_line(start: Input<'_>) -> Parsed<'_, super::ast::Line> {
     rest.expected("the end of the command")
 }
 
-/// The first command after the place of an error.
+/// The first command after the place of an error, or else a whole statement that the unfinished command ran into.
 fn recover<'a>(start: Input<'a>, error: &nom::Err<input::Error>) -> Input<'a> {
     let place = match error {
         nom::Err::Failure(input::Error { problem: Some(problem), .. }) => problem.span.start,
         _ => 0,
     };
-    let mut input = start.advance();
+    let (mut input, mut swallowed) = (start.advance(), None);
     while input.peek().class != Class::End && (input.peek().span.start < place || !input.at_boundary()) {
+        if input.at_boundary() && command(input.peek().text).is_some_and(|info| info.group == Group::Statement) {
+            swallowed = Some(input);
+        }
         input = input.advance();
     }
-    input
+    swallowed.filter(|statement| whole_line(*statement).is_ok()).unwrap_or(input)
 }
 
 fn explain(start: Input<'_>, error: nom::Err<input::Error>) -> (Problem, bool) {

@@ -186,6 +186,7 @@ fn step(scene: &Scene<'_>, work: &Work, command: String) -> String {
         }
         _ => None,
     });
+    let last_command = run.clone().unwrap_or_default();
     let drawn = |goal: &Goal, [first, second]: [&str; 2]| {
         run.unwrap_or_else(|| heaps([(first, goal.pre()), (second, goal.post())], goal.scope(), WIDE))
     };
@@ -203,6 +204,7 @@ fn step(scene: &Scene<'_>, work: &Work, command: String) -> String {
         None if conditions.is_empty() => {
             (program, outcome(scene.after, work) + &drawn(derivation.goal(0), ["Heap at the start", "Heap at the end"]))
         }
+        None if last_command.contains("<svg") => (program + &conditions, outcome(scene.after, work) + &last_command),
         None => (program, conditions + &outcome(scene.after, work)),
     };
     format!("{command}{law}<div class=\"columns\"><div>\n{left}</div><div>\n{right}</div></div>\n")

@@ -44,7 +44,7 @@ fn the_keyboard_steps_through_a_derivation() {
     assert_has(&text, &["4 / 6", "A new node.", "leading allocation", "n := cons(v, h);", "n ↦ [v, h]"]);
     assert!(!text.contains("h := n"), "{text}");
     let drawn =
-        "['rect', '.arrow'].map((shape) => document.querySelector('.shown svg').querySelectorAll(shape).length)";
+        "['rect', '.arrow'].map((shape) => document.querySelectorAll('.shown svg')[1].querySelectorAll(shape).length)";
     assert_eq!(browser.value(drawn), json!([2, 1]));
 
     browser.press("ArrowRight");
