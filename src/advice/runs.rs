@@ -1,17 +1,21 @@
 //! Running the program so far on small states, to see whether it goes wrong and which states it reaches.
 
+use fastrand::Rng;
+
 use super::loops::is_headed;
 use super::programs::{parts_mut, rewrite};
-use crate::entail::is_counterexample;
 use crate::justify::Checker;
-use crate::logic::{Sequent, Term};
-use crate::program::{Loop, LoopHead, Procedure, Program, Specification, Step};
-use crate::semantics::run::{Options, Trial, random_start, run};
-use crate::semantics::{Evaluator, State};
+use crate::logic::{Sequent, Sort, Term};
+use crate::program::{Contract, Loop, LoopHead, Procedure, Program, Specification, Step};
+use crate::semantics::run::{End, Options, Trial, random_start, run};
+use crate::semantics::{Evaluator, Found, Sampler, State, Store, Value};
 
 /// The searches for a start, and how many in a row have one size.
 const SEARCHES: u64 = 120;
 const SEARCHES_OF_A_SIZE: u64 = 15;
+/// The changed starts that are tried where the checker is undecided, and the steps that each adds to the budget.
+const VARIATIONS: u64 = 1_000;
+const STEPS_PER_VARIATION: u64 = 1_500;
 /// The commands of one run.
 const RUN_STEPS: u64 = 400;
 /// The evaluator's steps for the checks of one run, and of all.
@@ -22,12 +26,34 @@ const ALL_CHECK_STEPS: u64 = 1_500_000;
 pub(super) const AT_STEP: usize = usize::MAX;
 pub(super) const AT_HEAD: usize = usize::MAX - 1;
 
-/// Runs of procedure `id` from different states of its precondition, the smaller first.
-pub(super) fn trials(procedures: &[Procedure], id: usize, checker: &Checker<'_>) -> Vec<Trial> {
-    let (contract, mut trials, budget) =
-        (&procedures[id].contract, Vec::<Trial>::new(), checker.budget(ALL_CHECK_STEPS));
-    for seed in (0..SEARCHES).take_while(|_| !budget.is_spent()) {
-        let start = random_start(checker.theory, contract, seed, 1 + (seed / SEARCHES_OF_A_SIZE) as usize);
+/// `state` with one number or element changed, and a heap to match, if that still meets the precondition.
+fn varied(state: &State, contract: &Contract, rng: &mut Rng, checker: &Checker<'_>) -> Option<State> {
+    let (mut store, small) = (state.store.clone(), Value::int(rng.i8(-1..=2)));
+    let (var, value) = store.iter_mut().nth(rng.u32(..) as usize % state.store.len().max(1))?;
+    match value {
+        Value::Int(_) => *value = small,
+        Value::Seq(seq) if var.sort.element() == Some(&Sort::Int) && !seq.is_empty() => {
+            seq.set(rng.u32(..) as usize % seq.len(), small)
+        }
+        _ => return None,
+    }
+    let evaluator = Evaluator::new(checker.theory, &checker.budget(CHECK_STEPS / 10));
+    evaluator.sample(&[], &contract.pre, &store, Sampler::random(rng.u64(..), 1)).one()
+}
+
+/// Runs of procedure `id` from states of its precondition, the smaller first, and then from `variations` of the larger.
+pub(super) fn trials(procedures: &[Procedure], id: usize, variations: u64, checker: &Checker<'_>) -> Vec<Trial> {
+    let (contract, mut trials, mut rng) = (&procedures[id].contract, Vec::<Trial>::new(), Rng::with_seed(0));
+    let budget = checker.budget(ALL_CHECK_STEPS + variations * STEPS_PER_VARIATION);
+    for seed in (0..SEARCHES + variations).take_while(|_| !budget.is_spent()) {
+        let start = match seed < SEARCHES {
+            true => random_start(checker.theory, contract, seed, 1 + (seed / SEARCHES_OF_A_SIZE) as usize),
+            false => {
+                let pair = [(); 2].map(|()| trials.get(rng.u32(..) as usize % trials.len().max(1)));
+                let longer = pair.into_iter().flatten().max_by_key(|it| (it.before.heap.len(), it.run.steps));
+                longer.and_then(|trial| varied(&trial.before, contract, &mut rng, checker))
+            }
+        };
         let Some(before) = start.filter(|state| trials.iter().all(|other| other.before != *state)) else { continue };
         let options = Options {
             step_limit: RUN_STEPS,
@@ -37,9 +63,14 @@ pub(super) fn trials(procedures: &[Procedure], id: usize, checker: &Checker<'_>)
             probes: vec![AT_STEP, AT_HEAD],
             check_limit: CHECK_STEPS,
         };
-        let run = run(checker.theory, procedures, &contract.symbol, &before, &options);
+        let mut run = run(checker.theory, procedures, &contract.symbol, &before, &options);
         let _ = budget.spend(run.checking + 20 * run.steps);
+        let is_wrong = run.end.is_wrong();
+        run.trace.retain(|_| is_wrong || !run.visits.is_empty());
         trials.push(Trial { name: contract.symbol.name.clone(), before, run });
+        if is_wrong && seed >= SEARCHES_OF_A_SIZE {
+            break;
+        }
     }
     trials
 }
@@ -51,7 +82,7 @@ pub(super) fn shortest_wrong(trials: &[Trial]) -> Option<&Trial> {
 
 /// A run in which procedure `id` faults, or breaks its contract or an annotation.
 pub fn wrong_run(procedures: &[Procedure], id: usize, checker: &Checker<'_>) -> Option<Trial> {
-    shortest_wrong(&trials(procedures, id, checker)).cloned()
+    shortest_wrong(&trials(procedures, id, VARIATIONS, checker)).cloned()
 }
 
 fn hole(number: Option<usize>) -> Program {
@@ -95,16 +126,17 @@ pub(super) fn instrument(body: &mut Program, (step, path): (&Step, &[usize]), wa
     });
 }
 
-/// `state` with values for the other variables of `terms` that make the first true, and only the cells that it needs.
-pub(super) fn fitted(evaluator: &Evaluator<'_>, terms: &[&Term], state: &State) -> Option<State> {
-    let mut unknown = Term::free_vars_of(terms.iter().copied());
+/// The store of `state` with values for the other variables of `assertion` that make it true of the heap, or of a part
+/// of it if it is framed.
+pub(super) fn fitted(evaluator: &Evaluator<'_>, assertion: &Term, state: &State, is_framed: bool) -> Found<Store> {
+    let mut unknown = assertion.free_vars();
     unknown.retain(|var| !state.store.contains_key(var));
-    let is_pure = terms[0].is_pure();
-    let somewhere = if is_pure { terms[0].clone() } else { Term::sep([terms[0].clone(), Term::bool(true)]) };
-    let witness = evaluator.witness(&unknown, &somewhere, state).one()?;
-    let mut heap = state.heap.clone();
-    heap.retain(|address, _| is_pure || !witness.spare.contains(address));
-    Some(State { store: witness.store, heap })
+    let somewhere = Term::sep([assertion.clone(), Term::bool(true)]);
+    match evaluator.witness(&unknown, if is_framed && assertion.is_spatial() { &somewhere } else { assertion }, state) {
+        Found::One(witness) => Found::One(witness.store),
+        Found::Nothing => Found::Nothing,
+        Found::Unknown => Found::Unknown,
+    }
 }
 
 /// What the states that runs reach at a probe make of a claim about them.
@@ -121,14 +153,16 @@ pub(super) fn reach(trials: &[Trial], probe: usize, claim: &Sequent, checker: &C
         let mut has_come = false;
         for visit in trial.run.visits.iter().filter(|visit| visit.probe == probe && !budget.is_spent()) {
             let evaluator = Evaluator::new(checker.theory, &budget.slice(CHECK_STEPS));
-            let Some(state) = fitted(&evaluator, &[&claim.left, &claim.right], &visit.state) else { continue };
-            if is_counterexample(checker.theory, claim, state, &budget.slice(CHECK_STEPS)) {
+            let fits = |assertion: &Term, is_framed| fitted(&evaluator, assertion, &visit.state, is_framed).exists();
+            has_come |= fits(&claim.left, true) == Some(true);
+            // A stronger invariant could choose among the values of the constants, so the claim must fail for all.
+            let both = Term::and([claim.left.clone(), claim.right.clone()]);
+            if fits(&claim.left, false) == Some(true) && fits(&both, false) == Some(false) {
                 let mut cut = trial.clone();
                 cut.run.trace.truncate(visit.traced);
-                (cut.run.after, cut.run.end) = (visit.state.clone(), crate::semantics::run::End::Open(Some(probe)));
+                (cut.run.after, cut.run.end) = (visit.state.clone(), End::Open(Some(probe)));
                 return Reach::Refutes(cut.into());
             }
-            has_come = true;
         }
         passed += usize::from(has_come);
     }

@@ -20,6 +20,9 @@ fn a_weak_invariant_is_named_with_a_conjunct_that_mends_it() {
     wrong(&format!("{}{shapes_only}", reversal(3)), "too weak: it says nothing about `A0`");
     let body = "k := @(i + 1); @(i + 1) := j; i, j := k, i";
     wrong(&format!("{}hoare {shapes_only} do {body} od", reversal(3)), "`A0 = rev(B) ++ A` held on every run");
+    let block = "spec s(a, n) : [array(a, A) && n = len(A), exists B. array(a, B) && len(B) = n] ¦ var i";
+    let forgetful = "hoare i := 0; while i < n inv exists B. array(a, B) && 0 <= i do @(a + i) := 0; i := i + 1 od";
+    after(block, forgetful).says("is too weak").says("len(B)").omits("goes wrong");
     let scan = "spec s(A) m : [len(A) > 0, true] ¦ var i ¦ leading i := 0 ¦ while i < len(A) inv true ¦ if A[i] > m";
     wrong(scan, "`change inv 0 <= i`");
 }
