@@ -32,7 +32,10 @@ pub fn dead_end(derivation: &Draft, id: GoalId, checker: &Checker<'_>) -> Option
 pub(super) fn loss(goal: &Goal, checker: &Checker<'_>) -> Option<String> {
     let mut results: Vec<Var> = Vec::new();
     for var in goal.frame() {
-        results.push(var.fresh(|name| goal.has(name) || results.iter().any(|other| other.name == *name)));
+        results.push(
+            Var::new("result", var.sort.clone())
+                .fresh(|name| goal.has(name) || results.iter().any(|other| other.name == *name)),
+        );
     }
     let claim = goal.fully_entails(&Subst::renaming(goal.frame(), &results).apply(goal.post()));
     lost_cells(goal, &claim, &results, checker)

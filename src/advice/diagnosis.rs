@@ -26,6 +26,9 @@ impl Mishap<'_> {
             Origin::Contract => {}
             origin => self.judge(&origin, unmet.as_ref(), procedures(), &mut said),
         }
+        if matches!(self.condition.purpose, Purpose::Entry) && said.help.is_none() {
+            said.own_loop = self.rank(self.site.goal);
+        }
         if let (Purpose::Before(Command::Call { callee, .. }) | Purpose::After(Command::Call { callee, .. }), None) =
             (&self.condition.purpose, &said.run)
         {
@@ -53,7 +56,9 @@ impl Mishap<'_> {
             Unmet::Variant(head) => {
                 said.claim = Some(format!("the variant `{}` decreases in each round", listed(&head.variant, ", ")));
                 let before = listed(head.before.iter().map(|var| &var.name), ", ");
-                return said.causes.push(format!("the invariant is kept; `{before}` is the variant before the round"));
+                return said.causes.push(format!(
+                    "in this state the invariant still holds; `{before}` is the variant before the round"
+                ));
             }
         };
         let whose = match origin {
@@ -114,23 +119,28 @@ impl Mishap<'_> {
             Some(wrong) => Reach::Refutes(wrong.clone().into()),
             None => reach(&trials, probe, claim, self.checker),
         };
-        if let Some(head) =
-            head.filter(|head| self.stack.steps().chain([self.step]).any(|step| has_default(step, head)))
-        {
-            let invariant = listed(&head.invariant, "");
+        let defaulted = head.filter(|head| self.stack.steps().chain([self.step]).any(|step| has_default(step, head)));
+        if let Some(invariant) = defaulted.and_then(|head| head.invariant.as_ref()) {
             said.causes
                 .push(format!("the loop has no `inv`, so its invariant is what held on reaching it: `{invariant}`"));
+        }
+        if let Origin::Loop(id, _) = origin {
+            said.own_loop = self.rank(*id);
         }
         match (reached, origin) {
             (Reach::Refutes(trial), _) => {
                 if let (Some(Unmet::Variant(head)), Origin::Loop(id, _)) = (unmet, origin) {
                     said.help = self.better_variant(*id, head);
                 }
-                said.causes.extend(
-                    head.map(|_| {
-                        "a state that the program reaches fails, so a stronger invariant cannot help".to_owned()
-                    }),
-                );
+                if defaulted.is_some() {
+                    said.help.get_or_insert_with(|| {
+                        "if the code is right, say what it keeps true with `change inv I`".to_owned()
+                    });
+                } else if head.is_some() {
+                    let verdict =
+                        "the program reaches a state that fails, so its code is wrong or an annotation asks too much";
+                    said.causes.push(verdict.to_owned());
+                }
                 said.run = Some(*trial);
             }
             (Reach::Passes(count), Origin::Loop(id, head)) => self.weakness((*id, head), &trials, count, said),

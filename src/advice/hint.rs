@@ -1,13 +1,14 @@
 //! `hint`: steps that apply to the first goal, each with its side conditions proved, and none that leads to a dead end.
 
 use super::dead_end::loss;
-use super::loops::variants;
+use super::loops::{bounds, enclosing, reannotated, variants};
 use crate::calculus::Goal;
 use crate::entail::rearrange::Symbolic;
+use crate::entail::refute;
 use crate::justify::Checker;
 use crate::logic::{Op, Sort, Term, Var};
 use crate::program::{Command, Contract, LoopHead, Redex, Step};
-use crate::tactic::{Known, Stack, attempt, search, search_from};
+use crate::tactic::{Known, Stack, attempt, including, search, search_from};
 
 /// The steps for each side condition of a suggestion, and for the search for whole code.
 const TRIAL_STEPS: u64 = 200_000;
@@ -68,6 +69,28 @@ pub fn hints(stack: &Stack, checker: &Checker<'_>) -> Vec<Hint> {
         }));
     }
     hints
+}
+
+/// If the first goal is in a loop's body, its invariant with one more bound, with which the body needs fewer tests.
+pub fn stronger_invariant(stack: &Stack, found: &[Hint], checker: &Checker<'_>) -> Option<Term> {
+    let tests = |steps: &[Step]| steps.iter().filter(|step| matches!(step, Step::If(_))).count();
+    let now = found.first().filter(|it| it.is_whole).map_or(usize::MAX, |it| tests(&it.steps));
+    let (id, head) = enclosing(stack.derivation(), stack.first_id()?).next().filter(|_| now > 0)?;
+    let (goal, invariant, start) = (stack.derivation().goal(id), head.invariant.as_ref()?, stack.step_at(id)?.1);
+    let at_head = goal.starting(invariant, goal.frame());
+    let is_new =
+        |bound: &Term| refute(checker.theory, &at_head.entails(bound), &checker.budget(TRIAL_STEPS / 10)).is_some();
+    let helps = |stronger: &Term| {
+        let new = LoopHead { invariant: Some(stronger.clone()), ..head.clone() };
+        let again = stack.redone(start, &|step| reannotated(step, head, &new), &checker.trying(TRIAL_STEPS));
+        let is_proved = |again: &Stack| again.derivation().conditions().iter().all(|it| it.outcome.is_proved());
+        again
+            .filter(is_proved)
+            .and_then(|it| search(&it, &checker.trying(SEARCH_STEPS / 4)))
+            .is_some_and(|it| tests(&it) < now)
+    };
+    let bounds = bounds(&head.guards, goal.frame()).into_iter().filter(|it| !head.variant.is_empty() && is_new(it));
+    bounds.take(MOST_TRIED).filter_map(|bound| including(invariant, &bound, goal.scope())).find(helps)
 }
 
 /// What kind of code `steps` make.

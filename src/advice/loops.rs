@@ -2,8 +2,16 @@
 
 use super::origin::opened;
 use super::programs::with_parts;
+use crate::calculus::{Form, GoalId};
+use crate::justify::Draft;
 use crate::logic::{Op, Poly, Sort, Term, Var};
 use crate::program::{Loop, LoopHead, Program, Step};
+
+/// The loops around goal `id`, the innermost first, each with the goal that it refines.
+pub(super) fn enclosing(derivation: &Draft, id: GoalId) -> impl Iterator<Item = (GoalId, &LoopHead)> {
+    let laws = derivation.lineage(id).into_iter();
+    laws.filter_map(|(parent, law, _)| if let Form::While(head) = &law.form { Some((parent, head)) } else { None })
+}
 
 fn agrees(guards: Vec<&Term>, invariant: &Option<Term>, head: &LoopHead) -> bool {
     // The tactics fill in a missing invariant, and may add to a stated one.

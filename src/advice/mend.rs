@@ -1,12 +1,13 @@
 //! What a loop's annotations lack, and others with which a refuted step is proved.
 
 use super::conjecture::conjectures;
-use super::loops::{bounds, reannotated, variants};
+use super::dead_end::loss;
+use super::loops::{bounds, enclosing, reannotated, variants};
 use super::mishap::{Diagnosis, Mishap, listed};
 use super::origin::opened;
-use super::runs::{AT_HEAD, fitted};
+use super::runs::{AT_END, AT_HEAD, fitted};
 use crate::budget::Budget;
-use crate::calculus::{Goal, GoalId};
+use crate::calculus::{Goal, GoalId, Purpose};
 use crate::justify::Rule;
 use crate::logic::{Term, Var};
 use crate::program::{Command, LoopHead, Step};
@@ -33,17 +34,35 @@ impl Mishap<'_> {
         let start = self.stack.step_at(id).map_or(self.stack.checkpoint(), |(_, before)| before);
         let owed = |stack: &Stack| stack.derivation().conditions().iter().filter(|it| !it.outcome.is_proved()).count();
         self.stack.redone(start, &revised, &checker).is_some_and(|mut again| {
-            again.step(&revised(self.step), &checker).is_ok() && owed(&again) <= owed(self.stack)
+            let is_proved = again.step(&revised(self.step), &checker).is_ok() && owed(&again) <= owed(self.stack);
+            let body = again.first().filter(|_| matches!(self.step, Step::While(_)));
+            is_proved && body.is_none_or(|body| loss(body, &checker).is_none())
         })
+    }
+
+    /// Which of the refused step's own loops is the one at `id`, if it is one of them.
+    pub(super) fn rank(&self, id: GoalId) -> Option<usize> {
+        let is_loop =
+            |other: &GoalId| self.site.derivation.applied(*other).is_some_and(|law| matches!(law.rule, Rule::While(_)));
+        let loops = self.site.derivation.refined_since(self.stack.checkpoint().mark).filter(is_loop);
+        loops.chain(matches!(self.site.rule, Rule::While(_)).then_some(self.site.goal)).position(|other| other == id)
     }
 
     /// How to give the loop at `id` this `clause`.
     fn amendment(&self, id: GoalId, clause: String) -> String {
-        let laws = self.stack.first_id().map(|first| self.stack.derivation().lineage(first)).unwrap_or_default();
-        match laws.iter().find(|(_, law, _)| matches!(law.rule, Rule::While(_))) {
-            Some((enclosing, ..)) if *enclosing == id => format!("`change {clause}` mends this"),
-            _ => format!("with `{clause}` this step is proved"),
+        let enclosing = self.stack.first_id().and_then(|first| enclosing(self.stack.derivation(), first).next());
+        match self.rank(id).is_some() || enclosing.is_some_and(|(other, _)| other == id) {
+            true => format!("`change {clause}` mends this"),
+            false => format!("with `{clause}` this step is proved"),
         }
+    }
+
+    /// What the precondition of the inner loop at `id` says of the outer loops' guards and variants.
+    fn of_outer_loops(&self, id: GoalId) -> Vec<Term> {
+        let outer: Vec<&LoopHead> = enclosing(&self.site.derivation, id).map(|(_, head)| head).collect();
+        let is_outer =
+            |fact: &Term| outer.iter().any(|head| head.guards.contains(fact) || fact.mentions_any(&head.before));
+        pure_conjuncts(self.site.derivation.goal(id).pre()).filter(is_outer).collect()
     }
 
     pub(super) fn better_variant(&self, id: GoalId, head: &LoopHead) -> Option<String> {
@@ -62,8 +81,7 @@ impl Mishap<'_> {
         said: &mut Diagnosis,
     ) {
         let (goal, Some(invariant)) = (self.site.derivation.goal(id), &head.invariant) else { return };
-        let at_head = |trial: &Trial| trial.run.visits.iter().filter(|visit| visit.probe == AT_HEAD).count();
-        let has_rounds = trials.iter().any(|trial| at_head(trial) > 1);
+        let has_rounds = trials.iter().flat_map(|trial| &trial.run.visits).any(|visit| visit.probe == AT_END);
         let claim = self.condition.real.as_ref().unwrap_or(&self.condition.sequent);
         let is_open = |var: &Var| match goal.frame().contains(var) {
             true => !invariant.mentions(&var.name) && !self.is_written_first(id, var),
@@ -83,7 +101,17 @@ impl Mishap<'_> {
                 .is_some_and(|it| self.is_mended_by((id, head), &LoopHead { invariant: Some(it), ..head.clone() }))
         };
         let tried = &facts[..facts.len().min(MOST_TRIED)];
-        let cure = tried.chunks(1).chain((2..=tried.len().min(3)).map(|count| &tried[..count])).find(mends);
+        let outer = if has_rounds { vec![] } else { self.of_outer_loops(id) };
+        let several = (2..=tried.len().min(3)).map(|count| &tried[..count]);
+        let cure =
+            [&outer[..]].into_iter().filter(|it| !it.is_empty()).chain(tried.chunks(1)).chain(several).find(mends);
+        if cure.is_none()
+            && matches!(self.condition.purpose, Purpose::Bounded)
+            && let Some(help) = self.better_variant(id, head)
+        {
+            said.help = Some(help);
+            return;
+        }
         let gap = match open.as_slice() {
             [] => "it allows this state".to_owned(),
             vars => format!("it says nothing about `{}`", listed(vars.iter().map(|var| &var.name), "` or `")),
@@ -93,6 +121,10 @@ impl Mishap<'_> {
         said.causes.extend(
             (has_rounds && count > 0).then(|| format!("none of {count} runs of the program reached such a state")),
         );
+        if cure == Some(&outer) {
+            said.causes
+                .push("an inner loop forgets what held of its frame, unless its invariant says so too".to_owned());
+        }
         let guess = facts.first().filter(|_| has_rounds).map(std::slice::from_ref);
         if let Some(facts) = cure.or(guess).filter(|_| has_rounds) {
             said.causes

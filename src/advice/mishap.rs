@@ -26,6 +26,8 @@ pub struct Diagnosis {
     pub help: Option<String>,
     /// A run from the precondition that shows the fault.
     pub run: Option<Trial>,
+    /// Which of the refused step's own loops is at fault, if one is.
+    pub own_loop: Option<usize>,
 }
 
 pub(super) fn listed<T: std::fmt::Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {

@@ -16,7 +16,7 @@ mod unstick;
 
 pub use dead_end::{DeadEnd, dead_end};
 pub use endless::endless;
-pub use hint::hints;
+pub use hint::{hints, stronger_invariant};
 pub use mishap::{Diagnosis, Mishap};
 pub use programs::with_parts;
 pub use runs::wrong_run;

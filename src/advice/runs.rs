@@ -22,9 +22,10 @@ const RUN_STEPS: u64 = 400;
 const CHECK_STEPS: u64 = 100_000;
 const ALL_CHECK_STEPS: u64 = 1_500_000;
 
-/// The numbers of the holes that stand just before the refused step, and at the head of a loop.
+/// The numbers of the holes that stand just before the refused step, at the head of a loop, and at the end of its body.
 pub(super) const AT_STEP: usize = usize::MAX;
 pub(super) const AT_HEAD: usize = usize::MAX - 1;
+pub(super) const AT_END: usize = usize::MAX - 2;
 
 /// `state` with one number or element changed, and a heap to match, if that still meets the precondition.
 fn varied(state: &State, contract: &Contract, rng: &mut Rng, checker: &Checker<'_>) -> Option<State> {
@@ -60,7 +61,7 @@ pub(super) fn trials(procedures: &[Procedure], id: usize, variations: u64, check
             trace: true,
             seed: Some(seed),
             interrupt: checker.interrupt.clone(),
-            probes: vec![AT_STEP, AT_HEAD],
+            probes: vec![AT_STEP, AT_HEAD, AT_END],
             check_limit: CHECK_STEPS,
         };
         let mut run = run(checker.theory, procedures, &contract.symbol, &before, &options);
@@ -120,7 +121,9 @@ pub(super) fn instrument(body: &mut Program, (step, path): (&Step, &[usize]), wa
         if let Program::While(it) = part
             && watched.is_some_and(|head| is_headed(it, head))
         {
-            it.arms.iter_mut().for_each(|(_, body)| *body = Program::Seq(vec![hole(Some(AT_HEAD)), body.clone()]));
+            it.arms.iter_mut().for_each(|(_, body)| {
+                *body = Program::Seq(vec![hole(Some(AT_HEAD)), body.clone(), hole(Some(AT_END))])
+            });
             *part = Program::Seq(vec![part.clone(), hole(Some(AT_HEAD))]);
         }
     });

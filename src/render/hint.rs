@@ -1,7 +1,8 @@
 //! The answer to `hint`: first a nudge, and when asked again the steps.
 
 use super::{Look, Markup, Style};
-use crate::advice::{DeadEnd, Remedy, dead_end, hints, remedy};
+use crate::advice::{DeadEnd, Remedy, dead_end, hints, remedy, stronger_invariant};
+use crate::calculus::Form;
 use crate::entail::Verdict;
 use crate::justify::{Argument, Move};
 use crate::logic::Sequent;
@@ -9,7 +10,11 @@ use crate::session::{Failure, Session, Work, label};
 use crate::syntax::one_line;
 
 const AGAIN: &str = "`hint` again gives the step.";
-const NO_STEP: &str = "No single step stands out. If the goal needs a loop, choose what stays true while it runs and what \
+const IN_A_LOOP: &str = "No simple body was found. The invariant may be too weak: write the body that you have in mind, \
+                         and its error will say what to add with `change inv`. Or the body may need a loop of its own.";
+const IN_A_RECURSION: &str = "No single step stands out. Split off the smallest case with `if`. In the other, `leading \
+                              call` this procedure on something smaller, and build the answer from its result.";
+const NO_LOOP_YET: &str = "No single step stands out. If the goal needs a loop, choose what stays true while it runs and what \
                        gets smaller, make the first true with `leading`, and give `while` its `inv` and its `variant`.";
 
 impl Look {
@@ -37,14 +42,30 @@ impl Look {
             return self.dead_end(session, work, end);
         }
         let found = hints(&work.stack, &checker);
-        // A small step that applies is no way to the end if what the goal needs is a loop.
-        let is_outermost =
-            work.stack.first().is_some_and(|goal| goal.variants().is_empty()) && work.contract.variant.is_empty();
-        let needs_loop = is_outermost && !found.first().is_some_and(|first| first.is_whole);
+        match stronger_invariant(&work.stack, &found, &checker) {
+            Some(invariant) if session.has_nudged() => {
+                markup
+                    .line(Style::Faint, "// with this invariant the body is simple")
+                    .push(Style::Keyword, "change inv ");
+                return markup.doc(&self.printer().term(&invariant), self.width).end_line().clone();
+            }
+            Some(_) => {
+                let nudge = "The invariant allows values that the loop never reaches. What bounds its counter?";
+                return self.paragraph(nudge).line(Style::Faint, AGAIN).clone();
+            }
+            None => {}
+        }
+        let laws = work.stack.first_id().map(|id| work.stack.derivation().lineage(id)).unwrap_or_default();
+        let advice = match laws.iter().any(|(_, law, _)| matches!(law.form, Form::While(_))) {
+            true => IN_A_LOOP,
+            false if work.contract.variant.is_empty() => NO_LOOP_YET,
+            false => IN_A_RECURSION,
+        };
         match found.first() {
-            None => self.paragraph(NO_STEP),
-            Some(_) if needs_loop && !session.has_nudged() => {
-                self.paragraph(NO_STEP).line(Style::Faint, "`hint` again lists smaller steps that apply.").clone()
+            None => self.paragraph(advice),
+            // A small step that applies need not be on the way to the end.
+            Some(first) if !first.is_whole && !session.has_nudged() => {
+                self.paragraph(advice).line(Style::Faint, "`hint` again lists smaller steps that apply.").clone()
             }
             Some(first) if !session.has_nudged() => self.paragraph(&first.nudge).line(Style::Faint, AGAIN).clone(),
             Some(_) => {
@@ -70,7 +91,11 @@ impl Look {
                     Some(1) => "`undo` takes it back, and ".to_owned(),
                     Some(count) => format!("`undo {count}` takes it back, and "),
                 };
-                format!("It was lost in step {number}, `{step}`.\n{undo}`change {number} STEP` replaces it.")
+                let change = match step.starts_with("while") {
+                    true => "`change variant E` or `change inv I` amends it".to_owned(),
+                    false => format!("`change {number} STEP` replaces it"),
+                };
+                format!("It was lost in step {number}, `{step}`.\n{undo}{change}.")
             }
         };
         advice.lines().for_each(|line| _ = markup.append(&self.paragraph(line)));

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::history::Displaced;
-use super::{Claim, Event, Failure, Reply, Session, Status, Subject, Work, label};
+use super::{Claim, Event, Failure, Reply, Session, Subject, Work, label};
 use crate::advice::with_parts;
 use crate::justify::Argument;
 use crate::kernel::Reliance;
@@ -38,6 +38,7 @@ impl Session {
         let work = self.works.iter().rev().filter(is_named).find(|work| !work.closed && !self.is_replaced(work));
         let lemma =
             self.claims.iter().rfind(|claim| claim.lemma.as_ref() == Some(&word.name)).filter(|it| !it.is_complete());
+        let work = work.or_else(|| self.works.iter().rfind(is_named).filter(|_| lemma.is_none()));
         match (work.map(Work::id), lemma.cloned()) {
             (Some(id), _) => {
                 let notes = self.leave();
@@ -48,10 +49,7 @@ impl Session {
             (None, None) => {
                 let open = self.open_names();
                 let names: Vec<&str> = open.iter().map(|name| &**name).collect();
-                let failure = match self.works.iter().find(is_named) {
-                    Some(_) => Failure::new(Status::Wrong, format!("the derivation of `{}` has ended", word.name)),
-                    None => Failure::unreadable(format!("there is no open spec or unproved lemma `{}`", word.name)),
-                };
+                let failure = Failure::unreadable(format!("there is no spec or unproved lemma `{}`", word.name));
                 let listed = || {
                     if open.is_empty() { "nothing is open".to_owned() } else { format!("open: {}", names.join(", ")) }
                 };

@@ -163,10 +163,7 @@ impl Session {
             ) => Some(format!("the loop has no `inv`, so its invariant is the precondition: `{it}`")),
             _ => None,
         };
-        let is_tactic = |word: &&Name| {
-            matches!((written, &***word), (ast::Step::Hoare(_), "hoare") | (ast::Step::Refinement(_), "refinement"))
-        };
-        let mut forbidden = [self.trespasses(), work.forbidden().iter().filter(is_tactic).cloned().collect()].concat();
+        let mut forbidden = self.trespasses();
         forbidden.retain(|word| !trespasses.contains(word));
         let reply = Reply::from(Event::Stepped { goal, conditions, found: vec![] });
         Ok(reply
@@ -191,10 +188,11 @@ impl Session {
         })?;
         let found: Vec<String> = steps.iter().map(|step| one_line(&Printer::default().step(step))).collect();
         // Where it costs marks, the history must show that it was used.
-        let is_forbidden = self.exam.is_some() || work.forbidden().iter().any(|word| &**word == "auto");
+        let is_forbidden = work.forbidden().iter().any(|word| &**word == "auto");
         let mut comment = comment.to_owned();
         let saved =
             |command: &String| Saved { command: command.clone(), comment: std::mem::take(&mut comment), solver: None };
+        self.found.extend(found.iter().filter(|_| self.exam.is_some()).map(|step| (self.focus, step.clone())));
         if is_forbidden {
             let (stack, checker) = (&mut self.works[self.focus].stack, self.known.checker());
             steps.iter().try_for_each(|step| stack.step(step, &checker)).map_err(|refusal| refusal.rejection)?;

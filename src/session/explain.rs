@@ -19,8 +19,11 @@ impl Session {
         let line = instruction.parsed.as_ref().map(|statement| &statement.line);
         if matches!(line, Ok(Line::Step(_))) && failure.evidence.is_some() && self.proving.is_none() {
             let (command, comment) = (instruction.text().to_owned(), instruction.comment().to_owned());
-            self.refused = Some(Saved { command, comment, solver: None });
+            self.refused = Some((Saved { command, comment, solver: None }, failure.own_loop));
             self.refusals += usize::from(self.known.memo.is_none());
+        }
+        if instruction.word() == "question" {
+            return failure;
         }
         let is_own = failure.source.as_ref().is_some_and(|source| std::sync::Arc::ptr_eq(source, &instruction.source));
         let fault =

@@ -63,6 +63,8 @@ pub struct Details {
     pub causes: Vec<String>,
     /// A run from the precondition that goes wrong.
     pub run: Option<Trial>,
+    /// Which of the refused step's own loops is at fault, if one is.
+    pub own_loop: Option<usize>,
 }
 
 impl std::ops::Deref for Failure {
@@ -83,6 +85,7 @@ impl Failure {
             evidence: None,
             causes: vec![],
             run: None,
+            own_loop: None,
         }))
     }
 
@@ -113,9 +116,9 @@ impl Failure {
         self
     }
 
-    pub fn diagnosed(mut self, Diagnosis { claim, causes, help, run }: Diagnosis) -> Failure {
+    pub fn diagnosed(mut self, Diagnosis { claim, causes, help, run, own_loop }: Diagnosis) -> Failure {
         claim.into_iter().for_each(|claim| self.0.message = wrong_step(&claim));
-        (self.0.help, self.0.run) = (help, run);
+        (self.0.help, self.0.run, self.0.own_loop) = (help, run, own_loop);
         self.caused_by(causes)
     }
 

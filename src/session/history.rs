@@ -157,7 +157,13 @@ impl Session {
         let (first, flagged) = (self.history.len(), self.known.solver);
         let solver = instruction.solver.or(flagged).filter(|_| self.exam.is_none());
         self.known.solver = solver;
-        let outcome = self.atomically(|session| session.dispatch(statement, source));
+        let outcome = self.atomically(|session| {
+            let reply = session.dispatch(statement, source)?;
+            // Its callers need not wait for a `qed`.
+            let is_done = matches!(reply.event, Event::Stepped { .. } | Event::Proved(_) | Event::Claimed(_))
+                && session.current().is_some_and(|work| work.stack.first().is_none());
+            Ok(if is_done { reply.noting(session.leave()) } else { reply })
+        });
         self.known.solver = flagged;
         let (reply, before) = outcome.map_err(placed)?;
         match statement.line {

@@ -7,17 +7,19 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::task::Statement;
-use super::{Claim, Demands, Failure, Instruction, Runner, Session, Source, Status, Work, files};
+use super::{Claim, Demands, Failure, Runner, Session, Source, Status, Work, files};
 use crate::budget::Interrupt;
+use crate::calculus::Standing;
 use crate::kernel::Reliance;
 use crate::logic::Name;
-use crate::syntax::ast::{Line, Points, Question};
+use crate::syntax::ast::{Points, Question};
 use crate::syntax::token::{Class, tokens};
+use crate::syntax::{Printer, one_line};
 
 /// What an answer is held to.
 #[derive(Debug)]
 pub(super) struct Exam {
-    /// The task's own file and those that it imports, by their canonical paths.
+    /// The canonical paths of the task's imports, and of the task itself unless it holds an answer.
     files: Vec<PathBuf>,
 }
 
@@ -72,6 +74,7 @@ pub struct Task {
     pub questions: Vec<Asked>,
     /// The procedures that the task derives itself, which any question may call, with their code.
     given: Vec<(Statement, String)>,
+    own: Option<PathBuf>,
     exam: Arc<Exam>,
 }
 
@@ -84,25 +87,25 @@ impl Task {
         }
         let works = session.works.iter().filter(|work| !session.is_replaced(work));
         let mut items: Vec<_> = works
-            .map(|it| (it.entry, session.statement_of(it), it.question.clone(), session.standing(it).is_complete()))
+            .map(|it| (it.entry, session.statement_of(it), it.question.clone(), is_worked(&session.standing(it))))
             .collect();
         let stated =
             |claim: &Claim| session.claims.iter().find(|it| it.is_attempt_at(claim)).map_or(claim.entry, |it| it.entry);
-        items.extend(
-            session
-                .claims_in_force()
-                .filter_map(|it| Some((stated(it), session.statement_in(it)?, it.question.clone(), it.is_complete()))),
-        );
+        items.extend(session.claims_in_force().filter_map(|it| {
+            Some((stated(it), session.statement_in(it)?, it.question.clone(), is_worked(&it.standing)))
+        }));
         items.sort_by_key(|(entry, ..)| *entry);
         // A model answer serves as a task too: then its own specs are the questions.
         let is_model = items.iter().all(|(_, _, terms, is_done)| terms.is_none() && *is_done);
         let (mut questions, mut given) = (Vec::<Asked>::new(), Vec::new());
+        let mut has_answers = false;
         for (entry, statement, terms, is_done) in items {
             let is_asked = if is_model {
                 statement.is_spec() && !session.history[entry].is_imported
             } else {
                 terms.is_some() || !is_done
             };
+            has_answers |= is_asked && is_done;
             if !is_asked {
                 given.extend(session.works.iter().find(|work| work.entry == entry).map(|work| (statement, code(work))));
             } else if questions.iter().any(|other| other.name == statement.name) {
@@ -116,13 +119,14 @@ impl Task {
             return Err(Failure::unreadable("the task asks for nothing")
                 .help("a question is an open `spec` or an unproved lemma"));
         }
-        let files = session.imported.iter().cloned().chain(path.canonicalize()).collect();
-        Ok(Task { questions, given, exam: Arc::new(Exam { files }) })
+        let own = path.canonicalize().ok();
+        let files = session.imported.iter().cloned().chain(own.clone().filter(|_| !has_answers)).collect();
+        Ok(Task { questions, given, own, exam: Arc::new(Exam { files }) })
     }
 
     /// Whether the file at `path` is the task or one of its imports.
     pub fn has_file(&self, path: &Path) -> bool {
-        path.canonicalize().is_ok_and(|path| self.exam.files.contains(&path))
+        path.canonicalize().is_ok_and(|path| self.exam.files.contains(&path) || self.own == Some(path))
     }
 
     /// The same mark for every question.
@@ -139,8 +143,7 @@ impl Task {
         let mut session = Session { exam: Some(self.exam.clone()), ..Session::new(None) };
         session.known.interrupt = interrupt.clone();
         let (mut runner, mut errors, mut topic) = (Runner::forgiving(), Vec::new(), None);
-        let is_needed = |it: &&Instruction| !matches!(it.parsed.as_ref().map(|it| &it.line), Ok(Line::Check(..)));
-        for instruction in instructions.iter().filter(is_needed).take_while(|_| !interrupt.is_raised()) {
+        for instruction in instructions.iter().take_while(|_| !interrupt.is_raised()) {
             let named = tokens(instruction.text()).filter(|token| token.class == Class::Word).nth(1);
             topic = match instruction.word() {
                 "spec" | "lemma" | "switch" => named.map(|token| Name::from(token.text)),
@@ -212,6 +215,7 @@ impl Task {
         let (mut pending, mut seen) = (vec![work.id()], BTreeSet::from([work.id()]));
         while let Some(id) = pending.pop() {
             let (callee, own) = (&answer.works[id], answer.statement_of(&answer.works[id]));
+            pending.extend(callee.calls().filter(|id| seen.insert(*id)));
             let is_it = |statement: &Statement| statement.name == own.name && own.differs_from(statement).is_none();
             if id != work.id() && self.given.iter().any(|(statement, text)| is_it(statement) && *text == code(callee)) {
                 continue;
@@ -220,18 +224,24 @@ impl Task {
             if callee.has_operator(word) || (!is_allowed && answer.has_step(callee, word)) {
                 return true;
             }
-            pending.extend(callee.calls().filter(|id| seen.insert(*id)));
         }
         false
     }
 }
 
+/// Whether the task leaves nothing to do here. It may still rest on a question.
+fn is_worked(standing: &Standing) -> bool {
+    standing.open_goals() + standing.admitted_goals() == 0
+        && standing.is_discharged()
+        && !standing.rests_on().contains(&Reliance::Admit)
+}
+
 fn code(work: &Work) -> String {
-    crate::syntax::one_line(&crate::syntax::Printer::default().program(&work.procedure().body))
+    one_line(&Printer::default().program(&work.procedure().body))
 }
 
 /// Why a derivation or lemma of this `standing` earns nothing, unless it meets the `demands`.
-fn shortfall(standing: &crate::calculus::Standing, demands: Demands) -> Option<Mark> {
+fn shortfall(standing: &Standing, demands: Demands) -> Option<Mark> {
     let gap = standing.rests_on().iter().find_map(|reliance| match reliance {
         Reliance::Lemma(name) | Reliance::Procedure(name) => {
             Some(format!("it rests on `{name}`, which is not complete"))

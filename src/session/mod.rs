@@ -158,14 +158,16 @@ pub struct Session {
     revisions: Vec<undo::Revision>,
     /// The commands that a revision could not replay.
     waiting: waiting::Waiting,
-    /// The step that has just been refused.
-    refused: Option<Saved>,
+    /// The step that has just been refused, with the one of its loops that was at fault.
+    refused: Option<(Saved, Option<usize>)>,
     /// How many steps of a script have been refused. At the prompt they are not counted.
     refusals: usize,
     /// How often `hint` has been asked since the last change.
     hints: usize,
     /// Present while an answer is marked.
     exam: Option<Arc<mark::Exam>>,
+    /// The steps that `auto` has found in that answer, each with its work.
+    found: Vec<(usize, String)>,
     imported: Vec<PathBuf>,
     importing: Vec<PathBuf>,
     /// The length of the history at the start of each import under way. Its `undo` cannot go below.
@@ -266,6 +268,7 @@ impl Session {
             Line::Load(path) => self.import(path, source, false),
             Line::Spec(spec) => self.specify(spec),
             Line::Lemma(word, left, right) => self.state_lemma(word, left, right),
+            Line::Check(..) if self.exam.is_some() => Ok(Event::PassedOver.into()),
             Line::Check(left, right) => self.check(left, right),
             Line::Step(step) if self.proving.is_some() => self.proof_step(step),
             Line::Step(step) => self.step(step, statement.span),

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Event, Failure, Reply, Session, Work};
+use super::{Event, Failure, Reply, Saved, Session, Work};
 use crate::calculus::Form;
 use crate::logic::{Name, Term};
-use crate::program::Command;
+use crate::program::{Command, Program, Step};
 use crate::syntax::ast::Question;
 use crate::syntax::parse::OPERATORS;
 
@@ -34,6 +34,14 @@ fn is_called(form: &Form, word: &str) -> bool {
         Form::Local(_) => word == "var",
         Form::Admitted => false,
     }
+}
+
+/// Whether `step` is the tactic `word`. A `refinement` with no specification statement is a `hoare`.
+fn is_tactic(step: &Step, word: &str) -> bool {
+    let (Step::Hoare(program) | Step::Refinement(program)) = step else { return false };
+    let mut is_whole = true;
+    program.visit(&mut |part| is_whole &= !matches!(part, Program::Hole(..)));
+    (word == "hoare" && is_whole) || (word == "refinement" && matches!(step, Step::Refinement(_)))
 }
 
 impl Work {
@@ -72,8 +80,13 @@ impl Session {
 
     /// Whether `work` has the step `word`, or the code that it stands for.
     pub(super) fn has_step(&self, work: &Work, word: &str) -> bool {
+        let is_it = |saved: &Saved| {
+            saved.word() == word
+                || (word == "auto" && self.found.iter().any(|(id, step)| (*id, step) == (work.id(), &saved.command)))
+        };
         work.stack.derivation().forms().any(|form| is_called(form, word))
-            || self.steps(work).into_iter().any(|place| self.history[place].saved.word() == word)
+            || work.stack.steps().any(|step| is_tactic(step, word))
+            || self.steps(work).into_iter().any(|place| is_it(&self.history[place].saved))
     }
 
     /// The words that the question in hand forbids, and that its code has.

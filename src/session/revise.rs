@@ -89,18 +89,20 @@ impl Session {
             }
             _ => {
                 let amended = |(place, rank): (usize, usize)| {
-                    Some((place, with_clause(&commands[place], Some(rank), part, text)?))
+                    Some((place, with_clause(&self.history[place].saved, Some(rank), part, text)?))
                 };
-                let retried = self.waiting().first().or(self.refused.as_ref());
-                let found = self
-                    .loop_in_hand(true)
-                    .and_then(amended)
-                    .or_else(|| Some((length, with_clause(retried?, None, part, text)?)))
+                let retried = |saved: &Saved, rank| Some((length, with_clause(saved, rank, part, text)?));
+                let blamed = self.refused.as_ref().and_then(|(saved, rank)| retried(saved, Some((*rank)?)));
+                if let Some((_, saved)) = &blamed {
+                    commands.insert(length, saved.clone());
+                }
+                let found = blamed
+                    .or_else(|| amended(self.loop_in_hand(true)?))
+                    .or_else(|| retried(self.waiting().first().or(self.refused.as_ref().map(|it| &it.0))?, None))
                     .or_else(|| amended(self.loop_in_hand(false)?));
-                found.ok_or_else(|| {
-                    Failure::new(Status::Wrong, "there is no loop here to change")
-                        .help("`change N STEP` replaces any step")
-                })?
+                let help =
+                    "`change N STEP` replaces any step, and `change 0 spec …` the specification with its variant";
+                found.ok_or_else(|| Failure::new(Status::Wrong, "there is no loop here to change").help(help))?
             }
         };
         commands.splice(place..commands.len().min(place + 1), [saved]);
@@ -112,7 +114,7 @@ impl Session {
                 Part::Variant => "the variant".to_owned(),
             }
         );
-        let refused = self.refused.clone().filter(|_| place < length);
+        let refused = self.refused.clone().filter(|_| place < length).map(|(saved, _)| saved);
         let reply = self.revise(place.min(length), &commands[place.min(length)..], Some(place), what)?;
         if self.waiting().is_empty() {
             self.keep_waiting(Vec::from_iter(refused));
@@ -157,7 +159,7 @@ impl Session {
         (revised.waiting, revised.imported) = (Waiting::default(), self.imported.clone());
         let (firm, rest) = commands.split_at(required.map_or(0, |last| last + 1 - place));
         revised.rerun(firm)?;
-        let (replayed, stop) = revised.replay(rest, Some(self));
+        let (replayed, stop) = revised.replay(rest, Some(self), required.is_some());
         let imported: rustc_hash::FxHashSet<&str> =
             self.history[place..].iter().filter(|it| it.is_imported).map(|it| &*it.saved.command).collect();
         revised.history.iter_mut().skip(place).for_each(|it| it.is_imported = imported.contains(&*it.saved.command));
@@ -168,9 +170,9 @@ impl Session {
         Ok(Event::Revised(Revised { what: format!("made {what}"), kept: place, replayed, stop }).into())
     }
 
-    /// Runs `commands`, and gives how many applied and the first failure. A step that fails waits with the later steps
-    /// of its derivation, and other work goes on. After any other failure all the rest wait.
-    fn replay(&mut self, commands: &[Saved], original: Option<&Session>) -> (usize, Option<Failure>) {
+    /// Runs `commands`, and gives how many applied and the first failure. The rest then wait, but if it `goes_round`
+    /// a step that fails, only those of the same derivation do.
+    fn replay(&mut self, commands: &[Saved], original: Option<&Session>, goes_round: bool) -> (usize, Option<Failure>) {
         let (mut held, mut stalled, mut stop, mut replayed) = (Vec::new(), None, None, 0);
         for (place, saved) in commands.iter().enumerate() {
             let work = self.current().map(Work::id).filter(|_| !saved.is_statement() && self.lemma_in_hand().is_none());
@@ -183,7 +185,7 @@ impl Session {
                     replayed += 1;
                     original.iter().for_each(|original| self.reuse_definition(saved, original));
                 }
-                Err(failure) if work.is_some() && stalled.is_none() && self.proving.is_none() => {
+                Err(failure) if goes_round && work.is_some() && stalled.is_none() && self.proving.is_none() => {
                     (stalled, stop) = (work, Some(failure));
                     held.push(saved.clone());
                 }
@@ -237,11 +239,11 @@ impl Session {
         let (commands, may_pass, first) = (self.waiting().to_vec(), self.waiting.is_overtaken, self.history.len());
         let ((what, (replayed, stop)), before) = self.atomically(|session| {
             let Err(failure) = session.rerun(&commands[..1]) else {
-                let (count, stop) = session.replay(&commands[1..], None);
+                let (count, stop) = session.replay(&commands[1..], None, false);
                 return Ok(("went on".to_owned(), (count + 1, stop)));
             };
             let passed = format!("passed over `{}`", commands[0].command.lines().next().unwrap_or_default());
-            may_pass.then(|| (passed, session.replay(&commands[1..], None))).ok_or(failure)
+            may_pass.then(|| (passed, session.replay(&commands[1..], None, false))).ok_or(failure)
         })?;
         self.join(first, &before);
         Ok(Event::Revised(Revised { what, kept: first, replayed, stop }).into())

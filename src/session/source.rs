@@ -96,7 +96,7 @@ impl Instruction {
     }
 
     pub fn comment(&self) -> &str {
-        self.parsed.as_ref().map_or("", |statement| &statement.comment)
+        self.parsed.as_ref().map_or_else(|unparsed| &unparsed.comment, |statement| &statement.comment)
     }
 
     /// Its first word.

@@ -53,7 +53,10 @@ impl Session {
         while done.len() < count {
             let only = |failure: Failure| match done.len() {
                 0 => failure,
-                count => failure.help(format!("that is so after {count}; nothing has changed")),
+                _ if failure.span.is_some() => failure,
+                count => {
+                    Failure::new(failure.status, format!("there are only {count} such commands; nothing has changed"))
+                }
             };
             done.push(one(&mut moved).map_err(only)?);
         }

@@ -34,7 +34,7 @@ pub const COMMANDS: &[CommandInfo] = &[
     info("pred", Statement, "pred NAME(PARAMS) := P and pred …", "define predicates as a least fixed point"),
     info("datatype", Statement, "datatype NAME := A | B(SORTS) | …", "define a sort of trees"),
     info("import", Statement, "import \"FILE\"", "read a script, relative to this one"),
-    info("question", Statement, "question POINTS partial forbid WORD, …", "in a task, say how the next spec or lemma is marked"),
+    info("question", Statement, "question POINTS [partial] [forbid WORD, …]", "in a task, say how the next spec or lemma is marked"),
     info("switch", Statement, "switch NAME", "go on with an open spec, or prove a lemma that was left"),
     info("skip", Step, "skip", "close the goal by doing nothing"),
     info("assign", Step, "assign x, y := e, f | x := @e | x := cons(e, …) | A[i] := e", "close the goal with an assignment"),

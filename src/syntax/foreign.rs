@@ -121,6 +121,9 @@ fn form(before: &[Token<'_>], rest: &[Token<'_>], vocabulary: &Vocabulary) -> Op
             (2, is_guard.then_some("write `|` between guards: `if | g -> S | h -> T fi`")?.to_owned())
         }
         ["|", "[", "var" | "con", ..] => (3, "write the step `var x`, or in a program `var x in S end`".to_owned()),
+        ["::", name, ..] if is_name(1) && touches(0) && rest[0].span.end - rest[0].span.start == 1 => {
+            (2, format!("write `len({name})`"))
+        }
         ["|", name, "|", ..] if is_name(1) && touches(0) => (3, format!("write `len({name})` or `abs({name})`")),
         ["length" | "size" | "Length", "(", ..] if vocabulary.meaning(texts[0]).is_none() => {
             (2, "write `len(A)` for the length of a sequence".to_owned())

@@ -11,7 +11,9 @@ fn switch_goes_on_with_an_open_spec() {
     proved(&format!("{TWO} ¦ switch a ¦ assign x := 1 ¦ switch b ¦ undo 3 ¦ assign x := 2 ¦ switch a ¦ assign x := 1"));
     incomplete(&format!("{TWO} ¦ switch a ¦ assign x := 1 ¦ qed"));
     unreadable(&format!("{TWO} ¦ switch c"), "open: a, b");
-    wrong(&format!("{TWO} ¦ assign x := 2 ¦ qed ¦ switch b"), "has ended");
+    wrong(&format!("{TWO} ¦ assign x := 2 ¦ qed ¦ switch b ¦ skip"), "has ended");
+    after(&format!("{TWO} ¦ assign x := 2 ¦ qed ¦ switch a ¦ switch b"), "change 1 assign x := 1 + 1")
+        .says("b: totally correct");
 }
 
 #[test]

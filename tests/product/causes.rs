@@ -15,7 +15,7 @@ fn a_weak_invariant_is_named_with_a_conjunct_that_mends_it() {
     let squares = "spec s(n) s : [n >= 0, s = n * n] ¦ var i, d ¦ hoare s, i, d := 0, 0, 1;
         while i != n inv s = i * i && i <= n variant n - i do s := s + d; d := d + 2; i := i + 1 od";
     wrong(squares, "`d = 2 * i + 1` held on every run");
-    wrong(&format!("{TIMES} ¦ while i < n inv p = a * i variant n - i"), "with `inv p = a * i && i <= n`");
+    wrong(&format!("{TIMES} ¦ while i < n inv p = a * i variant n - i"), "`change inv p = a * i && i <= n`");
     let shapes_only = "while i != 0 inv exists A B. list(i, A) ** list(j, B) variant len(A)";
     wrong(&format!("{}{shapes_only}", reversal(3)), "too weak: it says nothing about `A0`");
     let body = "k := @(i + 1); @(i + 1) := j; i, j := k, i";
@@ -25,6 +25,33 @@ fn a_weak_invariant_is_named_with_a_conjunct_that_mends_it() {
     after(block, forgetful).says("is too weak").says("len(B)").omits("goes wrong");
     let scan = "spec s(A) m : [len(A) > 0, true] ¦ var i ¦ leading i := 0 ¦ while i < len(A) inv true ¦ if A[i] > m";
     wrong(scan, "`change inv 0 <= i`");
+}
+
+#[test]
+fn the_help_of_an_error_mends_the_loop_that_it_blames() {
+    let start = "spec m(a, b) r : [a >= 0 && b >= 0, r = a * b] ¦ var i, j ¦ leading r, i := 0, 0";
+    let outer = "while i < a inv r = i * b && i <= a variant a - i";
+    let inner = "while j < b inv r = i * b + j";
+    for (steps, rest) in [
+        (
+            format!("{start} ¦ {outer} ¦ leading j := 0 ¦ following i := i + 1 ¦ {inner} && j <= b variant b - j"),
+            "assign r, j := r + 1, j + 1 ¦ qed",
+        ),
+        (
+            format!(
+                "{start} ¦ hoare {outer} do j := 0; {inner} variant b - j do r, j := r + 1, j + 1 od; i := i + 1 od"
+            ),
+            "qed",
+        ),
+        (
+            "spec c(n) x : [n >= 0 && x = 0, x = n] ¦ while x != n inv x <= n variant x".to_owned(),
+            "assign x := x + 1 ¦ qed",
+        ),
+    ] {
+        let said = typed(&steps.replace(" ¦ ", "\n")).omits("`j = 0` held").text;
+        let help = said.split("help: ").nth(1).unwrap().split_whitespace().collect::<Vec<_>>().join(" ");
+        after(&steps, &format!("{} ¦ {rest}", help.split('`').nth(1).unwrap())).says("totally correct");
+    }
 }
 
 #[test]
@@ -69,6 +96,12 @@ fn a_run_refutes_what_the_search_leaves_undecided() {
         report["files"][0]["errors"][0]["run"]["explanation"].as_str().unwrap().contains("postcondition"),
         "{report}"
     );
+}
+
+#[test]
+fn a_run_does_not_take_a_witness_for_the_variant_of_a_contract() {
+    let script = "spec f(k) : [exists k. k = 5, true] variant k\nhoare if k > 0 then call f(k - 1) fi";
+    Folder::new().feed(&["run", "-", "f", "k=2"], script).exits(0);
 }
 
 #[test]

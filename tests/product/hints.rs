@@ -1,6 +1,6 @@
 //! `hint`: a nudge and then steps, dead ends, and undecided conditions.
 
-use crate::support::{HARD, after, reversal, typed};
+use crate::support::{HARD, WEAK_FIBONACCI, after, reversal, typed};
 
 const FIB: &str = "fun fib(n) := if n <= 1 then n else fib(n - 1) + fib(n - 2)";
 
@@ -25,6 +25,14 @@ fn a_loop_is_offered_only_with_a_variant() {
     assert!(the_loop.contains("variant len(A)"), "{hints}");
     typed(&format!("spec drop p : [exists A. list(p, A), emp]\n{the_loop}\nauto\nqed")).says("totally correct");
     after(&reversal(3), "hint ¦ hint").omits("\nwhile");
+}
+
+#[test]
+fn in_a_body_a_weak_invariant_is_not_covered_up_with_code() {
+    let head = "spec s(A) t : [true, t = sum(A)] ¦ var i ¦ leading t, i := 0, 0
+        while i < len(A) inv t = sum(A[0..i]) variant len(A) - i ¦ hint";
+    after(head, "hint").says("change inv t = sum(A[0..i]) && 0 <= i").omits("if ");
+    after(&WEAK_FIBONACCI[..WEAK_FIBONACCI.find("assign").unwrap()], "hint").says("invariant");
 }
 
 #[test]

@@ -102,6 +102,8 @@ fn what_is_forbidden_earns_nothing_however_it_is_hidden() {
     for answer in [
         format!("{DOUBLE} ¦ assign x := 2 × n"),
         format!("{DOUBLE} ¦ hoare x := n + n"),
+        format!("{DOUBLE} ¦ refinement x := n + n"),
+        format!("{DOUBLE} ¦ auto ¦ change 1 assign x := n + n ¦ undo 2 ¦ redo"),
         format!("{DOUBLE} ¦ auto"),
         format!("{DOUBLE} ¦ if n * n >= 0 ¦ assign x := n + n ¦ assign x := n + n"),
         helper("assign x := 2 * n"),
@@ -131,6 +133,41 @@ fn an_answer_imports_only_what_the_task_does() {
         mark("import \"task.ref\" ¦ assign x := n + n ¦ qed ¦ switch small ¦ qed"),
         ["correct", "incomplete", "correct"]
     );
+}
+
+#[test]
+fn a_model_answer_is_a_task_that_cannot_be_imported() {
+    let folder = Folder::new().with("model.ref", lines(&right()));
+    assert_eq!(verdicts_for(&folder, "model.ref", &right()), ["correct"; 2]);
+    assert_eq!(verdicts_for(&folder, "model.ref", "import \"../model.ref\""), ["missing"; 2]);
+}
+
+#[test]
+fn what_the_task_gives_is_no_question_and_hides_nothing() {
+    let given = |code| {
+        format!("spec h(n) x : [true, x = 2 * n] ¦ assign x := {code} ¦ spec g(n) x : [true, x = 2 * n] ¦ call h(n, x)")
+    };
+    let caller = "spec c x : [x >= 0, x = 0] ¦ call zero(x) ¦ qed";
+    let folder = Folder::new()
+        .with("t.ref", lines(&format!("{} ¦ {ZERO} ¦ {caller} ¦ question 1 forbid * ¦ {DOUBLE}", given("2 * n"))));
+    for (code, verdict) in [("2 * n", "correct"), ("n * 2", "forbidden")] {
+        assert_eq!(
+            verdicts_for(&folder, "t.ref", &format!("{} ¦ {DOUBLE} ¦ call g(n, x)", given(code))),
+            ["missing", verdict]
+        );
+    }
+}
+
+#[test]
+fn an_answer_means_to_the_marker_what_it_means_to_check() {
+    for answer in [
+        "assign x := 0 ¦ check true |- true ¦ undo",
+        "var y ¦ seq x = 1 && y = 2 ¦ auto ¦ admit ¦ change 4 assign x := 0",
+        "spec h x : [true, x = 0] ¦ switch zero ¦ call h(x) ¦ qed ¦ switch h ¦ assign x := 0",
+    ] {
+        crate::support::proved(&format!("{ZERO} ¦ {answer}"));
+        assert_eq!(verdicts(&format!("{ZERO} ¦ {answer}"))[1], "correct", "{answer}");
+    }
 }
 
 #[cfg(unix)]

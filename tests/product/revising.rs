@@ -111,6 +111,9 @@ fn edit_replays_what_the_editor_leaves() {
     let (ran, script) = edited(&replacing("s/leading j := i/leading j := /"), "steps");
     ran.exits(3).says("waiting for `redo`").says("not saved");
     assert!(script.ends_with("@(i + 1) := j\n"), "{script}");
+    let toggle =
+        "if grep -q ,, \"$1\"; then sed s/,,/,/ \"$1\"; else sed 's/e i,/e i,,/' \"$1\"; fi > new && cat new > \"$1\"";
+    assert_eq!(edited(toggle, "edit").1, format!("// Keep me.\n{REVERSAL}"));
     edited("true", "").0.exits(0).says("nothing has changed");
     edited("echo nonsense > \"$1\"; false", "").0.exits(0).says("the editor failed").says("is kept in");
     let mut command = Folder::new().command(&[]);

@@ -48,7 +48,11 @@ impl<'a> Interpreter<'a> {
     /// Checks the precondition of the procedure just entered, finds its logical constants, and gives its variant.
     pub fn check_entry(&mut self, before: Option<&Measure>) -> Outcome<Option<Measure>> {
         let contract = self.call.contract;
-        let Passed { store, measure } = self.check(&contract.pre, &contract.variant, Annotation::Precondition)?;
+        // Unlike a loop's, a contract's variant does not see the witnesses.
+        let (witnesses, body) =
+            contract.pre.open_exists(|name| contract.variant.iter().any(|part| part.mentions(name)));
+        let Passed { store, measure } =
+            self.check(&Term::exists(witnesses, body), &contract.variant, Annotation::Precondition)?;
         if let Some(mut store) = store {
             let found = contract.pre.free_vars().into_iter().filter_map(|var| store.remove_entry(&var));
             self.state.store.extend(found.collect::<Vec<_>>());

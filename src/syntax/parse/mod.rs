@@ -24,6 +24,7 @@ pub struct Unparsed {
     pub span: Span,
     /// The text ran out, so another line may complete it.
     pub incomplete: bool,
+    pub comment: String,
 }
 
 /// The commands of a script, in order. After one that does not parse, reading goes on at the next command.
@@ -44,10 +45,13 @@ pub fn script(source: &str) -> Vec<Result<Statement, Unparsed>> {
         let outside = std::iter::from_fn(|| comments.next_if(belongs))
             .filter(|comment| !(span.start..span.end).contains(&comment.span.start));
         let comment = outside.map(Token::comment_text).collect::<Vec<_>>().join("\n");
-        statements.push(parsed.map(|(_, line)| Statement { line, span, comment }).map_err(|error| {
-            let (problem, incomplete) = explain(start, error);
-            Unparsed { problem, span, incomplete }
-        }));
+        statements.push(match parsed {
+            Ok((_, line)) => Ok(Statement { line, span, comment }),
+            Err(error) => {
+                let (problem, incomplete) = explain(start, error);
+                Err(Unparsed { problem, span, incomplete, comment })
+            }
+        });
     }
     statements
 }

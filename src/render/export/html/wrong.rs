@@ -8,6 +8,16 @@ use crate::render::{Look, Markup, Picture, Style};
 use crate::semantics::State;
 use crate::session::Failure;
 
+/// The explanation names cells by their addresses.
+fn with_addresses(mut picture: Picture) -> Picture {
+    for node in &mut picture.nodes {
+        let address = node.fields.first().map(|field| field.address.clone()).unwrap_or_default();
+        node.names =
+            vec![if node.names.is_empty() { address } else { format!("{} = {address}", node.names.join(" = ")) }];
+    }
+    picture
+}
+
 /// What follows the command on its slide.
 pub fn body(failure: &Failure, narrow: Look, wide: Look) -> String {
     let said = |text: &str| format!("<p>{}</p>", prose(text));
@@ -19,7 +29,7 @@ pub fn body(failure: &Failure, narrow: Look, wide: Look) -> String {
         let values = wide.state(&State { store: found.state.store.clone(), ..State::default() }, &[], false);
         let is_drawn = evidence.sequent.terms().any(|side| side.is_spatial());
         let heap = if is_drawn {
-            svg::drawing(&Picture::of_state(&found.state, &cells(&found.failure)))
+            svg::drawing(&with_addresses(Picture::of_state(&found.state, &cells(&found.failure))))
         } else {
             String::new()
         };
@@ -29,10 +39,15 @@ pub fn body(failure: &Failure, narrow: Look, wide: Look) -> String {
             &(block(&values) + &heap + &why),
         );
     }
-    if let causes @ [_, ..] =
-        failure.causes.iter().chain(&failure.help).map(|it| said(it)).collect::<Vec<_>>().as_slice()
+    if let causes @ [_, ..] = failure
+        .causes
+        .iter()
+        .chain(&failure.help)
+        .map(|it| format!("<li>{}</li>", prose(it)))
+        .collect::<Vec<_>>()
+        .as_slice()
     {
-        right += &panel("Cause", &causes.concat());
+        right += &panel("Cause", &format!("<ul>{}</ul>", causes.concat()));
     }
     if let Some(trial) = failure.run.as_ref().filter(|_| failure.evidence.is_none()) {
         right += &panel("Counterexample", &block(&wide.wrong_run(trial, false)));
