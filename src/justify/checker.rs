@@ -17,6 +17,8 @@ use crate::semantics::State;
 const CONDITION_STEPS: u64 = 15_000_000;
 /// The steps for finding a cell or a frame in a precondition.
 const SEARCH_STEPS: u64 = 3_000_000;
+/// The steps for a first look for a counterexample.
+const GLANCE_STEPS: u64 = 3_000;
 /// With at most this many admitted lemmas, those that a proof can do without are left out of its label.
 const FEW_LEMMAS: usize = 4;
 
@@ -34,6 +36,8 @@ pub struct Checker<'a> {
     /// A smaller budget for each condition, for steps that are only being tried.
     pub steps: Option<u64>,
     pub memo: Option<&'a Memo>,
+    /// Whether to glance for a counterexample before any proof, which pays where many claims are false.
+    pub is_doubtful: bool,
 }
 
 /// A verdict, and how it was come by.
@@ -152,6 +156,11 @@ impl<'a> Checker<'a> {
         if let Some(theorem) = link::immediate(self.bench(), sequent) {
             let proof = Proof::new("the right side only repeats the left", vec![], vec![]);
             return Verdict::Proved(Proved { proof, theorem }).into();
+        }
+        if self.is_doubtful
+            && let Some(found) = entail::refute(theory, sequent, &self.budget(GLANCE_STEPS))
+        {
+            return Verdict::Refuted(found.into()).into();
         }
         let budget = self.budget(CONDITION_STEPS);
         let check = || match entail::check(theory, sequent, &budget) {

@@ -141,7 +141,7 @@ impl Task {
             Err(failure) => return self.each(&Mark::nothing(Grade::Unreadable, &failure.message)),
         };
         let mut session = Session { exam: Some(self.exam.clone()), ..Session::new(None) };
-        session.known.interrupt = interrupt.clone();
+        (session.known.interrupt, session.known.is_doubtful) = (interrupt.clone(), true);
         let (mut runner, mut errors, mut topic) = (Runner::forgiving(), Vec::new(), None);
         for instruction in instructions.iter().take_while(|_| !interrupt.is_raised()) {
             let named = tokens(instruction.text()).filter(|token| token.class == Class::Word).nth(1);

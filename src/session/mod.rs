@@ -123,13 +123,31 @@ struct Knowledge {
     /// A smaller budget for each condition.
     steps: Option<u64>,
     memo: Option<Memo>,
+    is_doubtful: bool,
 }
 
 impl Knowledge {
     fn checker(&self) -> Checker<'_> {
-        let Knowledge { vocabulary: Vocabulary { theory, .. }, admitted, callees, solver, interrupt, steps, memo } =
-            self;
-        Checker { theory, admitted, callees, solver: *solver, interrupt, steps: *steps, memo: memo.as_ref() }
+        let Knowledge {
+            vocabulary: Vocabulary { theory, .. },
+            admitted,
+            callees,
+            solver,
+            interrupt,
+            steps,
+            memo,
+            is_doubtful,
+        } = self;
+        Checker {
+            theory,
+            admitted,
+            callees,
+            solver: *solver,
+            interrupt,
+            steps: *steps,
+            memo: memo.as_ref(),
+            is_doubtful: *is_doubtful,
+        }
     }
 
     fn lemma_count(&self) -> usize {
