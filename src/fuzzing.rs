@@ -4,7 +4,7 @@ use crate::render::Look;
 use crate::session::{Failure, Source, files};
 use crate::syntax::ast::Line;
 use crate::syntax::smtlib::Reader;
-use crate::syntax::{Context, one_line};
+use crate::syntax::{Context, foreign, one_line};
 
 fn shown(failure: Failure) {
     Look::default().failure(&failure);
@@ -35,7 +35,10 @@ pub fn script(bytes: &[u8]) {
         });
         match printed {
             Ok(doc) => drop(one_line(&doc)),
-            Err(problem) => shown(Failure::from(problem).within(&instruction.source)),
+            Err(problem) => {
+                let help = foreign::spelling(&instruction.source.text, instruction.span(), problem.span, &words);
+                shown(Failure::from(problem.help(help)).within(&instruction.source))
+            }
         }
     }
 }

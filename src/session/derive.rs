@@ -20,7 +20,8 @@ impl Session {
         let contract = std::sync::Arc::new(self.vocabulary().read_contract(spec)?);
         let stack = Stack::new(&contract, &self.checker())?;
         self.abandon_proof();
-        let earlier = self.works.iter().rposition(|work| work.is_attempt_at(&contract));
+        let namesakes = self.named.get(&contract.symbol.name).into_iter().flatten();
+        let earlier = namesakes.copied().rfind(|id| self.works[*id].is_attempt_at(&contract));
         let left = self
             .latest()
             .filter(|work| Some(work.id()) != earlier && work.question.is_none() && work.stack.first().is_some());
@@ -35,6 +36,7 @@ impl Session {
             contract.constants().iter().filter_map(|var| slip(var, stack.derivation().goal(0), &contract)).collect();
         self.known.vocabulary.contracts.push(contract.clone());
         self.focus = self.works.len();
+        self.named.entry(contract.symbol.name.clone()).or_default().push(self.focus);
         earlier.iter().for_each(|id| self.works[*id].later = Some(self.focus));
         let question = self.question.take().or_else(|| self.works[earlier?].question.clone());
         let (entry, lemmas) = (self.history.len(), self.known.lemma_count());

@@ -115,8 +115,9 @@ impl Session {
         self.known.vocabulary.shrink(snapshot.vocabulary);
         self.known.admitted.truncate(snapshot.admitted);
         self.known.callees.truncate(snapshot.callees);
-        for earlier in self.works.split_off(snapshot.works).into_iter().filter_map(|work| work.earlier) {
-            self.works.get_mut(earlier).into_iter().for_each(|work| work.later = None);
+        for work in self.works.split_off(snapshot.works) {
+            self.named.get_mut(&work.contract.symbol.name).and_then(Vec::pop);
+            work.earlier.and_then(|id| self.works.get_mut(id)).into_iter().for_each(|earlier| earlier.later = None);
         }
         if let Some((work, state)) = self.works.get_mut(snapshot.focus).zip(snapshot.work) {
             work.stack.rewind(state.checkpoint);

@@ -27,6 +27,7 @@ use std::sync::Arc;
 pub use failure::{Evidence, Failure, Status};
 pub use history::Entry;
 pub use reply::{Event, Note, Reply, Revised};
+use rustc_hash::FxHashMap;
 pub use script::{Checked, Runner};
 pub use source::{Instruction, Saved, Source};
 pub use standing::{Demands, Progress};
@@ -160,6 +161,8 @@ impl Knowledge {
 pub struct Session {
     known: Knowledge,
     works: Vec<Work>,
+    /// The places of the works of each name.
+    named: FxHashMap<Name, Vec<usize>>,
     /// The place of the work that steps act on, if there is any work.
     focus: usize,
     claims: Vec<Claim>,
