@@ -3,12 +3,11 @@
 //! As in Ernst's Daikon, simple relations are tried on a table of the values that were seen. Their operands are the
 //! variables, and the terms of the user's own assertions with one variable changed.
 
-use rustc_hash::FxHashSet;
-
 use crate::budget::Budget;
 use crate::kernel::Theory;
 use crate::logic::{Int, Kind, Op, Sort, Term, Var};
 use crate::semantics::{Evaluator, Store, Value};
+use crate::tactic::distinct;
 
 const MOST_OPERANDS: usize = 60;
 const MOST_ROWS: usize = 80;
@@ -41,9 +40,9 @@ fn operands(vars: &[Var], changing: &[Var], assertions: &[&Term]) -> Vec<Term> {
         varied.extend(shifts.map(|by| var.term().offset(by)).chain(others).map(|value| term.substitute(&var, &value)));
     }
     let lengths = vars.iter().filter(|var| matches!(var.sort, Sort::Seq(_))).map(|var| var.term().length());
-    let mut seen = FxHashSet::default();
-    let all = vars.iter().map(Var::term).chain(stated).chain(lengths).chain(varied);
-    all.filter(|term| seen.insert(term.clone())).take(MOST_OPERANDS).collect()
+    let mut all = distinct(vars.iter().map(Var::term).chain(stated).chain(lengths).chain(varied));
+    all.truncate(MOST_OPERANDS);
+    all
 }
 
 /// Relations between the number `own` and the `others` that hold in every row, the likeliest first.
@@ -83,27 +82,16 @@ fn of_number((own, values): &Column<Int>, others: &[&Column<Int>], found: &mut V
 }
 
 /// The equations that give the sequence `own` in every row.
-fn of_sequence(
-    (own, values): &Column<Value>,
-    others: &[&Column<Value>],
-    theory: &Theory,
-    budget: &Budget,
-) -> Vec<Term> {
-    let length = |value: &Value| value.size().to_int();
+fn of_sequence((own, values): &Column<Value>, others: &[&Column<Value>]) -> Vec<Term> {
+    fn elements(value: &Value) -> impl Iterator<Item = &Value> {
+        value.as_seq().into_iter().flat_map(|seq| seq.iter())
+    }
     let mut found = Vec::new();
-    for (first, a) in others.iter().map(|it| (&it.0, &it.1)) {
+    for (first, a) in others {
         found.extend((a == values).then(|| own.equals(first)));
-        for (second, b) in others.iter().map(|it| (&it.0, &it.1)) {
-            let joins = |row: usize| {
-                let [x, y] = [&a[row], &b[row]].map(|value| value.to_term(theory, own.sort()));
-                let joined = Evaluator::new(theory, budget).value(&Term::binary(Op::Append, &x, &y), &Store::new());
-                joined.as_ref() == Some(&values[row])
-            };
-            let is_as_long = (0..values.len()).all(|row| length(&a[row]) + length(&b[row]) == length(&values[row]));
-            found.extend(
-                (is_as_long && (0..values.len()).all(joins))
-                    .then(|| own.equals(&Term::binary(Op::Append, first, second))),
-            );
+        for (second, b) in others {
+            let joins = |row: usize| elements(&a[row]).chain(elements(&b[row])).eq(elements(&values[row]));
+            found.extend((0..values.len()).all(joins).then(|| own.equals(&Term::binary(Op::Append, first, second))));
         }
     }
     found
@@ -140,7 +128,7 @@ pub(super) fn conjectures(
         } else if matches!(own.0.sort(), Sort::Seq(_)) {
             let is_other = |it: &&Column<Value>| it.0.sort() == own.0.sort() && !it.0.mentions_any(&own.0.free_vars());
             let others: Vec<_> = columns.iter().filter(is_other).collect();
-            found.extend(of_sequence(own, &others, theory, budget).into_iter().map(|fact| (0, fact)));
+            found.extend(of_sequence(own, &others).into_iter().map(|fact| (0, fact)));
         }
     }
     found.retain(|(_, fact)| fact.mentions_any(changing));

@@ -1,12 +1,12 @@
 //! Goals that no code can meet. Each test here gives a reason, and finds nothing where it is unsure.
 
-use super::origin::opened;
 use crate::calculus::{Goal, GoalId};
 use crate::entail::rearrange::Symbolic;
 use crate::entail::{prove, refute, satisfy};
 use crate::justify::{Checker, Draft};
 use crate::kernel::Theory;
 use crate::logic::{Kind, Op, Sequent, Sort, Subst, Term, Var};
+use crate::semantics::outermost_witnesses;
 
 /// The steps for each question that is asked of the checker.
 const STEPS: u64 = 100_000;
@@ -86,7 +86,7 @@ fn lost_value(goal: &Goal, claim: &Sequent, results: &[Var], checker: &Checker<'
 fn unreachable(case: &Symbolic, known: &[Var]) -> Option<Vec<Term>> {
     let (mut known, mut left) = (known.to_vec(), Vec::new());
     for atom in &case.heap {
-        let inner = opened(atom).1;
+        let inner = outermost_witnesses(atom).1;
         let is_placed = matches!(inner.as_app(), Some((Op::PointsTo | Op::Array | Op::Pred { .. }, [root, ..])) if *root.sort() == Sort::Int);
         left.push((is_placed.then(|| inner.children().next())??.free_vars(), atom.clone()));
     }
@@ -134,7 +134,7 @@ fn lost_cells(goal: &Goal, claim: &Sequent, results: &[Var], checker: &Checker<'
     let has_no_room = unreachable(&after, &[goal.variables(), results].concat())?.is_empty();
     (has_no_room && has_linked_predicates(theory, &claim.right)).then_some(())?;
     let is_lost = |atom: &&Term| {
-        let Some(root) = opened(atom).1.children().next().and_then(Term::as_var) else { return false };
+        let Some(root) = outermost_witnesses(atom).1.children().next().and_then(Term::as_var) else { return false };
         let is_apart = before.heap.iter().filter(|other| other.mentions(&root.name)).count() == 1
             && before.facts.iter().all(|fact| !fact.mentions(&root.name) || fact.args_of(&Op::Ne).is_some());
         let filled = Term::and([before.body(), Term::sep([Term::allocated(&root.term()), Term::bool(true)])]);

@@ -1,7 +1,7 @@
 //! `hint`: steps that apply to the first goal, each with its side conditions proved, and none that leads to a dead end.
 
 use super::dead_end::loss;
-use super::loops::{bounds, enclosing, reannotated, variants};
+use super::loops::{bounds, reannotated, variants};
 use crate::calculus::Goal;
 use crate::entail::rearrange::Symbolic;
 use crate::entail::refute;
@@ -75,15 +75,15 @@ pub fn hints(stack: &Stack, checker: &Checker<'_>) -> Vec<Hint> {
 pub fn stronger_invariant(stack: &Stack, found: &[Hint], checker: &Checker<'_>) -> Option<Term> {
     let tests = |steps: &[Step]| steps.iter().filter(|step| matches!(step, Step::If(_))).count();
     let now = found.first().filter(|it| it.is_whole).map_or(usize::MAX, |it| tests(&it.steps));
-    let (id, head) = enclosing(stack.derivation(), stack.first_id()?).next().filter(|_| now > 0)?;
-    let (goal, invariant, start) = (stack.derivation().goal(id), head.invariant.as_ref()?, stack.step_at(id)?.1);
+    let (id, head) = stack.enclosing_loop().filter(|_| now > 0)?;
+    let (goal, invariant, start) = (stack.derivation().goal(id), head.invariant.as_ref()?, stack.before_step_at(id)?);
     let at_head = goal.starting(invariant, goal.frame());
     let is_new =
         |bound: &Term| refute(checker.theory, &at_head.entails(bound), &checker.budget(TRIAL_STEPS / 10)).is_some();
     let helps = |stronger: &Term| {
         let new = LoopHead { invariant: Some(stronger.clone()), ..head.clone() };
         let again = stack.redone(start, &|step| reannotated(step, head, &new), &checker.trying(TRIAL_STEPS));
-        let is_proved = |again: &Stack| again.derivation().conditions().iter().all(|it| it.outcome.is_proved());
+        let is_proved = |again: &Stack| again.derivation().unproved().next().is_none();
         again
             .filter(is_proved)
             .and_then(|it| search(&it, &checker.trying(SEARCH_STEPS / 4)))

@@ -1,22 +1,15 @@
 //! Guesses at a loop's annotations, and a step with other annotations.
 
-use super::origin::opened;
 use super::programs::with_parts;
-use crate::calculus::{Form, GoalId};
-use crate::justify::Draft;
 use crate::logic::{Op, Poly, Sort, Term, Var};
 use crate::program::{Loop, LoopHead, Program, Step};
-
-/// The loops around goal `id`, the innermost first, each with the goal that it refines.
-pub(super) fn enclosing(derivation: &Draft, id: GoalId) -> impl Iterator<Item = (GoalId, &LoopHead)> {
-    let laws = derivation.lineage(id).into_iter();
-    laws.filter_map(|(parent, law, _)| if let Form::While(head) = &law.form { Some((parent, head)) } else { None })
-}
+use crate::semantics::outermost_witnesses;
 
 fn agrees(guards: Vec<&Term>, invariant: &Option<Term>, head: &LoopHead) -> bool {
     // The tactics fill in a missing invariant, and may add to a stated one.
-    let is_kept =
-        |stated: &Term, used: &Term| opened(stated).1.conjuncts().iter().all(|it| used.any(&|part| part == *it));
+    let is_kept = |stated: &Term, used: &Term| {
+        outermost_witnesses(stated).1.conjuncts().iter().all(|it| used.any(&|part| part == *it))
+    };
     guards.into_iter().eq(&head.guards)
         && invariant.iter().zip(&head.invariant).all(|(stated, used)| is_kept(stated, used))
 }
@@ -77,7 +70,7 @@ pub(super) fn variants(guards: &[Term], invariant: &Term) -> Vec<Term> {
         Some(_) => Poly::difference(high, low).to_term(),
         None => Term::binary(Op::Sub, high, low),
     };
-    let sizes = opened(invariant).0.into_iter().filter_map(|var| match var.sort {
+    let sizes = outermost_witnesses(invariant).0.into_iter().filter_map(|var| match var.sort {
         Sort::Seq(_) => Some(var.term().length()),
         Sort::Data(_) => Some(var.term()),
         _ => None,

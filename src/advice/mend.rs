@@ -2,9 +2,8 @@
 
 use super::conjecture::conjectures;
 use super::dead_end::loss;
-use super::loops::{bounds, enclosing, reannotated, variants};
+use super::loops::{bounds, reannotated, variants};
 use super::mishap::{Diagnosis, Mishap, listed};
-use super::origin::opened;
 use super::runs::{AT_END, AT_HEAD, fitted};
 use crate::budget::Budget;
 use crate::calculus::{Goal, GoalId, Purpose};
@@ -12,7 +11,7 @@ use crate::justify::Rule;
 use crate::logic::{Term, Var};
 use crate::program::{Command, LoopHead, Step};
 use crate::semantics::run::{Trial, Visit};
-use crate::semantics::{Evaluator, Sampler, Store, Value};
+use crate::semantics::{Evaluator, Sampler, Store, Value, outermost_witnesses};
 use crate::tactic::{Stack, including};
 
 /// The steps for finding the facts that held on all runs, and for each condition of a mended derivation.
@@ -31,8 +30,8 @@ impl Mishap<'_> {
     /// Whether all is proved up to and including the refused step, with the annotations of `new` for the loop at `id`.
     fn is_mended_by(&self, (id, old): (GoalId, &LoopHead), new: &LoopHead) -> bool {
         let (checker, revised) = (self.checker.trying(TRIAL_STEPS), |step: &Step| reannotated(step, old, new));
-        let start = self.stack.step_at(id).map_or(self.stack.checkpoint(), |(_, before)| before);
-        let owed = |stack: &Stack| stack.derivation().conditions().iter().filter(|it| !it.outcome.is_proved()).count();
+        let start = self.stack.before_step_at(id).unwrap_or(self.stack.checkpoint());
+        let owed = |stack: &Stack| stack.derivation().unproved().count();
         self.stack.redone(start, &revised, &checker).is_some_and(|mut again| {
             let is_proved = again.step(&revised(self.step), &checker).is_ok() && owed(&again) <= owed(self.stack);
             let body = again.first().filter(|_| matches!(self.step, Step::While(_)));
@@ -50,8 +49,7 @@ impl Mishap<'_> {
 
     /// How to give the loop at `id` this `clause`.
     fn amendment(&self, id: GoalId, clause: String) -> String {
-        let enclosing = self.stack.first_id().and_then(|first| enclosing(self.stack.derivation(), first).next());
-        match self.rank(id).is_some() || enclosing.is_some_and(|(other, _)| other == id) {
+        match self.rank(id).is_some() || self.stack.enclosing_loop().is_some_and(|(other, _)| other == id) {
             true => format!("`change {clause}` mends this"),
             false => format!("with `{clause}` this step is proved"),
         }
@@ -59,7 +57,7 @@ impl Mishap<'_> {
 
     /// What the precondition of the inner loop at `id` says of the outer loops' guards and variants.
     fn of_outer_loops(&self, id: GoalId) -> Vec<Term> {
-        let outer: Vec<&LoopHead> = enclosing(&self.site.derivation, id).map(|(_, head)| head).collect();
+        let outer: Vec<&LoopHead> = self.site.derivation.loops_around(id).map(|(_, head)| head).collect();
         let is_outer =
             |fact: &Term| outer.iter().any(|head| head.guards.contains(fact) || fact.mentions_any(&head.before));
         pure_conjuncts(self.site.derivation.goal(id).pre()).filter(is_outer).collect()
@@ -148,7 +146,7 @@ impl Mishap<'_> {
     fn unstated(&self, goal: &Goal, invariant: &Term, trials: &[Trial]) -> Vec<Term> {
         let (theory, budget) = (self.checker.theory, self.checker.budget(GUESSING_STEPS));
         let evaluator = || Evaluator::new(theory, &budget.slice(GUESSING_STEPS / 200));
-        let (witnesses, body) = opened(invariant);
+        let (witnesses, body) = outermost_witnesses(invariant);
         let known = goal.starting(body, goal.frame()).fully_entails(&Term::bool(true)).left;
         let visits = trials.iter().flat_map(|trial| &trial.run.visits).filter(|visit| visit.probe == AT_HEAD);
         let is_usable = |var: &Var| {
@@ -160,7 +158,7 @@ impl Mishap<'_> {
             let mut state = visit.state.clone();
             state.store.retain(|var, _| !witnesses.contains(var));
             let fit = |is_framed| fitted(&evaluator(), body, &state, is_framed).one();
-            let mut store = fit(false).or_else(|| fit(true))?;
+            let mut store = fit(false).or_else(|| fit(true))?.store;
             store.retain(|var, _| is_usable(var));
             Some(store)
         };

@@ -2,9 +2,9 @@
 
 use crate::calculus::{Form, Goal, GoalId, Purpose};
 use crate::justify::{Checker, Condition, Draft, Rule};
-use crate::logic::{Kind, Quantifier, Term, Var};
+use crate::logic::Term;
 use crate::program::{Command, LoopHead};
-use crate::semantics::{Counterexample, Evaluator, Value};
+use crate::semantics::{Counterexample, Evaluator, Value, outermost_witnesses};
 use crate::tactic::{Site, of_command, precondition};
 
 /// The steps for evaluating all the parts of one assertion.
@@ -82,19 +82,9 @@ fn of_duty(derivation: &Draft, id: GoalId, checker: &Checker<'_>) -> Option<(Ori
     Some((origin, later))
 }
 
-/// The outermost existentials of `assertion`, and what is below them.
-pub(super) fn opened(mut assertion: &Term) -> (Vec<Var>, &Term) {
-    let mut witnesses = Vec::new();
-    while let Kind::Quant(Quantifier::Exists, vars, body) = assertion.kind() {
-        witnesses.extend_from_slice(vars);
-        assertion = body;
-    }
-    (witnesses, assertion)
-}
-
 /// Each conjunct of `assertion`, with a claim that adds it to the earlier ones that share its witnesses.
 fn conjuncts(assertion: &Term) -> Vec<(Term, Term)> {
-    let (witnesses, body) = opened(assertion);
+    let (witnesses, body) = outermost_witnesses(assertion);
     let mut parts = body.conjuncts();
     parts.sort_by_key(|part| part.is_pure());
     let claim = |(place, part): (usize, &&Term)| {

@@ -8,7 +8,7 @@ use crate::justify::Checker;
 use crate::logic::{Sequent, Sort, Term};
 use crate::program::{Contract, Loop, LoopHead, Procedure, Program, Specification, Step};
 use crate::semantics::run::{End, Options, Trial, random_start, run};
-use crate::semantics::{Evaluator, Found, Sampler, State, Store, Value};
+use crate::semantics::{Evaluator, Found, Sampler, State, Value, Witness, partly, unknown_in};
 
 /// The searches for a start, and how many in a row have one size.
 const SEARCHES: u64 = 120;
@@ -129,17 +129,10 @@ pub(super) fn instrument(body: &mut Program, (step, path): (&Step, &[usize]), wa
     });
 }
 
-/// The store of `state` with values for the other variables of `assertion` that make it true of the heap, or of a part
-/// of it if it is framed.
-pub(super) fn fitted(evaluator: &Evaluator<'_>, assertion: &Term, state: &State, is_framed: bool) -> Found<Store> {
-    let mut unknown = assertion.free_vars();
-    unknown.retain(|var| !state.store.contains_key(var));
-    let somewhere = Term::sep([assertion.clone(), Term::bool(true)]);
-    match evaluator.witness(&unknown, if is_framed && assertion.is_spatial() { &somewhere } else { assertion }, state) {
-        Found::One(witness) => Found::One(witness.store),
-        Found::Nothing => Found::Nothing,
-        Found::Unknown => Found::Unknown,
-    }
+/// Values for the variables that `state` lacks which make `assertion` true of its heap, or if it `is_framed` of a part.
+pub(super) fn fitted(evaluator: &Evaluator<'_>, assertion: &Term, state: &State, is_framed: bool) -> Found<Witness> {
+    let wanted = if is_framed { partly(assertion.clone()) } else { assertion.clone() };
+    evaluator.witness(&unknown_in(assertion, &state.store), &wanted, state)
 }
 
 /// What the states that runs reach at a probe make of a claim about them.
@@ -152,6 +145,7 @@ pub(super) enum Reach {
 
 pub(super) fn reach(trials: &[Trial], probe: usize, claim: &Sequent, checker: &Checker<'_>) -> Reach {
     let (budget, mut passed) = (checker.budget(ALL_CHECK_STEPS), 0);
+    let both = Term::and([claim.left.clone(), claim.right.clone()]);
     for trial in trials {
         let mut has_come = false;
         for visit in trial.run.visits.iter().filter(|visit| visit.probe == probe && !budget.is_spent()) {
@@ -159,7 +153,6 @@ pub(super) fn reach(trials: &[Trial], probe: usize, claim: &Sequent, checker: &C
             let fits = |assertion: &Term, is_framed| fitted(&evaluator, assertion, &visit.state, is_framed).exists();
             has_come |= fits(&claim.left, true) == Some(true);
             // A stronger invariant could choose among the values of the constants, so the claim must fail for all.
-            let both = Term::and([claim.left.clone(), claim.right.clone()]);
             if fits(&claim.left, false) == Some(true) && fits(&both, false) == Some(false) {
                 let mut cut = trial.clone();
                 cut.run.trace.truncate(visit.traced);

@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 
 use super::output;
@@ -49,14 +48,14 @@ pub fn run(options: &Options, solver: Option<Solver>, look: Look) -> u8 {
     if options.save.is_some() && options.files.len() > 1 {
         return output::fail(look, &Failure::unreadable("--save takes one FILE, since a session holds one script"));
     }
-    let task = match options.against.as_deref().map(|path| read_task(path, look)).transpose() {
-        Ok(task) => task,
-        Err(failure) => return output::fail(look, &failure),
-    };
+    let task =
+        match options.against.as_deref().map(|path| usable_task(Checked::file(path, None), path, look)).transpose() {
+            Ok(task) => task,
+            Err(failure) => return output::fail(look, &failure),
+        };
     let is_many = options.files.len() > 1;
     let pool = is_many.then(|| rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build().ok()).flatten();
-    let bar = if is_many { ProgressBar::new(options.files.len() as u64) } else { ProgressBar::hidden() };
-    bar.set_style(ProgressStyle::with_template("checking {wide_bar} {pos}/{len}").unwrap_or_else(|_| bar.style()));
+    let bar = output::progress("checking", options.files.len());
     let one = |path: &PathBuf| {
         let verdict = check(path, options, solver, task.as_ref(), look);
         bar.inc(1);
@@ -88,8 +87,7 @@ pub fn run(options: &Options, solver: Option<Solver>, look: Look) -> u8 {
 }
 
 /// A task may leave goals open and lemmas unproved, but it may not be in error.
-fn read_task(path: &Path, look: Look) -> Result<Session, Failure> {
-    let mut task = Checked::file(path, None);
+pub(super) fn usable_task(mut task: Checked, path: &Path, look: Look) -> Result<Session, Failure> {
     match task.failures.iter().find(|failure| failure.status > Status::Incomplete) {
         Some(failure) => {
             output::fail(look, failure);

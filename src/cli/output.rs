@@ -2,6 +2,8 @@
 
 use std::io::{IsTerminal, Write};
 
+use indicatif::{ProgressBar, ProgressStyle};
+
 use crate::render::{Look, Markup};
 use crate::session::Failure;
 use crate::syntax::printable;
@@ -69,6 +71,14 @@ pub fn show_unbroken(markup: &Markup) {
 pub fn warn(markup: &Markup) {
     let (mut out, markup) = (std::io::stderr().lock(), fitted(markup, &std::io::stderr()));
     let _ = out.write_all(if out.is_terminal() { markup.ansi() } else { markup.text() }.as_bytes());
+}
+
+/// A bar for work on `count` files, which is hidden if there is only one.
+pub fn progress(verb: &str, count: usize) -> ProgressBar {
+    let bar = if count > 1 { ProgressBar::new(count as u64) } else { ProgressBar::hidden() };
+    let style = ProgressStyle::with_template(&format!("{verb} {{wide_bar}} {{pos}}/{{len}}"));
+    bar.set_style(style.unwrap_or_else(|_| bar.style()));
+    bar
 }
 
 /// Reports a failure, and gives its exit code.

@@ -113,7 +113,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The checker with at most `steps` for each condition.
-    pub fn capped(&self, steps: u64) -> Self {
+    pub(super) fn capped(&self, steps: u64) -> Self {
         Checker { steps: Some(self.steps.map_or(steps, |most| most.min(steps))), ..*self }
     }
 

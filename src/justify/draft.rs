@@ -10,7 +10,7 @@ use super::{Argument, Checker, Condition, Outcome, Rule};
 use crate::calculus::{self, Derivation, Form, GoalId, Misfit};
 use crate::entail::Verdict;
 use crate::kernel::Theory;
-use crate::program::Contract;
+use crate::program::{Contract, LoopHead};
 use crate::semantics::Counterexample;
 use crate::stopwatch::timed;
 
@@ -102,6 +102,11 @@ impl Draft {
     /// The side conditions, in the order in which they arose.
     pub fn conditions(&self) -> &[Settled] {
         &self.conditions
+    }
+
+    /// The places of the side conditions that are not proved.
+    pub fn unproved(&self) -> impl Iterator<Item = usize> {
+        self.conditions.iter().enumerate().filter(|(_, settled)| !settled.outcome.is_proved()).map(|(place, _)| place)
     }
 
     /// The places of the side conditions of the last rule that had any.
@@ -222,6 +227,12 @@ impl Draft {
             child = parent;
         }
         laws
+    }
+
+    /// The loops around goal `id`, the innermost first, each with the goal that it refines.
+    pub fn loops_around(&self, id: GoalId) -> impl Iterator<Item = (GoalId, &LoopHead)> {
+        let laws = self.lineage(id).into_iter();
+        laws.filter_map(|(parent, law, _)| if let Form::While(head) = &law.form { Some((parent, head)) } else { None })
     }
 
     /// The goals refined since `mark`, in order.

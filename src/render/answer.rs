@@ -13,10 +13,6 @@ use crate::syntax::{Doc, Printer, one_line};
 /// The lines of a proof that `why` prints.
 const MOST_PROOF_LINES: usize = 400;
 
-fn latest(session: &Session) -> Result<&Work, Failure> {
-    session.latest().map_or_else(|| session.goal().map(|(work, _)| work), Ok)
-}
-
 impl Look {
     /// The answer to a question about `session`. `save`, `edit`, `display` and `quit` ask nothing, and get none.
     pub fn answer(&self, session: &Session, query: &Query) -> Result<Markup, Failure> {
@@ -25,9 +21,9 @@ impl Look {
             Query::Lemmas(word) => self.lemmas(session, word.as_deref().unwrap_or_default()),
             Query::Why(word) => self.why(session, word.as_ref())?,
             Query::Show if session.proving().is_some() => self.situation(session, None),
-            Query::Show => self.progress(session, latest(session)?),
+            Query::Show => self.progress(session, session.in_focus()?),
             Query::Steps => self.steps(session, &session.numbered()?),
-            Query::Tree => self.tree(latest(session)?),
+            Query::Tree => self.tree(session.in_focus()?),
             Query::Draw => self.draw(session)?,
             Query::Hint => self.hints(session)?,
             Query::Run { spec, values, trace } => {

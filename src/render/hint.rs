@@ -2,7 +2,6 @@
 
 use super::{Look, Markup, Style};
 use crate::advice::{DeadEnd, Remedy, dead_end, hints, remedy, stronger_invariant};
-use crate::calculus::Form;
 use crate::entail::Verdict;
 use crate::justify::{Argument, Move};
 use crate::logic::Sequent;
@@ -55,8 +54,7 @@ impl Look {
             }
             None => {}
         }
-        let laws = work.stack.first_id().map(|id| work.stack.derivation().lineage(id)).unwrap_or_default();
-        let advice = match laws.iter().any(|(_, law, _)| matches!(law.form, Form::While(_))) {
+        let advice = match work.stack.enclosing_loop().is_some() {
             true => IN_A_LOOP,
             false if work.contract.variant.is_empty() => NO_LOOP_YET,
             false => IN_A_RECURSION,

@@ -42,13 +42,24 @@ impl Symbolic {
     }
 }
 
+/// The variables of the outermost `exists` binders, by the names that a variant knows them by, and what is below.
+pub fn outermost_witnesses(mut assertion: &Term) -> (Vec<Var>, &Term) {
+    let mut witnesses: Vec<Var> = Vec::new();
+    while let Kind::Quant(Quantifier::Exists, vars, body) = assertion.kind() {
+        witnesses.retain(|outer| vars.iter().all(|var| var.name != outer.name));
+        witnesses.extend_from_slice(vars);
+        assertion = body;
+    }
+    (witnesses, assertion)
+}
+
 /// `assertion`, of some of the cells.
-pub(super) fn partly(assertion: Term) -> Term {
+pub fn partly(assertion: Term) -> Term {
     if assertion.is_pure() { assertion } else { Term::sep([assertion, Term::bool(true)]) }
 }
 
 /// The free variables that have no value.
-pub(super) fn unknown_in(assertion: &Term, store: &Store) -> Vec<Var> {
+pub fn unknown_in(assertion: &Term, store: &Store) -> Vec<Var> {
     assertion.free_vars().into_iter().filter(|var| !store.contains_key(var)).collect()
 }
 

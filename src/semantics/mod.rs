@@ -8,5 +8,6 @@ mod state;
 mod value;
 
 pub use eval::{Evaluator, Found, Sampler, Witness, holds};
+pub use explain::{outermost_witnesses, partly, unknown_in};
 pub use state::{Counterexample, Failure, State, Store};
 pub use value::{Number, Seq, Value};

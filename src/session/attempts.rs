@@ -87,8 +87,8 @@ impl Session {
 
     /// Lets others call the work in focus as it now stands, and says what that has completed.
     pub(super) fn leave(&mut self) -> Vec<String> {
-        let mut done = Vec::from_iter(self.publish(self.focus));
-        self.catch_up(&mut done)
+        let done = self.publish(self.focus);
+        self.catch_up(done)
     }
 
     /// Lists work `id` as a callee, if it is new or has become complete. Gives its name if earlier calls may gain by that.
@@ -114,9 +114,9 @@ impl Session {
         attempts.find(|id| self.known.callees.get(*id).is_some_and(|it| it.is_complete())).unwrap_or(id)
     }
 
-    /// Derives again whatever rests on the procedures and lemmas that are now `done`, and so on. Says what that gained.
-    pub(super) fn catch_up(&mut self, done: &mut Vec<Reliance>) -> Vec<String> {
-        let mut notes = Vec::new();
+    /// Derives again whatever rests on the procedure or lemma that is now `done`, and so on. Says what that gained.
+    pub(super) fn catch_up(&mut self, done: Option<Reliance>) -> Vec<String> {
+        let (mut done, mut notes) = (Vec::from_iter(done), Vec::new());
         while let Some(finished) = done.pop() {
             let is_dependent = |claim: &&Claim| claim.outcome.rests_on().contains(&finished);
             for claim in self.claims_in_force().filter(is_dependent).cloned().collect::<Vec<_>>() {
@@ -140,11 +140,9 @@ impl Session {
                     })
                 };
                 let name = work.contract.symbol.name.clone();
-                let owed = |stack: &crate::tactic::Stack| {
-                    stack.derivation().conditions().iter().filter(|it| !it.outcome.is_proved()).count()
-                };
                 let again = work.stack.redone(Default::default(), &redirected, &self.checker());
-                let Some(again) = again.filter(|again| !work.closed || owed(again) == 0) else {
+                let Some(again) = again.filter(|again| !work.closed || again.derivation().unproved().next().is_none())
+                else {
                     notes.push(format!("`{name}` no longer follows from what it uses; state it again"));
                     continue;
                 };
@@ -191,6 +189,6 @@ impl Session {
             proofs.any(|proving| matches!(proving.subject, Subject::Condition(other) if other == place))
         };
         let spared = work.stack.settled_by_lemmas().filter(|place| !work.closed && !has_proof(*place));
-        spared.chain(self.conditions().iter().position(|settled| !settled.outcome.is_proved())).min()
+        spared.chain(work.stack.derivation().unproved().next()).min()
     }
 }

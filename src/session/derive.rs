@@ -73,6 +73,11 @@ impl Session {
         Ok((work, work.stack.first().ok_or_else(none)?))
     }
 
+    /// The latest derivation, or the error that there is none.
+    pub fn in_focus(&self) -> Result<&Work, Failure> {
+        self.latest().map_or_else(|| self.goal().map(|(work, _)| work), Ok)
+    }
+
     /// What `read` makes of a command, with the variables of `goal` in scope.
     pub(super) fn read_in<T>(
         &self,

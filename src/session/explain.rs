@@ -53,9 +53,7 @@ impl Session {
     /// A failure if a run of `work` goes wrong, and the fault must lie in its undecided conditions.
     /// If a step has just been taken, `first` is its first condition, and the fault must lie in that step.
     pub(super) fn refuted_by_a_run(&self, work: &Work, first: Option<usize>) -> Option<Failure> {
-        let conditions = work.stack.derivation().conditions().iter().enumerate();
-        let undecided: Vec<usize> =
-            conditions.filter(|(_, it)| !it.outcome.is_proved()).map(|(place, _)| place).collect();
+        let undecided: Vec<usize> = work.stack.derivation().unproved().collect();
         if Some(*undecided.first()?) < first || self.standing(work).rests_on.iter().any(Reliance::is_gap) {
             return None;
         }

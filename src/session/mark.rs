@@ -7,7 +7,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::task::Statement;
-use super::{Claim, Demands, Failure, Runner, Session, Source, Status, Work, files};
+use super::{Claim, Demands, Failure, Runner, Session, Status, Work, files};
 use crate::budget::Interrupt;
 use crate::calculus::Standing;
 use crate::kernel::Reliance;
@@ -134,9 +134,9 @@ impl Task {
         vec![mark.clone(); self.questions.len()]
     }
 
-    /// A mark for each question. Once `interrupt` is raised, the rest of the answer is left unread.
-    pub fn mark(&self, answer: Source, is_session: bool, interrupt: &Interrupt) -> Vec<Mark> {
-        let instructions = match files::instructions(answer, is_session) {
+    /// A mark for each question, of the answer at `path`. Once `interrupt` is raised, the rest of the answer is left unread.
+    pub fn mark(&self, path: &Path, text: String, interrupt: &Interrupt) -> Vec<Mark> {
+        let instructions = match files::read_as(path, text) {
             Ok(instructions) => instructions,
             Err(failure) => return self.each(&Mark::nothing(Grade::Unreadable, &failure.message)),
         };

@@ -247,9 +247,9 @@ impl Session {
     fn conclude_lemma(&mut self, claim: Claim, argument: Argument) -> Reply {
         let (reply, is_complete) = (Reply::from(Event::Claimed(self.claims.len())), claim.is_complete());
         let was_admitted = self.claims.iter().any(|earlier| !earlier.is_complete() && earlier.is_attempt_at(&claim));
-        let mut done = Vec::from_iter(claim.lemma.clone().filter(|_| was_admitted).map(Reliance::Lemma));
+        let done = claim.lemma.clone().filter(|_| was_admitted).map(Reliance::Lemma);
         self.add_lemma(Claim { argument: (!is_complete).then(|| Arc::new(argument)), ..claim });
-        if is_complete { reply.noting(self.retry_conditions()).noting(self.catch_up(&mut done)) } else { reply }
+        if is_complete { reply.noting(self.retry_conditions()).noting(self.catch_up(done)) } else { reply }
     }
 
     /// Makes a lemma available: to the checker if it is proved outright, and otherwise as an admitted one.

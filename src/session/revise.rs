@@ -37,13 +37,13 @@ impl Session {
     pub fn numbered(&self) -> Result<Vec<usize>, Failure> {
         match self.proving().filter(|_| self.lemma_in_hand().is_some()) {
             Some(proving) => Ok((proving.entry..self.history.len()).collect()),
-            None => Ok(self.steps(self.latest().map_or_else(|| self.goal().map(|(work, _)| work), Ok)?)),
+            None => Ok(self.steps(self.in_focus()?)),
         }
     }
 
     /// The number and the place in the history of the step that refined goal `id` of `work`.
     pub fn step_at(&self, work: &Work, id: GoalId) -> Option<(usize, usize)> {
-        let changes = work.stack.step_at(id)?.1.changes;
+        let changes = work.stack.before_step_at(id)?.changes;
         let starts_there =
             |entry: &Entry| entry.before.work.as_ref().is_some_and(|it| it.checkpoint.changes <= changes);
         self.steps(work).into_iter().enumerate().skip(1).rfind(|(_, place)| starts_there(&self.history[*place]))
@@ -65,11 +65,13 @@ impl Session {
         let derivation = work.stack.derivation();
         let is_loop = |id: &GoalId| derivation.applied(*id).is_some_and(|law| matches!(law.form, Form::While(_)));
         let id = match is_enclosing {
-            true => derivation.lineage(work.stack.first_id()?).into_iter().map(|(id, ..)| id).find(is_loop)?,
+            true => work.stack.enclosing_loop()?.0,
             false => derivation.refined_since(Default::default()).filter(is_loop).last()?,
         };
-        let rank =
-            derivation.refined_since(work.stack.step_at(id)?.1.mark).filter(is_loop).position(|other| other == id)?;
+        let rank = derivation
+            .refined_since(work.stack.before_step_at(id)?.mark)
+            .filter(is_loop)
+            .position(|other| other == id)?;
         Some((self.step_at(work, id)?.1, rank))
     }
 

@@ -9,7 +9,7 @@ mod hoare;
 mod nested;
 mod stack;
 
-pub use auto::{Known, search, search_from};
+pub use auto::{Known, distinct, search, search_from};
 pub use backward::{of_command, precondition};
 pub use blame::is_real;
 pub use nested::including;

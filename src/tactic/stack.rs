@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Refusal, perform};
 use crate::calculus::{Goal, GoalId, Misfit};
 use crate::justify::{Argument, Checker, Draft, Mark, Outcome};
-use crate::program::{Contract, Step};
+use crate::program::{Contract, LoopHead, Step};
 
 #[derive(Clone, Debug)]
 pub struct Stack {
@@ -60,6 +60,11 @@ impl Stack {
         self.open.last().copied()
     }
 
+    /// The innermost loop around the first goal, with the goal that it refines.
+    pub fn enclosing_loop(&self) -> Option<(GoalId, &LoopHead)> {
+        self.derivation.loops_around(self.first_id()?).next()
+    }
+
     /// The number by which a user knows an open goal.
     pub fn number(&self, id: GoalId) -> Option<usize> {
         self.ids().position(|open| open == id).map(|place| place + 1)
@@ -95,12 +100,11 @@ impl Stack {
             .filter_map(|(change, _)| if let Change::Replaced(step, ..) = change { Some(&**step) } else { None })
     }
 
-    /// The step whose laws refined goal `id`, and the point before it.
-    pub fn step_at(&self, id: GoalId) -> Option<(&Step, Checkpoint)> {
+    /// The point before the step whose laws refined goal `id`.
+    pub fn before_step_at(&self, id: GoalId) -> Option<Checkpoint> {
         let has_refined = |(_, mark): &(Change, Mark)| self.derivation.refined_since(*mark).any(|it| it == id);
         let changes = self.history.partition_point(has_refined).checked_sub(1)?;
-        let (Change::Replaced(step, ..), mark) = &self.history[changes] else { return None };
-        Some((step, Checkpoint { mark: *mark, changes }))
+        Some(Checkpoint { mark: self.history[changes].1, changes })
     }
 
     /// The places of the side conditions that a later lemma has settled.

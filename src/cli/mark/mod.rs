@@ -4,7 +4,6 @@ mod worker;
 
 use std::path::{Path, PathBuf};
 
-use indicatif::{ProgressBar, ProgressStyle};
 pub use worker::{WORKER, serve};
 
 use self::worker::{Setting, Text};
@@ -48,8 +47,7 @@ pub fn run(options: &Options, look: Look) -> u8 {
     };
     let mut paths = Vec::new();
     options.answers.iter().for_each(|path| gather(path, &task, &mut paths));
-    let bar = if paths.len() > 1 { ProgressBar::new(paths.len() as u64) } else { ProgressBar::hidden() };
-    bar.set_style(ProgressStyle::with_template("marking {wide_bar} {pos}/{len}").unwrap_or_else(|_| bar.style()));
+    let bar = output::progress("marking", paths.len());
     let marked = worker::mark_all(&setting, &paths, &|| bar.inc(1));
     bar.finish_and_clear();
     let outcomes = match marked {

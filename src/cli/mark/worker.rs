@@ -12,10 +12,11 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::budget::Interrupt;
+use crate::cli::check::usable_task;
 use crate::cli::output;
 use crate::render::Look;
 use crate::session::mark::{Grade, Mark, Task};
-use crate::session::{Checked, Failure, Session, Source, Status, files};
+use crate::session::{Checked, Failure, Session, files};
 
 /// The hidden subcommand that a worker runs.
 pub const WORKER: &str = "mark-worker";
@@ -43,23 +44,11 @@ impl Text {
         Ok(Text { path: path.into(), text: files::read_text(path)? })
     }
 
-    fn source(&self) -> (Source, bool) {
-        let path = Path::new(&self.path);
-        let (name, folder) = (files::name_of(path), path.parent().map(Path::to_owned).unwrap_or_default());
-        (Source { name, text: self.text.clone(), folder, ..Source::default() }, files::has_extension(path, "ron"))
-    }
-
-    /// A task may leave goals open and lemmas unproved. Any error in it is shown.
     pub fn as_task(&self, look: Look) -> Result<Task, Failure> {
-        let (mut session, (source, is_session)) = (Session::new(None), self.source());
-        session.enter(Some(self.path.as_ref()));
-        let unusable = Failure::unreadable(format!("the task {} cannot be used", source.name));
-        let checked = Checked::run(session, &files::instructions(source, is_session)?);
-        if let Some(failure) = checked.failures.iter().find(|failure| failure.status > Status::Incomplete) {
-            output::fail(look, failure);
-            return Err(unusable);
-        }
-        Task::of(checked.session, self.path.as_ref())
+        let (mut session, path) = (Session::new(None), Path::new(&self.path));
+        session.enter(Some(path));
+        let checked = Checked::run(session, &files::read_as(path, self.text.clone())?);
+        Task::of(usable_task(checked, path, look)?, path)
     }
 }
 
@@ -91,8 +80,8 @@ pub fn serve() -> u8 {
         };
         // Without the watch, the marker ends this process a little later.
         let _ = std::thread::Builder::new().spawn(watch);
-        let (source, is_session) = answer.source();
-        output::write(&(serde_json::to_string(&task.mark(source, is_session, &interrupt)).unwrap_or_default() + "\n"));
+        let marks = task.mark(answer.path.as_ref(), answer.text, &interrupt);
+        output::write(&(serde_json::to_string(&marks).unwrap_or_default() + "\n"));
         drop(done);
     }
     0

@@ -7,9 +7,9 @@
 use super::machine::{Interpreter, Measure, Outcome};
 use super::{Annotation, End, size_of};
 use crate::budget::Budget;
-use crate::logic::{Int, Kind, Quantifier, Sort, Term, Var};
+use crate::logic::{Int, Sort, Term, Var};
 use crate::program::Loop;
-use crate::semantics::explain::{partly, unknown_in};
+use crate::semantics::explain::{outermost_witnesses, partly, unknown_in};
 use crate::semantics::{Evaluator, Found, Store, Value};
 
 /// The evaluator's steps that checks may take from the start, and for each step of the run.
@@ -145,17 +145,6 @@ impl<'a> Interpreter<'a> {
         }
         Some(values).filter(|values| !values.is_empty())
     }
-}
-
-/// The variables of the outermost `exists` binders, by the names that a variant knows them by, and what is below.
-fn outermost_witnesses(mut assertion: &Term) -> (Vec<Var>, &Term) {
-    let mut witnesses: Vec<Var> = Vec::new();
-    while let Kind::Quant(Quantifier::Exists, vars, body) = assertion.kind() {
-        witnesses.retain(|outer| vars.iter().all(|var| var.name != outer.name));
-        witnesses.extend_from_slice(vars);
-        assertion = body;
-    }
-    (witnesses, assertion)
 }
 
 fn sizes(measure: &Measure) -> Vec<Int> {

@@ -81,9 +81,13 @@ fn kind_by_words(text: &str) -> Kind {
 
 /// The commands of a script or saved session.
 pub fn read(path: &Path) -> Result<Vec<Instruction>, Failure> {
+    read_as(path, read_text(path)?)
+}
+
+/// The same, of a file whose `text` has been read.
+pub fn read_as(path: &Path, text: String) -> Result<Vec<Instruction>, Failure> {
     let folder = path.parent().map(Path::to_owned).unwrap_or_default();
-    let source = Source { name: name_of(path), text: read_text(path)?, folder, ..Source::default() };
-    instructions(source, has_extension(path, "ron"))
+    instructions(Source { name: name_of(path), text, folder, ..Source::default() }, has_extension(path, "ron"))
 }
 
 /// The commands of a text. If it is `named_session` and does not start like a script, it is read as a session.

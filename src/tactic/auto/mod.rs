@@ -9,7 +9,7 @@ mod known;
 mod layout;
 mod values;
 
-pub use known::Known;
+pub use known::{Known, distinct};
 
 use super::{Stack, attempt};
 use crate::budget::Budget;
