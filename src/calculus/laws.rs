@@ -5,7 +5,7 @@ use super::obligation::defined;
 use super::{Context, Goal, Misfit, Obligation, Purpose, permitted};
 use crate::kernel::order::{below, bounded};
 use crate::logic::{Kind, Name, Quantifier, Subst, Term, Var};
-use crate::program::{Command, LoopHead};
+use crate::program::{Locals, Shape, Command, LoopHead};
 
 /// A command, and perhaps an assertion by way of which it is shown to reach its postcondition.
 #[derive(Clone, Debug)]
@@ -32,7 +32,8 @@ pub enum Law {
         pre: Term,
         post: Term,
     },
-    Var(Vec<Var>),
+    Var(Locals),
+Keep(Term),
     Contract(Vec<Var>),
     Open(Vec<Name>),
     Restate {
@@ -50,8 +51,21 @@ pub enum Form {
     If(Term),
     Choose(Vec<Term>),
     While(LoopHead),
-    Local(Vec<Var>),
+    Local(Locals),
     Admitted,
+}
+
+impl Form {
+/// The expressions that its own code works out.
+pub fn expressions(&self) -> Vec<Term> {
+match self {
+Form::Sequence(first, last) => first.iter().chain(last).flat_map(Command::expressions).collect(),
+Form::If(guard) => vec![guard.clone()],
+Form::Choose(guards) | Form::While(LoopHead { guards, .. }) => guards.clone(),
+Form::Local(locals) => locals.shapes.iter().flat_map(|shape| shape.lengths.clone()).collect(),
+Form::Admitted => vec![],
+}
+}
 }
 
 const GOALS_ONLY: Form = Form::Sequence(None, None);
@@ -76,13 +90,8 @@ impl Law {
         let (refinement, theory) = (self.unchecked(goal, context)?, context.theory);
         refinement.goals.iter().try_for_each(|goal| goal.check_sorts(theory))?;
         refinement.obligations.iter().try_for_each(|it| theory.check_sequent(&it.sequent))?;
-        let code = match &refinement.form {
-            Form::Sequence(first, last) => first.iter().chain(last).flat_map(Command::expressions).collect(),
-            Form::If(guard) => vec![guard.clone()],
-            Form::Choose(guards) | Form::While(LoopHead { guards, .. }) => guards.clone(),
-            Form::Local(_) | Form::Admitted => vec![],
-        };
-        theory.check_sorts(goal.scope(), &code.iter().map(|it| it.equals(it)).collect::<Vec<_>>())?;
+        let code = refinement.form.expressions();
+theory.check_sorts(goal.scope(), &code.iter().map(|it| it.equals(it)).collect::<Vec<_>>())?;
         Ok(refinement)
     }
 
@@ -92,14 +101,15 @@ impl Law {
             Law::Leading(action, middle) => leading(goal, action, middle, context),
             Law::Following(action, middle) => following(goal, action, middle, context),
             Law::Seq(middle, fixed) => seq(goal, middle, fixed),
-            Law::If(guard) => conditional(goal, guard),
-            Law::Choose(guards) => alternation(goal, guards),
-            Law::While(head) => iteration(goal, head),
+            Law::If(guard) => conditional(goal, guard, context),
+            Law::Choose(guards) => alternation(goal, guards, context),
+            Law::While(head) => iteration(goal, head, context),
             Law::Pre(weaker) => pre(goal, weaker),
             Law::Post(stronger) => post(goal, stronger),
             Law::Frame { aside, pre, post } => frame(goal, aside, pre, post),
-            Law::Var(vars) => var(goal, vars),
-            Law::Contract(vars) => contract(goal, vars),
+            Law::Var(vars) => var(goal, vars, context),
+            Law::Keep(fact) => keep(goal, fact),
+Law::Contract(vars) => contract(goal, vars),
             Law::Open(names) => open(goal, names),
             Law::Restate { pre, post } => restate(goal, pre, post),
             Law::Admit => by(Form::Admitted, vec![], vec![]),
@@ -108,14 +118,16 @@ impl Law {
 }
 
 /// The obligations for `w : [P, Q] ⊑ C`: that C's expressions are defined in P, and `P ⊢ wp(C, Q)`.
-/// By way of M, the second is replaced by `P ⊢ wp(C, M)` and `M ⊢ Q`.
+/// By way of M, the second is replaced by `P ⊢ wp(C, M)` and `M ⊢ Q`. Last, C keeps the local invariants.
 fn closing(goal: &Goal, Action { command, via }: &Action, context: Context<'_>) -> Result<Vec<Obligation>, Misfit> {
-    let (mut obligations, goal) = (permitted(goal, command)?, goal.reading(via)?);
+    let kept = keeping(goal, command, context)?;
+let (mut obligations, goal) = (permitted(goal, command, context)?, goal.reading(via)?);
     let needed = weakest(&goal.ending(via.as_ref().unwrap_or(goal.post())), command, context)?;
     obligations.push(Purpose::Before(command.clone()).needs(goal.fully_entails(&needed)));
     let onward = via.iter().map(|middle| goal.starting(middle, &command.assigned()).entails(goal.post()));
     obligations.extend(onward.map(|claim| Purpose::After(command.clone()).needs(claim)));
-    Ok(obligations)
+obligations.extend(kept);
+Ok(obligations)
 }
 
 /// `w : [P, Q] ⊑ C`, on the obligations of [`closing`].
@@ -149,14 +161,14 @@ fn seq(goal: &Goal, middle: &Term, fixed: &[Var]) -> Applied {
 }
 
 /// `w : [P, Q] ⊑ if b then w : [P ∧ b, Q] else w : [P ∧ ¬b, Q] fi`, if b is defined in P.
-fn conditional(goal: &Goal, guard: &Term) -> Applied {
-    let (obligations, inner) = (defined(goal, std::slice::from_ref(guard))?, goal.nested()?);
+fn conditional(goal: &Goal, guard: &Term, context: Context<'_>) -> Applied {
+    let (obligations, inner) = (defined(goal, std::slice::from_ref(guard), context)?, goal.nested()?);
     by(Form::If(guard.clone()), obligations, vec![inner.assuming(guard), inner.assuming(&guard.negated())])
 }
 
 /// `w : [P, Q] ⊑ if | g -> w : [P ∧ g, Q] | … fi`, if every guard is defined in P and P entails one of them.
-fn alternation(goal: &Goal, guards: &[Term]) -> Applied {
-    let (mut obligations, inner) = (defined(goal, guards)?, goal.nested()?);
+fn alternation(goal: &Goal, guards: &[Term], context: Context<'_>) -> Applied {
+    let (mut obligations, inner) = (defined(goal, guards, context)?, goal.nested()?);
     obligations.push(Purpose::SomeGuard.needs(goal.entails(&Term::or(guards.to_vec()))));
     by(Form::Choose(guards.to_vec()), obligations, guards.iter().map(|guard| inner.assuming(guard)).collect())
 }
@@ -164,7 +176,7 @@ fn alternation(goal: &Goal, guards: &[Term]) -> Applied {
 /// `w : [P, Q] ⊑ while b do w : [I ∧ b, I] od`, if `P ⊢ I`, `I ∧ ¬b ⊢ Q` and b is defined in I.
 /// With a variant E the body is `w : [I ∧ b ∧ E = V, I ∧ E < V]` for a new V, and also `I ∧ b ⊢ E ≥ 0`.
 /// With several guards, b is their disjunction and there is a body for each.
-fn iteration(goal: &Goal, head: &LoopHead) -> Applied {
+fn iteration(goal: &Goal, head: &LoopHead, context: Context<'_>) -> Applied {
     let invariant = head.invariant.as_ref().unwrap_or(goal.pre());
     let (witnesses, kept, variant) =
         witnessed(invariant, &head.variant, |name| goal.has(name) || head.before.iter().any(|var| var.name == *name));
@@ -174,7 +186,7 @@ fn iteration(goal: &Goal, head: &LoopHead) -> Applied {
     let no_guard = Term::and(head.guards.iter().map(Term::negated));
 
     let mut obligations = vec![Purpose::Entry.needs(goal.entails(invariant))];
-    obligations.extend(defined(&at_head, &head.guards)?);
+    obligations.extend(defined(&at_head, &head.guards, context)?);
     let at_exit = at_head.assuming(&Term::and([no_guard].into_iter().chain(goal.recalled(invariant, goal.frame()))));
     obligations.push(Purpose::Exit.needs(at_exit.entails(goal.post())));
     let bound = Term::and(variant.iter().map(bounded));
@@ -245,8 +257,24 @@ fn frame(goal: &Goal, aside: &Term, pre: &Term, post: &Term) -> Applied {
 }
 
 /// `w : [P, Q] ⊑ var x in w, x : [P, Q] end`, if x is new.
-fn var(goal: &Goal, vars: &[Var]) -> Applied {
-    by(Form::Local(vars.to_vec()), vec![], vec![goal.nested()?.with_locals(vars)?])
+/// What its shape says is a local invariant, which some value meets if the lengths are not negative.
+fn var(goal: &Goal, locals: &Locals, context: Context<'_>) -> Applied {
+let (form, mut shaped) = (Form::Local(locals.clone()), locals.shapes.iter().map(|shape| &shape.var));
+let in_order = locals.iter().fold(shaped.next(), |next, var| if next == Some(var) { shaped.next() } else { next });
+if in_order.is_some() { return Err(Misfit::Unmet("each shape is that of another new variable")); }
+let (lengths, inner) = (form.expressions(), goal.nested()?.with_locals(locals)?);
+let (mut obligations, facts) = (defined(goal, &lengths, context)?, locals.shapes.iter().flat_map(Shape::facts).collect());
+let natural = Term::and(lengths.iter().map(bounded));
+obligations.extend((!natural.is_true()).then(|| Purpose::Lengths.needs(goal.entails(&natural))));
+context.theory.check_sorts(inner.scope(), &facts)?;
+by(form, obligations, vec![inner.with_kept(facts)])
+}
+
+/// `w : [P, Q] ⊑ w : [P, Q]` with the local invariant K, if K is pure and `P ⊢ K`.
+fn keep(goal: &Goal, fact: &Term) -> Applied {
+let goal = goal.reading([Some(fact).filter(|it| it.is_pure()).ok_or_else(|| Misfit::Spatial(fact.clone()))?])?;
+let inner = goal.with_kept(fact.conjuncts().into_iter().cloned().collect());
+by(GOALS_ONLY, vec![Purpose::Keepable.needs(goal.entails(fact))], vec![inner])
 }
 
 /// `w, x : [P, Q] ⊑ w : [P, Q]`.

@@ -15,9 +15,9 @@ mod standing;
 mod tests;
 
 pub use calls::{Call, Context};
-pub use commands::{holds, new_values, permitted};
+pub use commands::{holds, keeping, new_values, permitted};
 pub use derivation::{Applied, Derivation, GoalId, Mark};
-pub use goal::Goal;
+pub use goal::{Goal, Group};
 pub use laws::{Action, Form, Law, named_witnesses};
 pub use misfit::{Misfit, within_limits};
 pub use obligation::{Obligation, Purpose};

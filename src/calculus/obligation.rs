@@ -1,6 +1,6 @@
 //! The entailments that a law needs.
 
-use super::{Goal, Misfit};
+use super::{Context, Goal, Misfit};
 use crate::logic::{Name, Sequent, Term};
 use crate::program::{Command, definedness};
 
@@ -19,7 +19,11 @@ pub enum Purpose {
     Before(Command),
     /// Its left side is the state after the command.
     After(Command),
-    Weaker,
+    /// The command keeps these local invariants.
+Kept(Command, Term),
+Keepable,
+Lengths,
+Weaker,
     Stronger,
     SomeGuard,
     Entry,
@@ -38,8 +42,8 @@ impl Purpose {
 }
 
 /// That code can work out `expressions`, with an obligation if that could fault.
-pub(super) fn defined(goal: &Goal, expressions: &[Term]) -> Result<Vec<Obligation>, Misfit> {
-    expressions.iter().try_for_each(|expression| goal.executable(expression))?;
+pub(super) fn defined(goal: &Goal, expressions: &[Term], context: Context<'_>) -> Result<Vec<Obligation>, Misfit> {
+    expressions.iter().try_for_each(|expression| goal.executable(expression, context.executable))?;
     let safe = Term::and(expressions.iter().map(definedness));
     Ok(if safe.is_true() { vec![] } else { vec![Purpose::Defined.needs(goal.entails(&safe))] })
 }

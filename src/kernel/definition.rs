@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use super::Flaw;
 use super::theorem::require;
-use crate::logic::{Definitions, Kind, Op, Predicate, Sort, Symbol, Term, Var};
+use crate::logic::{Folding, Ranged, Definitions, Kind, Op, Predicate, Sort, Symbol, Term, Var};
 
 /// Whether `sort` names only datatypes of `all`, and a sort parameter only if it `may_be_generic`.
 fn is_known(all: &Definitions, sort: &Sort, may_be_generic: bool) -> bool {
     match sort {
         Sort::Int | Sort::Bool => true,
-        Sort::Seq(element) => is_known(all, element, may_be_generic),
+        Sort::Seq(element) | Sort::Collection(_, element) => is_known(all, element, may_be_generic),
         Sort::Data(symbol) => symbol.id < all.datatypes.len(),
         Sort::Param(_) => may_be_generic,
     }
@@ -90,7 +90,11 @@ fn polarity(term: &Term, sign: Option<bool>, own: &Range<usize>) -> Result<(), T
     {
         return Err(term.clone());
     }
-    term.children().enumerate().try_for_each(|(place, child)| {
+    if let Some(Ranged { fold, .. }) = term.as_fold() {
+polarity(&fold.filter, None, own)?;
+polarity(&fold.term, sign.filter(|_| fold.kind == Folding::Sep), own)?;
+}
+term.children().enumerate().try_for_each(|(place, child)| {
         let inner = match (term.kind(), place) {
             (Kind::App(Op::Not | Op::Implies | Op::Wand, _), 0) => sign.map(|positive| !positive),
             (Kind::Quant(..) | Kind::App(Op::And | Op::Or | Op::Sep, _), _) => sign,

@@ -6,7 +6,7 @@ use crate::logic::{Op, Sort, Term};
 pub fn size(part: &Term) -> Term {
     match part.sort() {
         Sort::Seq(_) => part.length(),
-        Sort::Data(_) => Term::op(Op::SizeOf, vec![part.clone()]),
+        Sort::Data(_) | Sort::Collection(..) => part.size_of(),
         _ => part.clone(),
     }
 }

@@ -1,7 +1,7 @@
-//! Defining a function by well-founded recursion.
+//! Defining functions by well-founded recursion.
 //!
 //! A measure that no call raises settles the calls that lower it, since no endless run can take those again and
-//! again. The function ends once a series of measures has settled every call.
+//! again. The functions end once a series of measures has settled every call.
 
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
@@ -16,35 +16,41 @@ use crate::logic::{Function, Kind, Op, Sequent, Subst, Term, Var};
 pub struct RecursiveCall {
     pub path: Term,
     pub call: Term,
+/// The places in their group of the function that makes the call, and of the one that it calls.
+pub caller: usize,
+pub callee: usize,
 }
 
-/// A function on its way into a theory.
+/// Functions that may call one another, on their way into a theory. A measure has a term, or a tuple, for each.
 #[derive(Clone, Debug)]
 pub struct Recursion {
-    function: Function,
-    base: Extent,
-    /// It declares the function with no body, so nothing that is proved in it can rest on the definition.
+    group: Vec<Function>, base: Extent,
+    /// It declares them with no bodies, so nothing that is proved in it can rest on the definitions.
     theory: Theory,
     unsettled: Vec<RecursiveCall>,
     rests_on: BTreeSet<Reliance>,
 }
 
 impl Recursion {
-    /// The function must be well sorted, and call itself only at its own sorts.
-    pub fn new(base: &Theory, function: Function) -> Result<Recursion, Flaw> {
-        let (mut theory, mut unsettled) = (base.clone(), Vec::new());
-        theory.push_function(function.clone(), BTreeSet::new())?;
-        theory.shrink(base.extent());
-        theory.declare_function(Function { body: None, ..function.clone() })?;
-        let own = Op::Fun(function.symbol.clone());
-        function.body.iter().for_each(|body| recursions(body, &own, &[], &function.params, &mut unsettled));
-        let sorts = || function.params.iter().map(|param| &param.sort).chain([&function.result]);
-        let is_plain = |it: &RecursiveCall| it.call.children().chain([&it.call]).map(Term::sort).eq(sorts());
-        require(unsettled.iter().all(is_plain), "a function calls itself at its own sorts")?;
-        Ok(Recursion { function, base: base.extent(), theory, unsettled, rests_on: BTreeSet::new() })
-    }
+    /// The functions must be well sorted, and call one another only at their own sorts.
+pub fn new(base: &Theory, group: Vec<Function>) -> Result<Recursion, Flaw> {
+let (mut theory, mut unsettled) = (base.clone(), Vec::new());
+theory.push_functions(&group, &BTreeSet::new())?;
+theory.shrink(base.extent());
+for (caller, function) in group.iter().enumerate() {
+theory.declare_function(Function { body: None, ..function.clone() })?;
+let own = (caller, group.as_slice());
+function.body.iter().for_each(|body| recursions(body, own, &[], &function.params, &mut unsettled));
+}
+let is_plain = |RecursiveCall { call, callee, .. }: &RecursiveCall| {
+let sorts = group[*callee].params.iter().map(|param| &param.sort).chain([&group[*callee].result]);
+call.children().chain([call]).map(Term::sort).eq(sorts)
+};
+require(unsettled.iter().all(is_plain), "a function calls itself at its own sorts")?;
+Ok(Recursion { group, base: base.extent(), theory, unsettled, rests_on: BTreeSet::new() })
+}
 
-    /// The theory in which to prove that the calls are smaller.
+/// The theory in which to prove that the calls are smaller.
     pub fn theory(&self) -> &Theory {
         &self.theory
     }
@@ -53,34 +59,38 @@ impl Recursion {
         &self.unsettled
     }
 
-    /// `measure` at the arguments of a call.
-    fn at(&self, each: &RecursiveCall, measure: &[Term]) -> Vec<Term> {
-        let args = Subst::of(&self.function.params, &each.call.children().cloned().collect::<Vec<_>>());
-        measure.iter().map(|part| args.apply(part)).collect()
-    }
+    /// The callee's part of `measure` at the arguments of a call.
+fn at(&self, each: &RecursiveCall, measure: &[Vec<Term>]) -> Vec<Term> {
+let args = Subst::of(&self.group[each.callee].params, &each.call.children().cloned().collect::<Vec<_>>());
+measure[each.callee].iter().map(|part| args.apply(part)).collect()
+}
 
-    /// That a call lowers a lexicographic measure.
-    pub fn lowers(&self, each: &RecursiveCall, measure: &[Term]) -> Sequent {
-        Sequent::new(each.path.clone(), descends(&self.at(each, measure), measure))
-    }
+/// That a call lowers a lexicographic measure.
+pub fn lowers(&self, each: &RecursiveCall, measure: &[Vec<Term>]) -> Sequent {
+Sequent::new(each.path.clone(), descends(&self.at(each, measure), &measure[each.caller]))
+}
 
-    /// That a call raises no part of it.
-    pub fn keeps(&self, each: &RecursiveCall, measure: &[Term]) -> Sequent {
-        let parts = self.at(each, measure).into_iter().zip(measure).map(|(now, was)| size(&now).at_most(&size(was)));
-        Sequent::new(each.path.clone(), Term::and(parts))
-    }
+/// That a call raises no part of it.
+pub fn keeps(&self, each: &RecursiveCall, measure: &[Vec<Term>]) -> Sequent {
+let parts = self.at(each, measure).into_iter().zip(&measure[each.caller]);
+Sequent::new(each.path.clone(), Term::and(parts.map(|(now, was)| size(&now).at_most(&size(was)))))
+}
 
-    /// A measure is a well-sorted, pure term over the parameters, and does not mention the function.
-    fn check_measure(&self, part: &Term) -> Result<(), Flaw> {
-        let (params, own) = (&self.function.params, Op::Fun(self.function.symbol.clone()));
-        self.theory.check_sorts(params, [&part.equals(part)])?;
-        let is_closed = part.free_vars().iter().all(|var| params.contains(var));
-        require(is_closed && !part.any(&|it| it.args_of(&own).is_some()), "a measure is about the parameters alone")
-    }
+/// Each function has as many well-sorted, pure terms over its parameters, and they mention none of the functions.
+fn check_measure(&self, measure: &[Vec<Term>]) -> Result<(), Flaw> {
+let is_even = measure.iter().all(|parts| !parts.is_empty() && parts.len() == measure[0].len());
+require(is_even && measure.len() == self.group.len(), "each function has a measure of one length")?;
+for (Function { params, .. }, parts) in self.group.iter().zip(measure) {
+let all = Term::op(Op::And, parts.iter().map(|part| part.equals(part)).collect());
+self.theory.check_sorts(params, [&all])?;
+let is_closed = all.free_vars().iter().all(|var| params.contains(var));
+require(is_closed && !all.any(&|it| callee(it, &self.group).is_some()), "a measure is about the parameters alone")?;
+}
+Ok(())
+}
 
-    /// Settles calls by size. `proofs` has for each unsettled call that it [`Self::lowers`] or [`Self::keeps`] `measure`.
-    pub fn by_size(&mut self, measure: &[Term], proofs: &[Theorem]) -> Result<(), Flaw> {
-        measure.iter().try_for_each(|part| self.check_measure(part))?;
+/// Settles calls by size. `proofs` has for each unsettled call that it [`Self::lowers`] or [`Self::keeps`] `measure`.
+    pub fn by_size(&mut self, measure: &[Vec<Term>], proofs: &[Theorem]) -> Result<(), Flaw> { self.check_measure(measure)?;
         require(proofs.len() == self.unsettled.len(), "there is a theorem for each call")?;
         let order =
             |(each, proof): (&RecursiveCall, &Theorem)| match proof.shows(&self.theory, &self.lowers(each, measure)) {
@@ -91,8 +101,8 @@ impl Recursion {
         self.settle(orders, proofs)
     }
 
-    /// Settles calls by the weight of `measure`. `prove` is asked for the bounds of the indices on the way.
-    pub fn by_weight(&mut self, measure: &Term, prove: &dyn Fn(&Sequent) -> Option<Theorem>) -> Result<(), Flaw> {
+    /// Settles calls by the weight of the first part of `measure`. `prove` is asked for the bounds of the indices on the way.
+    pub fn by_weight(&mut self, measure: &[Vec<Term>], prove: &dyn Fn(&Sequent) -> Option<Theorem>) -> Result<(), Flaw> {
         self.check_measure(measure)?;
         let used = std::cell::RefCell::new(Vec::new());
         let order = |each: &RecursiveCall| {
@@ -101,7 +111,7 @@ impl Recursion {
                 let proof = prove(&claim).filter(|proof| proof.shows(&self.theory, &claim).is_ok());
                 proof.map(|proof| used.borrow_mut().push(proof)).is_some()
             };
-            weight::compare(&self.at(each, std::slice::from_ref(measure))[0], measure, &each.path, &holds)
+            weight::compare(&self.at(each, measure)[0], &measure[each.caller][0], &each.path, &holds)
         };
         let orders = self.unsettled.iter().map(order).collect::<Option<_>>();
         self.settle(orders.ok_or(Flaw::Unmet("no call raises the measure"))?, &used.into_inner())
@@ -115,17 +125,24 @@ impl Recursion {
         Ok(())
     }
 
-    /// Adds the function to `theory`, which must be the one that this began from.
+    /// Adds the functions to `theory`, which must be the one that this began from.
     pub fn define(self, theory: &mut Theory) -> Result<(), Flaw> {
         theory.includes(self.base)?;
         require(self.unsettled.is_empty(), "every recursive call is settled")?;
-        theory.push_function(self.function, self.rests_on)
+        theory.push_functions(&self.group, &self.rests_on)
     }
 }
 
-/// Collects the calls of `own` in `term`. `path` holds there, and `scope` lists the variables in use.
-fn recursions(term: &Term, own: &Op, path: &[Term], scope: &[Var], found: &mut Vec<RecursiveCall>) {
-    if !term.any(&|part| part.args_of(own).is_some()) {
+/// The place in `group` of the function that `term` applies.
+fn callee(term: &Term, group: &[Function]) -> Option<usize> {
+let (Op::Fun(symbol), _) = term.as_app()? else { return None };
+group.iter().position(|function| function.symbol == *symbol)
+}
+
+/// Collects the calls that the function at a place in a group makes to that group in `term`.
+/// `path` holds there, and `scope` lists the variables in use.
+fn recursions(term: &Term, own: (usize, &[Function]), path: &[Term], scope: &[Var], found: &mut Vec<RecursiveCall>) {
+    if !term.any(&|part| callee(part, own.1).is_some()) {
         return;
     }
     let below = |vars: &[Var]| {
@@ -162,9 +179,15 @@ fn recursions(term: &Term, own: &Op, path: &[Term], scope: &[Var], found: &mut V
         }
         _ => {
             term.children().for_each(|child| recursions(child, own, path, scope, found));
-            found.extend(
-                term.args_of(own).map(|_| RecursiveCall { path: Term::and(path.to_vec()), call: term.clone() }),
-            );
-        }
+            if let Some(ranged) = term.as_fold() {
+let (_, scope) = below(&ranged.fold.vars[..1]);
+let index = scope[scope.len() - 1].term();
+let ([filter, share], within) = (ranged.at(&index), [ranged.low.at_most(&index), index.less(ranged.high)]);
+recursions(&filter, own, &given(Term::and(within)), &scope, found);
+recursions(&share, own, &given(ranged.has(&index)), &scope, found);
+}
+let call = |callee| RecursiveCall { path: Term::and(path.to_vec()), call: term.clone(), caller: own.0, callee };
+found.extend(callee(term, own.1).map(call));
+}
     }
 }

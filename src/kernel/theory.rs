@@ -96,21 +96,22 @@ impl Theory {
     /// A function of which nothing is known.
     pub fn declare_function(&mut self, function: Function) -> Result<(), Flaw> {
         require(function.body.is_none(), "a function with a body is shown to end")?;
-        self.push_function(function, BTreeSet::new())
+        self.push_functions(&[function], &BTreeSet::new())
     }
 
-    /// The caller has shown that `function` ends, if what that `rests_on` is true.
-    pub(super) fn push_function(&mut self, function: Function, rests_on: BTreeSet<Reliance>) -> Result<(), Flaw> {
-        let place = self.functions.len();
-        self.extend(|all| all.functions.push(Arc::new(function)), |all| check_function(all, place))?;
-        self.debts.extend(rests_on.into_iter().map(|reliance| (place, reliance)));
-        Ok(())
-    }
+    /// The caller has shown that the functions of `group` end, if what that `rests_on` is true.
+pub(super) fn push_functions(&mut self, group: &[Function], rests_on: &BTreeSet<Reliance>) -> Result<(), Flaw> {
+let places = self.functions.len()..self.functions.len() + group.len();
+let check = |all: &Definitions| places.clone().try_for_each(|place| check_function(all, place));
+self.extend(|all| all.functions.extend(group.iter().cloned().map(Arc::new)), check)?;
+self.debts.extend(places.flat_map(|place| rests_on.iter().map(move |reliance| (place, reliance.clone()))));
+Ok(())
+}
 
-    /// The one way in without a proof or a label. Only the prelude may take it, as `tests/layers.rs` checks.
+/// The one way in without a proof or a label. Only the prelude may take it, as `tests/layers.rs` checks.
     pub fn postulate(&mut self, postulate: Postulate) -> Result<(), Flaw> {
         match postulate {
-            Postulate::Function(function) => self.push_function(function, BTreeSet::new()),
+            Postulate::Function(function) => self.push_functions(&[function], &BTreeSet::new()),
             Postulate::Lemma(name, claim) => self.add_lemma(name, &Theorem::new(self, claim, BTreeSet::new())),
         }
     }

@@ -21,6 +21,9 @@ pub struct Variant {
     pub fields: Vec<Sort>,
 }
 
+/// The name of the function that `^` stands for.
+pub const POWER: &str = "^";
+
 /// A total, pure function.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Function {

@@ -5,6 +5,7 @@
 
 mod build;
 mod definitions;
+mod fold;
 mod matching;
 mod name;
 mod poly;
@@ -16,12 +17,13 @@ mod supply;
 mod term;
 mod var;
 
-pub use definitions::{Datatype, Definitions, Function, Predicate, Variant};
+pub use definitions::{Datatype, Definitions, Function, POWER, Predicate, Variant};
+pub use fold::{Fold, Folding, Ranged};
 pub use name::{Name, Symbol};
 pub use num_bigint::BigInt as Int;
 pub use poly::Poly;
 pub use sequent::{Lemma, Sequent};
-pub use sort::Sort;
+pub use sort::{Collection, Sort};
 pub use sorting::IllSorted;
 pub use subst::Subst;
 pub use supply::Supply;

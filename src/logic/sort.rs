@@ -11,12 +11,23 @@ pub enum Sort {
     Int,
     Bool,
     Seq(Arc<Sort>),
-    Data(Arc<Symbol>),
+    /// A finite set or bag.
+Collection(Collection, Arc<Sort>),
+Data(Arc<Symbol>),
     /// `'a` in a generic definition or lemma.
     Param(Name),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Collection { Set, Bag }
+
 impl Sort {
+/// The sort of the members of a set or bag.
+pub fn member(&self) -> Option<&Sort> { if let Sort::Collection(_, member) = self { Some(member) } else { None } }
+
+pub fn is_bag(&self) -> bool { matches!(self, Sort::Collection(Collection::Bag, _)) }
+
+
     pub fn seq(element: Sort) -> Sort {
         Sort::Seq(Arc::new(element))
     }
@@ -42,7 +53,7 @@ impl Sort {
     pub fn param(&self) -> Option<&Name> {
         match self {
             Sort::Param(name) => Some(name),
-            Sort::Seq(element) => element.param(),
+            Sort::Seq(element) | Sort::Collection(_, element) => element.param(),
             _ => None,
         }
     }
@@ -54,7 +65,8 @@ impl fmt::Display for Sort {
             Sort::Int => write!(f, "int"),
             Sort::Bool => write!(f, "bool"),
             Sort::Seq(element) => write!(f, "seq<{element}>"),
-            Sort::Data(symbol) => write!(f, "{}", symbol.name),
+            Sort::Collection(_, member) => write!(f, "{}<{member}>", if self.is_bag() { "bag" } else { "set" }),
+Sort::Data(symbol) => write!(f, "{}", symbol.name),
             Sort::Param(name) => write!(f, "'{name}"),
         }
     }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::term::name_bit;
-use super::{Arm, Kind, Name, Sort, Term, Var};
+use super::{Fold, Op, Arm, Kind, Name, Sort, Term, Var};
 
 /// A simultaneous substitution.
 #[derive(Clone, Debug, Default)]
@@ -47,6 +47,7 @@ impl Subst {
                 }
             },
             (Sort::Seq(pattern), Sort::Seq(element)) => self.match_sort(pattern, element),
+(Sort::Collection(kind, pattern), Sort::Collection(other, member)) => kind == other && self.match_sort(pattern, member),
             _ => pattern == sort,
         }
     }
@@ -57,6 +58,7 @@ impl Subst {
                 value.clone()
             }
             Sort::Seq(element) if element.param().is_some() => Sort::seq(self.apply_sort(element)),
+Sort::Collection(kind, member) => Sort::Collection(*kind, self.apply_sort(member).into()),
             _ => sort.clone(),
         }
     }
@@ -66,7 +68,16 @@ impl Subst {
         Var::new(var.name.clone(), self.apply_sort(&var.sort))
     }
 
-    pub fn apply(&self, term: &Term) -> Term {
+    /// `op` with the sorts inside it instantiated.
+fn apply_op(&self, op: &Op) -> Op {
+let Op::Fold(fold) = op else { return op.clone() };
+let sorts = Subst { sorts: self.sorts.clone(), ..Subst::default() };
+let vars = fold.vars.iter().map(|var| sorts.apply_var(var)).collect();
+let (filter, term) = (sorts.apply(&fold.filter), sorts.apply(&fold.term));
+Op::Fold(Fold { vars, filter, term, ..Fold::clone(fold) }.into())
+}
+
+pub fn apply(&self, term: &Term) -> Term {
         if term.name_bits() & self.domain == 0 && self.sorts.is_empty() {
             return term.clone();
         }
@@ -78,7 +89,7 @@ impl Subst {
                 None => Kind::Var(self.apply_var(var)),
             },
             Kind::App(..) if self.sorts.is_empty() => return term.map_children(|arg| self.apply(arg)),
-            Kind::App(op, args) => Kind::App(op.clone(), args.iter().map(|arg| self.apply(arg)).collect()),
+            Kind::App(op, args) => Kind::App(self.apply_op(op), args.iter().map(|arg| self.apply(arg)).collect()),
             Kind::Quant(quantifier, vars, body) => {
                 let (vars, body) = self.under(vars, body);
                 Kind::Quant(*quantifier, vars, body)
@@ -166,8 +177,8 @@ impl Term {
                     }
                     hoist(&Subst::renaming(bound, &vars[first..]).apply(body), whole, vars)
                 }
-                Kind::App(super::Op::And, parts) => Term::and(parts.iter().map(|part| hoist(part, whole, vars))),
-                Kind::App(super::Op::Sep, parts) => Term::sep(parts.iter().map(|part| hoist(part, whole, vars))),
+                Kind::App(Op::And, parts) => Term::and(parts.iter().map(|part| hoist(part, whole, vars))),
+                Kind::App(Op::Sep, parts) => Term::sep(parts.iter().map(|part| hoist(part, whole, vars))),
                 _ => term.clone(),
             }
         }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::{Int, Name, Sort, Symbol, Var};
+use super::{Fold, Int, Name, Sort, Symbol, Var};
 
 /// A well-sorted term. Equality is by structure, bound names included; see [`Term::alpha_eq`].
 #[derive(Clone)]
@@ -78,7 +78,20 @@ pub enum Op {
     /// `A[i := e]`. Out of range it is A.
     Update,
     /// Of a datatype value: 1, plus the size of each field that is a datatype and the length of each that is a sequence.
-    SizeOf,
+/// Of a set or bag: how many members it has, each copy counted.
+SizeOf,
+/// The set or bag of a sequence's elements.
+Collect,
+/// Of bags, the copies add up.
+Union,
+Minus,
+Meet,
+Subset,
+/// A value, and a set or bag.
+Member,
+/// A value, and a bag.
+Copies,
+Fold(Arc<Fold>),
     /// A datatype's constructor; the symbol's id is its place in the datatype that the term's sort names.
     Ctor(Symbol),
     Fun(Symbol),
@@ -138,6 +151,13 @@ pub(super) fn name_bit(name: &Name) -> u64 {
 }
 
 impl Kind {
+/// The terms inside an operator.
+fn closed_parts(&self) -> impl Iterator<Item = &Term> {
+let fold = if let Kind::App(Op::Fold(fold), _) = self { Some(fold) } else { None };
+fold.into_iter().flat_map(|fold| [&fold.filter, &fold.term])
+}
+
+
     fn children(&self) -> impl Iterator<Item = &Term> {
         let (terms, arms): (&[Term], &[Arm]) = match self {
             Kind::Int(_) | Kind::Bool(_) | Kind::Var(_) => (&[], &[]),
@@ -164,7 +184,11 @@ impl Term {
             size = size.saturating_add(child.0.size);
             depth = depth.max(child.0.depth);
         }
-        let hash = FxBuildHasher.hash_one(&kind);
+        for part in kind.closed_parts() {
+spatial |= part.0.spatial;
+(size, depth) = (size.saturating_add(part.0.size), depth.max(part.0.depth));
+}
+let hash = FxBuildHasher.hash_one(&kind);
         Term(Arc::new(Node { kind, sort, hash, names, size, depth: depth + 1, spatial }))
     }
 
@@ -253,15 +277,15 @@ impl Term {
         Term::new(kind, self.sort().clone())
     }
 
-    /// Calls `f` on this term and then on each subterm, those under a binder too.
+    /// Calls `f` on this term and then on each subterm, those under a binder or in a fold too.
     pub fn visit<'t>(&'t self, f: &mut impl FnMut(&'t Term)) {
         f(self);
-        self.children().for_each(|child| child.visit(f));
+        self.children().chain(self.kind().closed_parts()).for_each(|child| child.visit(f));
     }
 
     /// Whether this term or a subterm passes `test`.
     pub fn any(&self, test: &impl Fn(&Term) -> bool) -> bool {
-        test(self) || self.children().any(|child| child.any(test))
+        test(self) || self.children().chain(self.kind().closed_parts()).any(|child| child.any(test))
     }
 
     /// The operands of nested applications of `op`; just this term if it is something else.

@@ -1,6 +1,6 @@
 //! Programs, which may still hold specification statements, and procedures.
 
-use super::Command;
+use super::{Command, Locals, Shape};
 use crate::logic::{Symbol, Term, Var};
 
 /// Morgan's `w : [pre, post]`.
@@ -32,8 +32,7 @@ pub enum Program {
     /// Runs the body of any true guard, and faults if there is none.
     Choose(Vec<(Term, Program)>),
     While(Loop),
-    /// New variables, which start with any value.
-    Local(Vec<Var>, Box<Program>),
+    Local(Locals, Box<Program>),
     /// A part still to be derived, with its number if it is on the goal stack. An admitted goal has none.
     Hole(Option<usize>, Specification),
 }
@@ -64,7 +63,9 @@ pub struct Contract {
     /// As written; a frame variable may be among them.
     pub inputs: Vec<Var>,
     pub frame: Vec<Var>,
-    /// It does not mention `old`.
+    /// The precondition has their facts too, and the postcondition those that mention the frame.
+pub shapes: Vec<Shape>,
+/// It does not mention `old`.
     pub pre: Term,
     /// `old(x)` in it is the variable [`Var::old`] of a frame variable.
     pub post: Term,
@@ -78,7 +79,19 @@ impl Contract {
         self.inputs.iter().chain(self.frame.iter().filter(|var| !self.inputs.contains(var))).cloned().collect()
     }
 
-    /// The logical constants, apart from the entry values `old(x)`.
+    /// The conjuncts of the precondition that the shapes stand for.
+pub fn kept(&self) -> Vec<Term> {
+self.shapes.iter().flat_map(Shape::facts).filter(|fact| self.pre.conjuncts().contains(&fact)).collect()
+}
+
+/// The precondition and the postcondition without those.
+pub fn stated(&self) -> [Term; 2] {
+let kept = self.kept();
+let without = |whole: &Term| Term::and(whole.conjuncts().into_iter().filter(|it| !kept.contains(it)).cloned());
+[&self.pre, &self.post].map(|whole| if kept.is_empty() { whole.clone() } else { without(whole) })
+}
+
+/// The logical constants, apart from the entry values `old(x)`.
     pub fn constants(&self) -> Vec<Var> {
         let parameters = self.parameters();
         let mut free = Term::free_vars_of([&self.pre, &self.post].into_iter().chain(&self.variant));

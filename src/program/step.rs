@@ -1,6 +1,6 @@
 //! The steps that a user takes, with names and sorts resolved.
 
-use super::{Command, Program};
+use super::{Locals, Command, Program};
 use crate::logic::{Name, Op, Term, Var};
 
 /// Which calls `unfold` or `fold` is to rewrite: all those of `op`, or only `call`.
@@ -40,7 +40,8 @@ pub enum Step {
     Pre(Term),
     Post(Term),
     Frame(Option<Term>),
-    Var(Vec<Var>),
+    Var(Locals),
+Keep(Term),
     Contract(Vec<Var>),
     Open(Vec<Name>),
     Unfold(Redex),

@@ -9,6 +9,7 @@ mod conversion;
 mod footprint;
 mod forms;
 mod induction;
+mod iterated;
 mod left;
 mod normal;
 mod regions;
@@ -21,6 +22,7 @@ mod whole;
 pub use conversion::Conversion;
 pub use footprint::{held, holds};
 pub use forms::{Spread, absorbs, branches, conjuncts, differences, distributed, is_deniable, tidied};
+pub use iterated::{Equivalence, each_entails};
 pub use normal::normal;
 pub use regions::Region;
 

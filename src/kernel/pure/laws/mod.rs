@@ -2,7 +2,9 @@
 //!
 //! A law with conditions gives no instance where they fail.
 
+mod collections;
 mod equality;
+mod folds;
 mod integers;
 mod sequences;
 
@@ -16,6 +18,9 @@ use crate::logic::{Kind, Quantifier, Subst, Term};
 pub struct Law(pub(super) Term);
 
 impl Law {
+pub fn formula(&self) -> &Term { &self.0 }
+
+
     /// `(forall xs. P) ==> forall xs. P[σ]`, where σ gives `values` to some of the xs.
     pub fn instance(general: &Term, values: &[Option<Term>]) -> Option<Law> {
         let Kind::Quant(Quantifier::Forall, vars, body) = general.kind() else { return None };

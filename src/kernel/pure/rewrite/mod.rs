@@ -6,6 +6,7 @@
 
 mod arithmetic;
 mod binders;
+mod collections;
 mod sequences;
 
 use std::rc::Rc;
@@ -67,7 +68,9 @@ pub trait Advisor {
         vec![]
     }
 
-    /// The place of the bound variable whose range is to be written out.
+    fn writes_out(&self, _fold: &Term, _width: &Int) -> bool { false }
+
+/// The place of the bound variable whose range is to be written out.
     fn range(&self, _ranges: &[Range], _body: &Term) -> Option<usize> {
         None
     }
@@ -238,6 +241,8 @@ impl<'t, A: Advisor> Rewriter<'t, A> {
                 match op {
                     Op::Div | Op::Mod => self.division(term),
                     Op::SizeOf => self.size(term),
+Op::Collect | Op::Union | Op::Minus | Op::Subset | Op::Member | Op::Copies => self.collection(term),
+Op::Fold(_) => self.fold(term),
                     Op::Fun(_) | Op::Pred { .. } => self.call(term),
                     _ => self.sequence(term),
                 }
@@ -393,7 +398,7 @@ impl<'t, A: Advisor> Rewriter<'t, A> {
     fn size(&mut self, term: Term) -> Normal {
         let Some((Op::Ctor(_), fields)) = term.children().next().and_then(Term::as_app) else { return Ok(term) };
         let sizes = fields.iter().filter_map(|field| match field.sort() {
-            Sort::Data(_) => Some(Term::op(Op::SizeOf, vec![field.clone()])),
+            Sort::Data(_) => Some(field.size_of()),
             Sort::Seq(_) => Some(field.length()),
             _ => None,
         });
