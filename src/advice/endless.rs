@@ -11,23 +11,21 @@ const STEPS: u64 = 500_000;
 const NUMBERS: [i8; 5] = [0, 1, -1, 2, 3];
 const MOST_STARTS: usize = 625;
 
-/// A sentence on a chain of calls of `function` that does not stop, if a small argument starts one.
-pub fn endless(function: &Function, checker: &Checker<'_>) -> Option<String> {
-    let recursion = Recursion::new(checker.theory, function.clone()).ok()?;
-    let (evaluator, own) =
-        (Evaluator::new(recursion.theory(), &checker.budget(STEPS)), Op::Fun(function.symbol.clone()));
-    let is_plain = |it: &&RecursiveCall| {
-        !it.call.children().chain([&it.path]).any(|it| it.any(&|part| part.args_of(&own).is_some()))
-    };
+/// A sentence on a chain of calls that does not stop, if the first function of `group` starts one on small arguments.
+pub fn endless(group: &[Function], checker: &Checker<'_>) -> Option<String> {
+    let (recursion, function) = (Recursion::new(checker.theory, group.to_vec()).ok()?, group.first()?);
+    let evaluator = Evaluator::new(recursion.theory(), &checker.budget(STEPS));
+    let recurs = |part: &Term| group.iter().any(|it| part.args_of(&Op::Fun(it.symbol.clone())).is_some());
+    let is_plain = |it: &&RecursiveCall| !it.call.children().chain([&it.path]).any(|it| it.any(&recurs));
     let calls: Vec<&RecursiveCall> = recursion.unsettled().iter().filter(is_plain).collect();
-    let next = |args: &Vec<Value>| {
-        let state =
-            State { store: function.params.iter().cloned().zip(args.iter().cloned()).collect(), ..State::default() };
-        calls.iter().find_map(|RecursiveCall { path, call }| {
+    let next = |(place, args): &(usize, Vec<Value>)| {
+        let params = &group[*place].params;
+        let state = State { store: params.iter().cloned().zip(args.iter().cloned()).collect(), ..State::default() };
+        calls.iter().filter(|it| it.caller == *place).find_map(|RecursiveCall { path, call, callee, .. }| {
             let mut fields = Term::free_vars_of([path, call]);
-            fields.retain(|var| !function.params.contains(var));
+            fields.retain(|var| !params.contains(var));
             let store: Store = evaluator.witness(&fields, path, &state).one()?.store;
-            call.children().map(|arg| evaluator.value(arg, &store)).collect::<Option<Vec<_>>>()
+            Some((*callee, call.children().map(|arg| evaluator.value(arg, &store)).collect::<Option<Vec<_>>>()?))
         })
     };
     let start = |mut number: usize| {
@@ -41,13 +39,13 @@ pub fn endless(function: &Function, checker: &Checker<'_>) -> Option<String> {
         };
         function.params.iter().map(|param| &param.sort).map(value).collect::<Vec<_>>()
     };
-    let chain = |number| std::iter::successors(Some(start(number)), next).take(DEPTH).collect::<Vec<_>>();
+    let chain = |number| std::iter::successors(Some((0, start(number))), next).take(DEPTH).collect::<Vec<_>>();
     let found =
         (0..MOST_STARTS).take_while(|_| !evaluator.budget.is_spent()).map(chain).find(|chain| chain.len() == DEPTH)?;
-    let text = |args: &Vec<Value>| {
-        format!("{}({})", function.symbol.name, args.iter().map(Value::to_string).collect::<Vec<_>>().join(", "))
+    let text = |(place, args): &(usize, Vec<Value>)| {
+        format!("{}({})", group[*place].symbol.name, args.iter().map(Value::to_string).collect::<Vec<_>>().join(", "))
     };
-    let first = function.params.iter().zip(&found[0]).map(|(param, value)| format!("{} = {value}", param.name));
+    let first = function.params.iter().zip(&found[0].1).map(|(param, value)| format!("{} = {value}", param.name));
     Some(format!(
         "with {} it calls {}, then {}, and after {DEPTH} calls has not reached a base case",
         first.collect::<Vec<_>>().join(", "),

@@ -103,12 +103,13 @@ fn outline(steps: &[Step]) -> String {
     for command in commands {
         let names: Vec<String> = command.assigned().iter().map(|var| format!("`{}`", var.name)).collect();
         let deed = match command {
-            Command::Assign(_) => format!("assign {}", names.join(" and ")),
+            Command::Assign(_) | Command::Pick { .. } => format!("assign {}", names.join(" and ")),
             Command::Lookup { .. } => "read a cell".to_owned(),
             Command::Mutate { .. } => "write a cell".to_owned(),
-            Command::Cons { .. } => "allocate".to_owned(),
+            Command::Cons { .. } | Command::Alloc { .. } => "allocate".to_owned(),
             Command::Dispose(_) => "free a cell".to_owned(),
-            Command::Skip | Command::Call { .. } => continue,
+            Command::Free { .. } => "free some cells".to_owned(),
+            Command::Skip | Command::Call { .. } | Command::Assert(_) => continue,
         };
         deeds.extend((!deeds.contains(&deed)).then_some(deed));
     }
@@ -138,6 +139,7 @@ fn calls(goal: &Goal, checker: &Checker<'_>) -> Vec<Vec<Step>> {
             callee: contract.symbol.clone(),
             args: vars.iter().map(Var::term).collect(),
             changed,
+            with: vec![],
         })])
     };
     checker.callees.iter().rev().filter_map(|callee| call(callee.contract())).collect()
@@ -177,7 +179,7 @@ fn reads(goal: &Goal, known: &Known) -> Vec<Vec<Step>> {
         .find(is_idle)
         .cloned()
         .unwrap_or_else(|| Var::new("t", Sort::Int).fresh(|name| goal.has(name)));
-    let declaration = (!goal.has(&target.name)).then(|| Step::Var(vec![target.clone()]));
+    let declaration = (!goal.has(&target.name)).then(|| Step::Var(vec![target.clone()].into()));
     let unread = known.cells().into_iter().filter(|cell| !known.can_compute(&cell.value, &[], &[]));
     let read = |address| {
         declaration

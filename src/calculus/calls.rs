@@ -16,17 +16,17 @@ pub struct Context<'a> {
     /// The other procedures, each at the place that its symbol names. A callee is complete only if all that it calls
     /// were complete when it was made, so complete procedures never call one another in a circle.
     pub callees: &'a [Arc<Callee>],
-/// The functions and operators that have been declared to be code.
-pub executable: &'a [Op],
+    /// The functions and operators that have been declared to be code.
+    pub executable: &'a [Op],
 }
 
 /// A callee's contract at the arguments of one call. None of its own variables is in the goal's scope.
 pub struct Call<'a> {
     pub pre: Term,
-pub post: Term,
-/// Whether the callee has a pure contract and never touches the heap.
-pub keeps_heap: bool,
-/// Absent if the call is recursive, or the command is built in.
+    pub post: Term,
+    /// Whether the callee has a pure contract and never touches the heap.
+    pub keeps_heap: bool,
+    /// Absent if the call is recursive, or the command is built in.
     pub(super) callee: Option<&'a Arc<Callee>>,
     /// The callee's logical constants that the caller chooses.
     pub constants: Vec<Var>,
@@ -44,31 +44,35 @@ pub keeps_heap: bool,
 
 impl<'a> Call<'a> {
     /// | command | precondition | postcondition |
-/// |---|---|---|
-/// | `x :in S` | `0 < size(S)` | `x' in S` |
-/// | `x := alloc(n)` | `emp ∧ 0 ≤ n` | a block of n cells at x' |
-/// | `dispose e, n` | a block of n cells at e | `emp` |
-fn built_in(goal: &Goal, command: &Command) -> Result<Call<'a>, Misfit> {
-let (changed, zero) = (command.assigned(), Term::int(0));
-let results: Vec<Var> = changed.iter().map(|var| var.fresh(|name| goal.has(name))).collect();
-let (pre, post) = match command {
-Command::Pick { from, .. } => (zero.less(&from.size_of()), Term::binary(Op::Member, &results[0].term(), from)),
-Command::Alloc { count, .. } => (Term::and([Term::emp(), zero.at_most(count)]), Term::block(&results[0].term(), count)),
-Command::Free { address, count } => (Term::block(address, count), Term::emp()),
-_ => return Err(Misfit::NothingTo("call")),
-};
-let (keeps_heap, (callee, constants, free, before, after, descent)) = (pre.is_pure(), Default::default());
-Ok(Call { pre, post, keeps_heap, callee, constants, free, before, after, descent, changed, results })
-}
+    /// |---|---|---|
+    /// | `x :in S` | `0 < size(S)` | `x' in S` |
+    /// | `x := alloc(n)` | `emp ∧ 0 ≤ n` | a block of n cells at x' |
+    /// | `dispose e, n` | a block of n cells at e | `emp` |
+    fn built_in(goal: &Goal, command: &Command) -> Result<Call<'a>, Misfit> {
+        let (changed, zero) = (command.assigned(), Term::int(0));
+        let results: Vec<Var> = changed.iter().map(|var| var.fresh(|name| goal.has(name))).collect();
+        let (pre, post) = match command {
+            Command::Pick { from, .. } => {
+                (zero.less(&from.size_of()), Term::binary(Op::Member, &results[0].term(), from))
+            }
+            Command::Alloc { count, .. } => {
+                (Term::and([Term::emp(), zero.at_most(count)]), Term::block(&results[0].term(), count))
+            }
+            Command::Free { address, count } => (Term::block(address, count), Term::emp()),
+            _ => return Err(Misfit::NothingTo("call")),
+        };
+        let (keeps_heap, (callee, constants, free, before, after, descent)) = (pre.is_pure(), Default::default());
+        Ok(Call { pre, post, keeps_heap, callee, constants, free, before, after, descent, changed, results })
+    }
 
-pub fn new(goal: &'a Goal, command: &Command, context: Context<'a>) -> Result<Call<'a>, Misfit> {
-let Command::Call { callee: symbol, args, changed, .. } = command else { return Call::built_in(goal, command) };
-let (bad_call, own) = (|| Misfit::BadCall(symbol.name.clone()), goal.contract());
-let joined = goal.group().iter().find(|contract| contract.symbol == *symbol);
-let callee = context.callees.get(symbol.id).filter(|_| joined.is_none());
-let is_named = |contract: &&Arc<Contract>| contract.symbol == *symbol && contract.symbol.name == symbol.name;
-let contract = callee.map(|it| &it.contract).or(joined).filter(is_named).ok_or_else(bad_call)?;
-callee.iter().try_for_each(|callee| context.theory.includes(callee.extent))?;
+    pub fn new(goal: &'a Goal, command: &Command, context: Context<'a>) -> Result<Call<'a>, Misfit> {
+        let Command::Call { callee: symbol, args, changed, .. } = command else { return Call::built_in(goal, command) };
+        let (bad_call, own) = (|| Misfit::BadCall(symbol.name.clone()), goal.contract());
+        let joined = goal.group().iter().find(|contract| contract.symbol == *symbol);
+        let callee = context.callees.get(symbol.id).filter(|_| joined.is_none());
+        let is_named = |contract: &&Arc<Contract>| contract.symbol == *symbol && contract.symbol.name == symbol.name;
+        let contract = callee.map(|it| &it.contract).or(joined).filter(is_named).ok_or_else(bad_call)?;
+        callee.iter().try_for_each(|callee| context.theory.includes(callee.extent))?;
         let params = contract.parameters();
         let assigned: Vec<(&Var, &Term)> =
             params.iter().zip(args).filter(|(param, _)| contract.frame.contains(param)).collect();
@@ -100,8 +104,21 @@ callee.iter().try_for_each(|callee| context.theory.includes(callee.extent))?;
         let required = [Some(before.apply(&contract.pre)), descent.clone()];
         let is_chosen = |var: &Var| required.iter().flatten().any(|part| part.mentions(&var.name));
         let (constants, free) = constants.into_iter().partition(is_chosen);
-        let (pre, post, keeps_heap) = (contract.pre.clone(), contract.post.clone(), callee.is_some_and(|it| it.keeps_heap));
-Ok(Call { pre, post, keeps_heap, callee, constants, free, before, after, descent, changed: changed.clone(), results })
+        let (pre, post, keeps_heap) =
+            (contract.pre.clone(), contract.post.clone(), callee.is_some_and(|it| it.keeps_heap));
+        Ok(Call {
+            pre,
+            post,
+            keeps_heap,
+            callee,
+            constants,
+            free,
+            before,
+            after,
+            descent,
+            changed: changed.clone(),
+            results,
+        })
     }
 
     /// `∃K. Pre ∗ ∀w'. Post −∗ Q[w'/w]`, with `∧` and `⇒` for a callee that leaves the heap alone.

@@ -1,7 +1,7 @@
 //! What each command needs: its weakest precondition.
 
 use super::obligation::defined;
-use super::{Call, Context, Goal, Misfit, Obligation};
+use super::{Call, Context, Goal, Misfit, Obligation, Purpose};
 use crate::limits::TERM_SIZE;
 use crate::logic::{Kind, Op, Quantifier, Sort, Subst, Term, Var};
 use crate::program::{Command, Target};
@@ -12,8 +12,10 @@ pub fn permitted(goal: &Goal, command: &Command, context: Context<'_>) -> Result
     let is_int = |term: &Term| *term.sort() == Sort::Int;
     let fits = match command {
         Command::Assign(pairs) => pairs.iter().all(|(target, value)| target.term().sort() == value.sort()),
-Command::Pick { target, from } => from.sort().member() == Some(&target.sort),
-Command::Lookup { target, address } | Command::Alloc { target, count: address } => target.sort == Sort::Int && is_int(address),
+        Command::Pick { target, from } => from.sort().member() == Some(&target.sort),
+        Command::Lookup { target, address } | Command::Alloc { target, count: address } => {
+            target.sort == Sort::Int && is_int(address)
+        }
         Command::Cons { target, values } => target.sort == Sort::Int && !values.is_empty() && values.iter().all(is_int),
         Command::Mutate { .. } | Command::Dispose(_) | Command::Free { .. } => command.expressions().iter().all(is_int),
         Command::Skip | Command::Call { .. } | Command::Assert(_) => true,
@@ -32,20 +34,26 @@ Command::Lookup { target, address } | Command::Alloc { target, count: address } 
             }
         }
     }
-    defined(goal, &command.expressions(), context) }
+    defined(goal, &command.expressions(), context)
+}
 
 /// The obligation that `command` keeps the local invariants, if it assigns a variable of one.
 pub fn keeping(goal: &Goal, command: &Command, context: Context<'_>) -> Result<Option<Obligation>, Misfit> {
-let kept = goal.kept_of(&command.assigned());
-if kept.is_true() { return Ok(None); }
-let needed = weakest(&goal.ending(&kept), command, context)?;
-Ok(Some(Purpose::Kept(command.clone(), kept).needs(goal.entails(&needed))))
+    let kept = goal.kept_of(&command.assigned());
+    if kept.is_true() {
+        return Ok(None);
+    }
+    let needed = weakest(&goal.ending(&kept), command, context)?;
+    Ok(Some(Purpose::Kept(command.clone(), kept).needs(goal.entails(&needed))))
 }
 
 /// `whole` with `value` in the place that `indices` lead to.
 fn updated(whole: &Term, indices: &[Term], value: &Term) -> Term {
-let Some((index, inner)) = indices.split_first() else { return value.clone() };
-Term::op(Op::Update, vec![whole.clone(), index.clone(), updated(&Term::binary(Op::Index, whole, index), inner, value)])
+    let Some((index, inner)) = indices.split_first() else { return value.clone() };
+    Term::op(
+        Op::Update,
+        vec![whole.clone(), index.clone(), updated(&Term::binary(Op::Index, whole, index), inner, value)],
+    )
 }
 
 /// The new value of each variable of an assignment. `A[i] := e` is `A := A[i := e]`.
@@ -54,7 +62,7 @@ pub fn new_values(pairs: &[(Target, Term)]) -> Subst {
     for (Target { var, indices }, value) in pairs {
         let so_far = values.get(&var.name).cloned().unwrap_or_else(|| var.term());
         values.insert(var.name.clone(), updated(&so_far, indices, value));
-}
+    }
     values
 }
 
@@ -90,7 +98,9 @@ pub(super) fn weakest(goal: &Goal, command: &Command, context: Context<'_>) -> R
         }
         Command::Dispose(address) => Term::binary(Op::Sep, &Term::allocated(address), post),
         Command::Assert(claim) => Term::binary(Op::And, claim, post),
-Command::Call { .. } | Command::Alloc { .. } | Command::Free { .. } | Command::Pick { .. } => Call::new(goal, command, context)?.weakest(post),
+        Command::Call { .. } | Command::Alloc { .. } | Command::Free { .. } | Command::Pick { .. } => {
+            Call::new(goal, command, context)?.weakest(post)
+        }
     };
     // Nobody reads it, so it may be larger than an assertion, but it is walked.
     if needed.size() <= 16 * TERM_SIZE { Ok(needed) } else { Err(Misfit::TooLarge) }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::laws::Refinement;
-use super::{Group, Call, Callee, Context, Form, Goal, Law, Misfit, Obligation, Standing};
+use super::{Call, Callee, Context, Form, Goal, Group, Law, Misfit, Obligation, Standing};
 use crate::kernel::{Extent, Flaw, Reliance, Theorem, Theory};
 use crate::logic::Symbol;
 use crate::program::{Command, Contract, Loop, Procedure, Program};
@@ -49,19 +49,21 @@ fn command(form: &Form) -> Option<&Command> {
 
 impl Derivation {
     /// The derivation of the contract at `place` in a group. None of them is complete until all are.
-pub fn new(group: &Group, place: usize, theory: &Theory) -> Result<Derivation, Misfit> {
-let contract = group.get(place).ok_or(Misfit::Unmet("the contract is one of its group"))?;
-let nodes = vec![(Goal::of(contract, group, theory)?, None)];
-Ok(Derivation { nodes, obligations: vec![], history: vec![], extent: theory.extent() })
+    pub fn new(group: &Group, place: usize, theory: &Theory) -> Result<Derivation, Misfit> {
+        let contract = group.get(place).ok_or(Misfit::Unmet("the contract is one of its group"))?;
+        let nodes = vec![(Goal::of(contract, group, theory)?, None)];
+        Ok(Derivation { nodes, obligations: vec![], history: vec![], extent: theory.extent() })
     }
 
     pub fn contract(&self) -> &Arc<Contract> {
         self.goal(0).contract()
     }
 
-    pub fn group(&self) -> &Group { self.goal(0).group() }
+    pub fn group(&self) -> &Group {
+        self.goal(0).group()
+    }
 
-pub fn goal(&self, id: GoalId) -> &Goal {
+    pub fn goal(&self, id: GoalId) -> &Goal {
         &self.nodes[id].0
     }
 
@@ -136,32 +138,34 @@ pub fn goal(&self, id: GoalId) -> &Goal {
     /// Whether this rests on the definitions and the procedures of `context`.
     fn belongs(&self, Context { theory, callees, .. }: Context<'_>) -> bool {
         let is_listed = |it: &Arc<Callee>| callees.get(it.contract.symbol.id).is_some_and(|own| Arc::ptr_eq(own, it));
-        theory.includes(self.extent).is_ok()
-            && self.laws().flat_map(|applied| &applied.callee).all(is_listed)
+        theory.includes(self.extent).is_ok() && self.laws().flat_map(|applied| &applied.callee).all(is_listed)
     }
 
     /// The derivations of its group that are among `others`, or are this one.
-fn joined<'d>(&'d self, others: &[&'d Derivation]) -> Vec<&'d Derivation> {
-let derives = |it: &Derivation, contract| Arc::ptr_eq(it.group(), self.group()) && Arc::ptr_eq(it.contract(), contract);
-let find = |contract| [self].into_iter().chain(others.iter().copied()).find(|it| derives(it, contract));
-self.group().iter().filter_map(find).collect()
-}
+    fn joined<'d>(&'d self, others: &[&'d Derivation]) -> Vec<&'d Derivation> {
+        let derives =
+            |it: &Derivation, contract| Arc::ptr_eq(it.group(), self.group()) && Arc::ptr_eq(it.contract(), contract);
+        let find = |contract| [self].into_iter().chain(others.iter().copied()).find(|it| derives(it, contract));
+        self.group().iter().filter_map(find).collect()
+    }
 
-/// How far `contract` has been derived, with the `others` of its group. It is never complete by a derivation that
-/// belongs elsewhere.
-pub fn standing(&self, contract: &Arc<Contract>, others: &[&Derivation], context: Context<'_>) -> Standing {
-let all = self.joined(others);
-let belongs = Arc::ptr_eq(self.contract(), contract) && all.len() == self.group().len() && all.iter().all(|it| it.belongs(context));
-let (laws, slots) = (|| all.iter().flat_map(|it| it.laws()), || all.iter().flat_map(|it| &it.obligations));
-let mut standing = Standing {
-open: all.iter().map(|it| it.nodes.len()).sum::<usize>() - laws().count(),
-admitted: laws().filter(|law| matches!(law.form, Form::Admitted)).count(),
-owed: slots().filter(|(_, theorem)| theorem.is_none()).count() + usize::from(!belongs),
-rests_on: slots().flat_map(|(_, theorem)| theorem).flat_map(Theorem::rests_on).cloned().collect(),
-may_loop: laws().any(|law| matches!(&law.form, Form::While(head) if head.variant.is_empty())),
-may_not_return: Default::default(),
-};
-for applied in laws() {
+    /// How far `contract` has been derived, with the `others` of its group. It is never complete by a derivation that
+    /// belongs elsewhere.
+    pub fn standing(&self, contract: &Arc<Contract>, others: &[&Derivation], context: Context<'_>) -> Standing {
+        let all = self.joined(others);
+        let belongs = Arc::ptr_eq(self.contract(), contract)
+            && all.len() == self.group().len()
+            && all.iter().all(|it| it.belongs(context));
+        let (laws, slots) = (|| all.iter().flat_map(|it| it.laws()), || all.iter().flat_map(|it| &it.obligations));
+        let mut standing = Standing {
+            open: all.iter().map(|it| it.nodes.len()).sum::<usize>() - laws().count(),
+            admitted: laws().filter(|law| matches!(law.form, Form::Admitted)).count(),
+            owed: slots().filter(|(_, theorem)| theorem.is_none()).count() + usize::from(!belongs),
+            rests_on: slots().flat_map(|(_, theorem)| theorem).flat_map(Theorem::rests_on).cloned().collect(),
+            may_loop: laws().any(|law| matches!(&law.form, Form::While(head) if head.variant.is_empty())),
+            may_not_return: Default::default(),
+        };
+        for applied in laws() {
             let Some(Command::Call { callee: Symbol { name, .. }, .. }) = command(&applied.form) else { continue };
             let other = applied.callee.as_ref().map(|callee| &callee.standing);
             if other.map_or(!self.goal(0).has_variants(), |other| !other.is_total()) {
@@ -181,10 +185,14 @@ for applied in laws() {
             Some(_) => false,
         };
         let all = self.joined(others);
-let keeps_heap = contract.pre.is_pure() && contract.post.is_pure() && all.iter().flat_map(|it| it.laws()).all(keeps_heap);
+        let keeps_heap =
+            contract.pre.is_pure() && contract.post.is_pure() && all.iter().flat_map(|it| it.laws()).all(keeps_heap);
         Callee {
             contract: contract.clone(),
-            standing: self.standing(contract, others, context), keeps_heap, extent: context.theory.extent() }
+            standing: self.standing(contract, others, context),
+            keeps_heap,
+            extent: context.theory.extent(),
+        }
     }
 
     /// The program so far. `number` gives the number that an open goal is shown with.

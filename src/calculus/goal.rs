@@ -21,15 +21,15 @@ pub type Group = Arc<[Arc<Contract>]>;
 pub struct Goal {
     /// That of the derivation, for a recursive call.
     contract: Arc<Contract>,
-/// The contracts that are derived together with it, itself among them.
-group: Group,
-frame: Arc<[Var]>,
+    /// The contracts that are derived together with it, itself among them.
+    group: Group,
+    frame: Arc<[Var]>,
     pre: Term,
     post: Term,
     /// Pure facts that hold throughout: each is among the `kept`, or mentions nothing in the frame.
-givens: Arc<[Term]>,
-/// The local invariants, which each command must keep.
-kept: Arc<[Term]>,
+    givens: Arc<[Term]>,
+    /// The local invariants, which each command must keep.
+    kept: Arc<[Term]>,
     /// What the contract's precondition said of the entry values `old(x)`. It holds throughout too.
     on_entry: Arc<[Term]>,
     /// The variables that nothing has assigned yet: for each, the precondition also has `x = old(x)`.
@@ -79,7 +79,7 @@ fn is_old(var: &Var) -> bool {
 impl Goal {
     /// The goal of a contract, if that is well formed.
     pub(super) fn of(contract: &Arc<Contract>, group: &Group, theory: &Theory) -> Result<Goal, Misfit> {
-let [pre, post] = contract.stated();
+        let [pre, post] = contract.stated();
         let (variables, olds) = (contract.parameters(), contract.frame.iter().map(Var::old).collect::<Vec<_>>());
         let at_entry = Subst::renaming(&contract.frame, &olds);
         let changing =
@@ -87,7 +87,11 @@ let [pre, post] = contract.stated();
         let goal = Goal {
             contract: contract.clone(),
             frame: contract.frame.clone().into(),
-            group: group.clone(), pre, post, givens: Arc::new([]), kept: Arc::new([]),
+            group: group.clone(),
+            pre,
+            post,
+            givens: Arc::new([]),
+            kept: Arc::new([]),
             on_entry: changing.map(|fact| at_entry.apply(&fact)).collect(),
             unchanged: contract.frame.clone().into(),
             scope: [variables.clone(), contract.constants(), olds].concat().into(),
@@ -106,30 +110,38 @@ let [pre, post] = contract.stated();
         }
         let measured = Term::and(contract.variant.iter().map(|part| descends(from_ref(part), from_ref(part))));
         theory.check_sorts(&goal.scope, [&contract.pre, &contract.post, &measured])?;
-Ok(goal.with_givens().with_kept(contract.kept()))
+        Ok(goal.with_givens().with_kept(contract.kept()))
     }
 
     pub(super) fn contract(&self) -> &Arc<Contract> {
         &self.contract
     }
 
-    pub(super) fn group(&self) -> &Group { &self.group }
+    pub(super) fn group(&self) -> &Group {
+        &self.group
+    }
 
-/// Whether recursive calls must lower a variant.
-pub(super) fn has_variants(&self) -> bool { self.group.iter().all(|contract| !contract.variant.is_empty()) }
+    /// Whether recursive calls must lower a variant.
+    pub(super) fn has_variants(&self) -> bool {
+        self.group.iter().all(|contract| !contract.variant.is_empty())
+    }
 
-pub fn kept(&self) -> &[Term] { &self.kept }
+    pub fn kept(&self) -> &[Term] {
+        &self.kept
+    }
 
-/// The local invariants that mention one of `vars`.
-pub fn kept_of(&self, vars: &[Var]) -> Term { Term::and(self.kept.iter().filter(|fact| fact.mentions_any(vars)).cloned()) }
+    /// The local invariants that mention one of `vars`.
+    pub fn kept_of(&self, vars: &[Var]) -> Term {
+        Term::and(self.kept.iter().filter(|fact| fact.mentions_any(vars)).cloned())
+    }
 
-/// The goal with more local invariants, which are pure and hold at its start.
-pub(super) fn with_kept(&self, facts: Vec<Term>) -> Goal {
-let new = facts.iter().filter(|fact| !self.givens.contains(fact)).cloned().collect();
-Goal { givens: extended(&self.givens, new), kept: extended(&self.kept, facts), ..self.clone() }
-}
+    /// The goal with more local invariants, which are pure and hold at its start.
+    pub(super) fn with_kept(&self, facts: Vec<Term>) -> Goal {
+        let new = facts.iter().filter(|fact| !self.givens.contains(fact)).cloned().collect();
+        Goal { givens: extended(&self.givens, new), kept: extended(&self.kept, facts), ..self.clone() }
+    }
 
-pub fn frame(&self) -> &[Var] {
+    pub fn frame(&self) -> &[Var] {
         &self.frame
     }
 
@@ -302,25 +314,25 @@ pub fn frame(&self) -> &[Var] {
     }
 
     /// Checks that code can work out `expression`, with the operators `declared` too.
-pub(super) fn executable(&self, expression: &Term, declared: &[Op]) -> Result<(), Misfit> {
-use Op::*;
-let is_code = |op: &Op, args: &[Term]| match op {
-Add | Sub | Mul | Div | Mod | Neg | Len | Index | SeqLit => true,
-Eq | Ne | Lt | Le | Gt | Ge | Not | And | Or | Implies | Iff => true,
-Collect | Union | Minus | Meet | Subset | Member | Copies => true,
-SizeOf => args.iter().all(|arg| arg.sort().member().is_some()),
-_ => declared.contains(op) && expression.is_pure(),
-};
-match expression.kind() {
-Kind::Int(_) | Kind::Bool(_) => Ok(()),
-Kind::Var(var) if self.variables.contains(var) => Ok(()),
-Kind::Var(var) => Err(Misfit::Constant(var.name.clone())),
-Kind::App(op, args) if is_code(op, args) => args.iter().try_for_each(|arg| self.executable(arg, declared)),
-_ => Err(Misfit::NotExecutable(expression.clone())),
-}
-}
+    pub(super) fn executable(&self, expression: &Term, declared: &[Op]) -> Result<(), Misfit> {
+        use Op::*;
+        let is_code = |op: &Op, args: &[Term]| match op {
+            Add | Sub | Mul | Div | Mod | Neg | Len | Index | SeqLit => true,
+            Eq | Ne | Lt | Le | Gt | Ge | Not | And | Or | Implies | Iff => true,
+            Collect | Union | Minus | Meet | Subset | Member | Copies => true,
+            SizeOf => args.iter().all(|arg| arg.sort().member().is_some()),
+            _ => declared.contains(op) && expression.is_pure(),
+        };
+        match expression.kind() {
+            Kind::Int(_) | Kind::Bool(_) => Ok(()),
+            Kind::Var(var) if self.variables.contains(var) => Ok(()),
+            Kind::Var(var) => Err(Misfit::Constant(var.name.clone())),
+            Kind::App(op, args) if is_code(op, args) => args.iter().try_for_each(|arg| self.executable(arg, declared)),
+            _ => Err(Misfit::NotExecutable(expression.clone())),
+        }
+    }
 
-/// Checks that code may assign `var`.
+    /// Checks that code may assign `var`.
     pub(super) fn assignable(&self, var: &Var) -> Result<(), Misfit> {
         self.executable(&var.term(), &[])?;
         if self.frame.contains(var) { Ok(()) } else { Err(Misfit::OutsideFrame(var.name.clone())) }

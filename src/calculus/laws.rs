@@ -2,10 +2,10 @@
 
 use super::commands::weakest;
 use super::obligation::defined;
-use super::{Context, Goal, Misfit, Obligation, Purpose, permitted};
+use super::{Context, Goal, Misfit, Obligation, Purpose, keeping, permitted};
 use crate::kernel::order::{below, bounded};
 use crate::logic::{Kind, Name, Quantifier, Subst, Term, Var};
-use crate::program::{Locals, Shape, Command, LoopHead};
+use crate::program::{Command, Locals, LoopHead};
 
 /// A command, and perhaps an assertion by way of which it is shown to reach its postcondition.
 #[derive(Clone, Debug)]
@@ -33,7 +33,7 @@ pub enum Law {
         post: Term,
     },
     Var(Locals),
-Keep(Term),
+    Keep(Term),
     Contract(Vec<Var>),
     Open(Vec<Name>),
     Restate {
@@ -56,16 +56,16 @@ pub enum Form {
 }
 
 impl Form {
-/// The expressions that its own code works out.
-pub fn expressions(&self) -> Vec<Term> {
-match self {
-Form::Sequence(first, last) => first.iter().chain(last).flat_map(Command::expressions).collect(),
-Form::If(guard) => vec![guard.clone()],
-Form::Choose(guards) | Form::While(LoopHead { guards, .. }) => guards.clone(),
-Form::Local(locals) => locals.shapes.iter().flat_map(|shape| shape.lengths.clone()).collect(),
-Form::Admitted => vec![],
-}
-}
+    /// The expressions that its own code works out.
+    pub fn expressions(&self) -> Vec<Term> {
+        match self {
+            Form::Sequence(first, last) => first.iter().chain(last).flat_map(Command::expressions).collect(),
+            Form::If(guard) => vec![guard.clone()],
+            Form::Choose(guards) | Form::While(LoopHead { guards, .. }) => guards.clone(),
+            Form::Local(locals) => locals.shapes.iter().flat_map(|shape| shape.lengths.clone()).collect(),
+            Form::Admitted => vec![],
+        }
+    }
 }
 
 const GOALS_ONLY: Form = Form::Sequence(None, None);
@@ -91,7 +91,7 @@ impl Law {
         refinement.goals.iter().try_for_each(|goal| goal.check_sorts(theory))?;
         refinement.obligations.iter().try_for_each(|it| theory.check_sequent(&it.sequent))?;
         let code = refinement.form.expressions();
-theory.check_sorts(goal.scope(), &code.iter().map(|it| it.equals(it)).collect::<Vec<_>>())?;
+        theory.check_sorts(goal.scope(), &code.iter().map(|it| it.equals(it)).collect::<Vec<_>>())?;
         Ok(refinement)
     }
 
@@ -109,7 +109,7 @@ theory.check_sorts(goal.scope(), &code.iter().map(|it| it.equals(it)).collect::<
             Law::Frame { aside, pre, post } => frame(goal, aside, pre, post),
             Law::Var(vars) => var(goal, vars, context),
             Law::Keep(fact) => keep(goal, fact),
-Law::Contract(vars) => contract(goal, vars),
+            Law::Contract(vars) => contract(goal, vars),
             Law::Open(names) => open(goal, names),
             Law::Restate { pre, post } => restate(goal, pre, post),
             Law::Admit => by(Form::Admitted, vec![], vec![]),
@@ -121,13 +121,13 @@ Law::Contract(vars) => contract(goal, vars),
 /// By way of M, the second is replaced by `P ⊢ wp(C, M)` and `M ⊢ Q`. Last, C keeps the local invariants.
 fn closing(goal: &Goal, Action { command, via }: &Action, context: Context<'_>) -> Result<Vec<Obligation>, Misfit> {
     let kept = keeping(goal, command, context)?;
-let (mut obligations, goal) = (permitted(goal, command, context)?, goal.reading(via)?);
+    let (mut obligations, goal) = (permitted(goal, command, context)?, goal.reading(via)?);
     let needed = weakest(&goal.ending(via.as_ref().unwrap_or(goal.post())), command, context)?;
     obligations.push(Purpose::Before(command.clone()).needs(goal.fully_entails(&needed)));
     let onward = via.iter().map(|middle| goal.starting(middle, &command.assigned()).entails(goal.post()));
     obligations.extend(onward.map(|claim| Purpose::After(command.clone()).needs(claim)));
-obligations.extend(kept);
-Ok(obligations)
+    obligations.extend(kept);
+    Ok(obligations)
 }
 
 /// `w : [P, Q] ⊑ C`, on the obligations of [`closing`].
@@ -259,22 +259,24 @@ fn frame(goal: &Goal, aside: &Term, pre: &Term, post: &Term) -> Applied {
 /// `w : [P, Q] ⊑ var x in w, x : [P, Q] end`, if x is new.
 /// What its shape says is a local invariant, which some value meets if the lengths are not negative.
 fn var(goal: &Goal, locals: &Locals, context: Context<'_>) -> Applied {
-let (form, mut shaped) = (Form::Local(locals.clone()), locals.shapes.iter().map(|shape| &shape.var));
-let in_order = locals.iter().fold(shaped.next(), |next, var| if next == Some(var) { shaped.next() } else { next });
-if in_order.is_some() { return Err(Misfit::Unmet("each shape is that of another new variable")); }
-let (lengths, inner) = (form.expressions(), goal.nested()?.with_locals(locals)?);
-let (mut obligations, facts) = (defined(goal, &lengths, context)?, locals.shapes.iter().flat_map(Shape::facts).collect());
-let natural = Term::and(lengths.iter().map(bounded));
-obligations.extend((!natural.is_true()).then(|| Purpose::Lengths.needs(goal.entails(&natural))));
-context.theory.check_sorts(inner.scope(), &facts)?;
-by(form, obligations, vec![inner.with_kept(facts)])
+    let (form, mut shaped) = (Form::Local(locals.clone()), locals.shapes.iter().map(|shape| &shape.var));
+    let in_order = locals.iter().fold(shaped.next(), |next, var| if next == Some(var) { shaped.next() } else { next });
+    if in_order.is_some() {
+        return Err(Misfit::Unmet("each shape is that of another new variable"));
+    }
+    let (lengths, inner) = (form.expressions(), goal.nested()?.with_locals(locals)?);
+    let (mut obligations, facts) = (defined(goal, &lengths, context)?, locals.facts());
+    let natural = Term::and(lengths.iter().map(bounded));
+    obligations.extend((!natural.is_true()).then(|| Purpose::Lengths.needs(goal.entails(&natural))));
+    context.theory.check_sorts(inner.scope(), &facts)?;
+    by(form, obligations, vec![inner.with_kept(facts)])
 }
 
 /// `w : [P, Q] ⊑ w : [P, Q]` with the local invariant K, if K is pure and `P ⊢ K`.
 fn keep(goal: &Goal, fact: &Term) -> Applied {
-let goal = goal.reading([Some(fact).filter(|it| it.is_pure()).ok_or_else(|| Misfit::Spatial(fact.clone()))?])?;
-let inner = goal.with_kept(fact.conjuncts().into_iter().cloned().collect());
-by(GOALS_ONLY, vec![Purpose::Keepable.needs(goal.entails(fact))], vec![inner])
+    let goal = goal.reading([Some(fact).filter(|it| it.is_pure()).ok_or_else(|| Misfit::Spatial(fact.clone()))?])?;
+    let inner = goal.with_kept(fact.conjuncts().into_iter().cloned().collect());
+    by(GOALS_ONLY, vec![Purpose::Keepable.needs(goal.entails(fact))], vec![inner])
 }
 
 /// `w, x : [P, Q] ⊑ w : [P, Q]`.

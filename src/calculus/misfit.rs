@@ -10,7 +10,7 @@ pub enum Misfit {
     NotInFrame(Name),
     Constant(Name),
     NotExecutable(Term),
-Spatial(Term),
+    Spatial(Term),
     AssignedTwice(Name),
     Aliased(Name),
     BadCall(Name),

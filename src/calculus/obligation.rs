@@ -20,10 +20,10 @@ pub enum Purpose {
     /// Its left side is the state after the command.
     After(Command),
     /// The command keeps these local invariants.
-Kept(Command, Term),
-Keepable,
-Lengths,
-Weaker,
+    Kept(Command, Term),
+    Keepable,
+    Lengths,
+    Weaker,
     Stronger,
     SomeGuard,
     Entry,

@@ -11,18 +11,22 @@ use crate::logic::{Name, Op, Sequent, Subst, Term, Var};
 use crate::program::Command;
 
 /// The callee's contract at the arguments, with each constant chosen that its precondition only gives as a name to a
-/// value, as X in `x = X`.
+/// value, as X in `x = X`, or that `with` gives a value.
 pub(super) fn shape(goal: &Goal, command: &Command, checker: &Checker<'_>) -> Result<CallShape, Misfit> {
     let call = Call::new(goal, command, checker.context())?;
-    let pre = substituted(&call.contract.pre, &call.before);
-    let post = Term::forall(call.free.clone(), substituted(&call.contract.post, &call.after));
+    let pre = substituted(&call.pre, &call.before);
+    let post = Term::forall(call.free.clone(), substituted(&call.post, &call.after));
     let is_naming = |fact: &Term, var: &Var| {
         let sides = fact.args_of(&Op::Eq)?;
         let value = &sides[1 - sides.iter().position(|side| side.as_var() == Some(var))?];
         (!value.mentions_any(&call.constants)).then(|| value.clone())
     };
     let facts = pre.conjuncts();
-    let named = |var: &Var| Some((var.name.clone(), facts.iter().find_map(|fact| is_naming(fact, var))?));
+    let with = if let Command::Call { with, .. } = command { with.as_slice() } else { &[] };
+    let given = |var: &Var| Some(with.iter().find(|(name, _)| call.before.get(name) == Some(&var.term()))?.1.clone());
+    let named = |var: &Var| {
+        Some((var.name.clone(), given(var).or_else(|| facts.iter().find_map(|fact| is_naming(fact, var)))?))
+    };
     let values: Subst = call.constants.iter().filter_map(named).collect();
     Ok(CallShape {
         chosen: call.constants.iter().map(|var| values.apply(&var.term())).collect(),
@@ -30,7 +34,7 @@ pub(super) fn shape(goal: &Goal, command: &Command, checker: &Checker<'_>) -> Re
         pre: Term::and(facts.iter().map(|fact| substituted(fact, &values))),
         descent: call.descent.as_ref().map(|descent| values.apply(descent)),
         post: substituted(&post, &values),
-        keeps_heap: call.keeps_heap(),
+        keeps_heap: call.keeps_heap,
         changed: call.changed,
         results: call.results,
     })
@@ -51,14 +55,18 @@ pub(super) fn weakest(call: &CallShape, post: &Term) -> CallNeeds {
 }
 
 /// From `Pre ∗ R`, the call ends in `∃w₀. R[w₀/w] ∗ Post`.
-pub(super) fn strongest(goal: &Goal, name: &Name, call: CallShape, checker: &Checker<'_>) -> Effect {
+pub(super) fn strongest(goal: &Goal, command: &Command, call: CallShape, checker: &Checker<'_>) -> Effect {
+    let name = if let Command::Call { callee, .. } = command { Some(callee.name.clone()) } else { None };
     let holds = |part: &Term| {
         let within = if part.is_pure() { part.clone() } else { Term::sep([part.clone(), Term::bool(true)]) };
         goal.entails(&Term::exists(call.constants.clone(), within))
     };
-    let mut callable = Condition::new(Purpose::Callable(name.clone()), holds(&call.pre));
+    let mut callable = Condition::new(
+        name.clone().map_or_else(|| Purpose::Owned(command.clone()), Purpose::Callable),
+        holds(&call.pre),
+    );
     let mut descent =
-        call.descent.as_ref().map(|_| Condition::new(Purpose::Descends(name.clone()), holds(&call.required())));
+        call.descent.as_ref().and(name).map(|name| Condition::new(Purpose::Descends(name), holds(&call.required())));
     let mut owed: [Vec<Sequent>; 2] = Default::default();
     let mut asks = |place: usize, condition: &mut Condition, splits: &[Split], fact: &Term| {
         let at = |split: &Split| Subst::of(&call.constants, &split.framed.witnesses).apply(fact);

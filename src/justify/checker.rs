@@ -10,7 +10,7 @@ use crate::entail::external::{self, Solver};
 use crate::entail::rearrange::Setting;
 use crate::entail::{self, Framed, Proof, Proved, Verdict};
 use crate::kernel::{Reliance, Theorem, Theory};
-use crate::logic::{Lemma, Sequent, Term, Var};
+use crate::logic::{Lemma, Op, Sequent, Term, Var};
 use crate::semantics::State;
 
 /// The steps for one side condition.
@@ -30,6 +30,8 @@ pub struct Checker<'a> {
     pub admitted: &'a [(Lemma, Theorem)],
     /// The procedures that may be called.
     pub callees: &'a [Arc<Callee>],
+    /// The functions and operators that have been declared to be code.
+    pub executable: &'a [Op],
     /// The solver that `--smt` named.
     pub solver: Option<Solver>,
     pub interrupt: &'a Interrupt,
@@ -101,7 +103,7 @@ fn unaided<T>(theory: &Theory, found: T, theorem: fn(&T) -> &Theorem, again: imp
 
 impl<'a> Checker<'a> {
     pub fn context(&self) -> Context<'a> {
-        Context { theory: self.theory, callees: self.callees }
+        Context { theory: self.theory, callees: self.callees, executable: self.executable }
     }
 
     pub(super) fn bench(&self) -> link::Bench<'a> {

@@ -34,7 +34,10 @@ pub fn weakest(goal: &Goal, command: &Command, checker: &Checker<'_>) -> Result<
             Term::forall(vec![place.clone()], cells.wand(&post.substitute(target, &place.term())))
         }
         Command::Dispose(address) => Term::sep([Term::allocated(address), post.clone()]),
-        Command::Call { .. } => calls::weakest(&calls::shape(goal, command, checker)?, post).term,
+        Command::Assert(claim) => Term::and([claim.clone(), post.clone()]),
+        Command::Call { .. } | Command::Alloc { .. } | Command::Free { .. } | Command::Pick { .. } => {
+            calls::weakest(&calls::shape(goal, command, checker)?, post).term
+        }
     })
 }
 
@@ -56,7 +59,12 @@ pub(super) struct Strongest {
 /// | `x := cons(e…)` | | `∃x₀. x ↦ [e…][x₀/x] ∗ P[x₀/x]` |
 /// | `dispose e` | `e ↦ _ ∗ R` | `R` |
 pub(super) fn strongest(goal: &Goal, command: &Command, checker: &Checker<'_>) -> Result<Strongest, Misfit> {
-    let defined = permitted(goal, command)?;
+    let defined = permitted(goal, command, checker.context())?;
+    // What a local invariant said of an earlier value is no longer given afterwards.
+    let (changed, kept) = (command.assigned(), goal.kept_of(&command.assigned()));
+    let is_recalled =
+        !kept.is_true() && command.expressions().iter().chain([goal.pre()]).any(|part| part.mentions_any(&changed));
+    let goal = &if is_recalled { goal.starting(&Term::and([goal.pre().clone(), kept]), &[]) } else { goal.clone() };
     let Effect { mut conditions, evidence, post, precision, way } = effect(goal, command, checker)?;
     let plan = Arc::new(Plan { goal: goal.clone(), command: command.clone(), way });
     if let Some((condition, proof)) = conditions.first_mut().zip(evidence) {
@@ -124,8 +132,20 @@ fn effect(goal: &Goal, command: &Command, checker: &Checker<'_>) -> Result<Effec
             // What is left no longer says that the address differed from all the others.
             Effect { precision: Precision::Rough, ..access(goal, command, address, checker, free, blind) }
         }
-        Command::Call { callee, .. } => {
-            calls::strongest(goal, &callee.name, calls::shape(goal, command, checker)?, checker)
+        Command::Assert(claim) => {
+            // Two descriptions of one heap would be hard to use, so the new one replaces the old.
+            let known = goal
+                .pre()
+                .conjuncts()
+                .into_iter()
+                .filter(|part| (claim.is_pure() || part.is_pure()) && !claim.conjuncts().contains(part));
+            let post = Term::and(known.cloned().chain([claim.clone()]));
+            let conditions = vec![Condition::new(Purpose::Owned(command.clone()), goal.entails(claim))];
+            let precision = if claim.is_pure() { Precision::Exact } else { Precision::Plain };
+            Effect { conditions, evidence: None, post, precision, way: Way::Assert }
+        }
+        Command::Call { .. } | Command::Alloc { .. } | Command::Free { .. } | Command::Pick { .. } => {
+            calls::strongest(goal, command, calls::shape(goal, command, checker)?, checker)
         }
     })
 }

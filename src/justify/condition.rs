@@ -43,6 +43,11 @@ impl Condition {
         Condition { purpose, sequent, real: None, is_guess: false, evidence: None }
     }
 
+    /// Whether it says that a command keeps the local invariants. That comes after the command's other conditions.
+    pub(super) fn is_of_kept(&self) -> bool {
+        matches!(self.purpose, Purpose::Kept(..))
+    }
+
     /// Asks for `guess` in place of this condition, and says so, unless `guess` is seen to fail where this one may not.
     pub(super) fn guess(&mut self, guess: Sequent, checker: &Checker<'_>) -> bool {
         let quick = checker.capped(GUESS_STEPS);

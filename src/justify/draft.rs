@@ -1,16 +1,15 @@
 //! A derivation as its user sees it: the rules that were applied, with the verdict on each side condition.
 
 use std::ops::{Deref, Range};
-use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::rule::Link;
 use super::{Argument, Checker, Condition, Outcome, Rule};
-use crate::calculus::{self, Derivation, Form, GoalId, Misfit};
+use crate::calculus::{self, Derivation, Form, GoalId, Group, Misfit};
 use crate::entail::Verdict;
 use crate::kernel::Theory;
-use crate::program::{Contract, LoopHead};
+use crate::program::LoopHead;
 use crate::semantics::Counterexample;
 use crate::stopwatch::timed;
 
@@ -91,8 +90,13 @@ impl Deref for Draft {
 }
 
 impl Draft {
-    pub fn new(contract: &Arc<Contract>, theory: &Theory) -> Result<Draft, Misfit> {
-        Ok(Draft { derivation: Derivation::new(contract, theory)?, rules: vec![], conditions: vec![], history: vec![] })
+    pub fn new(group: &Group, place: usize, theory: &Theory) -> Result<Draft, Misfit> {
+        Ok(Draft {
+            derivation: Derivation::new(group, place, theory)?,
+            rules: vec![],
+            conditions: vec![],
+            history: vec![],
+        })
     }
 
     pub fn applied(&self, id: GoalId) -> Option<&Applied> {
@@ -143,7 +147,7 @@ impl Draft {
             }
             settled.push(Settled { condition, outcome, goal: id });
         }
-        if step.follow(settled.last().map(|last| &last.condition)) {
+        if step.follow(settled.iter().map(|it| &it.condition).rfind(|it| !it.is_of_kept())) {
             derivation.rewind(before);
             derivation.apply(id, &step.law, context)?;
         }

@@ -18,6 +18,7 @@ pub struct Plan {
 #[derive(Debug)]
 pub enum Way {
     Skip,
+    Assert,
     /// With the conjuncts of the precondition that mention a target.
     Assign(Term, Ending),
     Cons(Ending),

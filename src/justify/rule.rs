@@ -10,7 +10,7 @@ use crate::calculus::{Action, Goal, Law, Misfit, Obligation, Purpose, permitted}
 use crate::entail::rearrange::{Rewritten, is_immediate};
 use crate::kernel::Theorem;
 use crate::logic::{Name, Term, Var};
-use crate::program::{Command, LoopHead, Redex};
+use crate::program::{Command, Locals, LoopHead, Redex};
 
 /// A law, with what a user or a tactic chooses for it.
 #[derive(Clone, Debug)]
@@ -31,7 +31,8 @@ pub enum Rule {
         pre: Term,
         post: Term,
     },
-    Var(Vec<Var>),
+    Var(Locals),
+    Keep(Term),
     Contract(Vec<Var>),
     Open(Vec<Name>),
     Unfold(Redex),
@@ -79,7 +80,9 @@ impl Worked {
     }
 
     pub fn conditions(&mut self, obligations: impl Iterator<Item = Obligation>) -> Vec<Condition> {
-        self.conditions.take().unwrap_or_else(|| obligations.map(Condition::from).collect())
+        let (own, asked) = (self.conditions.take(), obligations.map(Condition::from));
+        let is_all = own.is_none();
+        own.into_iter().flatten().chain(asked.filter(|it| is_all || it.is_of_kept())).collect()
     }
 }
 
@@ -104,6 +107,7 @@ impl Rule {
             Rule::Post(_) => "post",
             Rule::Frame { .. } => "frame",
             Rule::Var(_) => "var",
+            Rule::Keep(_) => "keep",
             Rule::Contract(_) => "contract",
             Rule::Open(_) => "open",
             Rule::Unfold(_) => "unfold",
@@ -154,6 +158,7 @@ impl Rule {
             Rule::Post(stronger) => Ok(Worked::plain(Law::Post(stronger))),
             Rule::Frame { aside, pre, post } => Ok(Worked::plain(Law::Frame { aside, pre, post })),
             Rule::Var(vars) => Ok(Worked::plain(Law::Var(vars))),
+            Rule::Keep(fact) => Ok(Worked::plain(Law::Keep(fact))),
             Rule::Contract(vars) => Ok(Worked::plain(Law::Contract(vars))),
             Rule::Open(names) => Ok(Worked::plain(Law::Open(names))),
             Rule::Admit => Ok(Worked::plain(Law::Admit)),
@@ -175,11 +180,11 @@ fn closing(
 ) -> Result<Worked, Misfit> {
     let (mut conditions, after) = match command {
         Command::Skip | Command::Assign(_) => {
-            (permitted(goal, &command)?.into_iter().map(Condition::from).collect(), None)
+            (permitted(goal, &command, checker.context())?.into_iter().map(Condition::from).collect(), None)
         }
         _ => strongest(goal, &command, checker).map(|it| (it.conditions, Some((it.post, it.precision, it.plan))))?,
     };
-    let call = matches!(command, Command::Call { .. }).then(|| calls::shape(goal, &command, checker)).transpose()?;
+    let call = command.has_contract().then(|| calls::shape(goal, &command, checker)).transpose()?;
     let call = call.map(|shape| {
         let needs = calls::weakest(&shape, goal.post());
         Arc::new((shape, needs))
@@ -215,7 +220,7 @@ impl Link {
                 link::forwards(bench, claim, plan, [needed, find(&|it| matches!(it.purpose, Purpose::Descends(_)))])
             }
             (Link::Backwards(goal, call), Purpose::Before(_)) => {
-                link::backwards(bench, claim, goal, call.as_deref(), shown.last()?.1)
+                link::backwards(bench, claim, goal, call.as_deref(), shown.iter().rfind(|(it, _)| !it.is_of_kept())?.1)
             }
             (Link::Rewritten(goal, found), Purpose::Weaker) => link::rewritten_pre(bench, claim, goal, found),
             (Link::Rewritten(goal, found), _) => link::rewritten_post(bench, claim, goal, found),

@@ -12,6 +12,15 @@ impl fmt::Display for Purpose {
         let code = |command| one_line(&Printer::default().command(command));
         match self {
             Purpose::Defined => write!(f, "every divisor is non-zero and every index in range"),
+            Purpose::Owned(Command::Assert(_)) => write!(f, "the assertion holds"),
+            Purpose::Owned(Command::Alloc { count, .. }) => {
+                write!(f, "the number of cells, `{count}`, is not negative")
+            }
+            Purpose::Owned(Command::Pick { from, .. }) => write!(f, "`{from}` is not empty"),
+            Purpose::Owned(command @ Command::Free { .. }) => write!(f, "the cells of `{}` are owned", code(command)),
+            Purpose::Kept(command, kept) => write!(f, "`{}` keeps `{kept}`", code(command)),
+            Purpose::Keepable => write!(f, "the local invariant holds at the start"),
+            Purpose::Lengths => write!(f, "no length is negative"),
             Purpose::Owned(command) => write!(f, "the cell of `{}` is owned", code(command)),
             Purpose::Before(Command::Skip) => write!(f, "the precondition implies the postcondition"),
             Purpose::Before(command) | Purpose::After(command) => {
@@ -39,6 +48,7 @@ impl fmt::Display for Misfit {
             NotInFrame(it) => write!(f, "`{it}` is not in the frame"),
             Constant(it) => write!(f, "`{it}` is a logical constant, which code may not mention"),
             NotExecutable(it) => write!(f, "`{it}` is not an expression that code can work out"),
+            Spatial(it) => write!(f, "`{it}` speaks of the heap, and a local invariant must be pure"),
             AssignedTwice(it) => write!(f, "`{it}` is assigned twice in one command"),
             Aliased(it) => write!(f, "`{it}` may be changed by the call, so no other argument may mention it"),
             BadCall(it) => write!(f, "the call does not fit the parameters of `{it}`"),
@@ -80,7 +90,9 @@ impl Misfit {
         Some(match self {
             Misfit::OutsideFrame(_) => "a goal `w : [P, Q]` may assign only the variables w; `var` adds a new one",
             Misfit::Constant(_) => "code sees the inputs, the frame and locals; other names exist only in assertions",
-            Misfit::NotExecutable(_) => "code may use variables, literals, arithmetic, comparisons, `len` and indexing",
+            Misfit::NotExecutable(_) => {
+                "code may use variables, literals, arithmetic, comparisons, `len`, indexing, sets and bags; `executable` allows more"
+            }
             Misfit::NoSuchHeap(_) => "`open` names the precondition's witnesses, and `pre` can rearrange it",
             Misfit::HoleInHoare => "`refinement` makes a goal of each `[P, Q]`",
             Misfit::OpenSort(_) => "each sort parameter of a body must be in a parameter's sort or the result's",

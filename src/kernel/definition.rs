@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Flaw;
 use super::theorem::require;
-use crate::logic::{Folding, Ranged, Definitions, Kind, Op, Predicate, Sort, Symbol, Term, Var};
+use crate::logic::{Definitions, Folding, Kind, Op, Predicate, Ranged, Sort, Symbol, Term, Var};
 
 /// Whether `sort` names only datatypes of `all`, and a sort parameter only if it `may_be_generic`.
 fn is_known(all: &Definitions, sort: &Sort, may_be_generic: bool) -> bool {
@@ -91,10 +91,10 @@ fn polarity(term: &Term, sign: Option<bool>, own: &Range<usize>) -> Result<(), T
         return Err(term.clone());
     }
     if let Some(Ranged { fold, .. }) = term.as_fold() {
-polarity(&fold.filter, None, own)?;
-polarity(&fold.term, sign.filter(|_| fold.kind == Folding::Sep), own)?;
-}
-term.children().enumerate().try_for_each(|(place, child)| {
+        polarity(&fold.filter, None, own)?;
+        polarity(&fold.term, sign.filter(|_| fold.kind == Folding::Sep), own)?;
+    }
+    term.children().enumerate().try_for_each(|(place, child)| {
         let inner = match (term.kind(), place) {
             (Kind::App(Op::Not | Op::Implies | Op::Wand, _), 0) => sign.map(|positive| !positive),
             (Kind::Quant(..) | Kind::App(Op::And | Op::Or | Op::Sep, _), _) => sign,

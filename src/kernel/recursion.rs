@@ -16,15 +16,16 @@ use crate::logic::{Function, Kind, Op, Sequent, Subst, Term, Var};
 pub struct RecursiveCall {
     pub path: Term,
     pub call: Term,
-/// The places in their group of the function that makes the call, and of the one that it calls.
-pub caller: usize,
-pub callee: usize,
+    /// The places in their group of the function that makes the call, and of the one that it calls.
+    pub caller: usize,
+    pub callee: usize,
 }
 
 /// Functions that may call one another, on their way into a theory. A measure has a term, or a tuple, for each.
 #[derive(Clone, Debug)]
 pub struct Recursion {
-    group: Vec<Function>, base: Extent,
+    group: Vec<Function>,
+    base: Extent,
     /// It declares them with no bodies, so nothing that is proved in it can rest on the definitions.
     theory: Theory,
     unsettled: Vec<RecursiveCall>,
@@ -33,24 +34,24 @@ pub struct Recursion {
 
 impl Recursion {
     /// The functions must be well sorted, and call one another only at their own sorts.
-pub fn new(base: &Theory, group: Vec<Function>) -> Result<Recursion, Flaw> {
-let (mut theory, mut unsettled) = (base.clone(), Vec::new());
-theory.push_functions(&group, &BTreeSet::new())?;
-theory.shrink(base.extent());
-for (caller, function) in group.iter().enumerate() {
-theory.declare_function(Function { body: None, ..function.clone() })?;
-let own = (caller, group.as_slice());
-function.body.iter().for_each(|body| recursions(body, own, &[], &function.params, &mut unsettled));
-}
-let is_plain = |RecursiveCall { call, callee, .. }: &RecursiveCall| {
-let sorts = group[*callee].params.iter().map(|param| &param.sort).chain([&group[*callee].result]);
-call.children().chain([call]).map(Term::sort).eq(sorts)
-};
-require(unsettled.iter().all(is_plain), "a function calls itself at its own sorts")?;
-Ok(Recursion { group, base: base.extent(), theory, unsettled, rests_on: BTreeSet::new() })
-}
+    pub fn new(base: &Theory, group: Vec<Function>) -> Result<Recursion, Flaw> {
+        let (mut theory, mut unsettled) = (base.clone(), Vec::new());
+        theory.push_functions(&group, &BTreeSet::new())?;
+        theory.shrink(base.extent());
+        for (caller, function) in group.iter().enumerate() {
+            theory.declare_function(Function { body: None, ..function.clone() })?;
+            let own = (caller, group.as_slice());
+            function.body.iter().for_each(|body| recursions(body, own, &[], &function.params, &mut unsettled));
+        }
+        let is_plain = |RecursiveCall { call, callee, .. }: &RecursiveCall| {
+            let sorts = group[*callee].params.iter().map(|param| &param.sort).chain([&group[*callee].result]);
+            call.children().chain([call]).map(Term::sort).eq(sorts)
+        };
+        require(unsettled.iter().all(is_plain), "a function calls itself at its own sorts")?;
+        Ok(Recursion { group, base: base.extent(), theory, unsettled, rests_on: BTreeSet::new() })
+    }
 
-/// The theory in which to prove that the calls are smaller.
+    /// The theory in which to prove that the calls are smaller.
     pub fn theory(&self) -> &Theory {
         &self.theory
     }
@@ -60,37 +61,41 @@ Ok(Recursion { group, base: base.extent(), theory, unsettled, rests_on: BTreeSet
     }
 
     /// The callee's part of `measure` at the arguments of a call.
-fn at(&self, each: &RecursiveCall, measure: &[Vec<Term>]) -> Vec<Term> {
-let args = Subst::of(&self.group[each.callee].params, &each.call.children().cloned().collect::<Vec<_>>());
-measure[each.callee].iter().map(|part| args.apply(part)).collect()
-}
+    fn at(&self, each: &RecursiveCall, measure: &[Vec<Term>]) -> Vec<Term> {
+        let args = Subst::of(&self.group[each.callee].params, &each.call.children().cloned().collect::<Vec<_>>());
+        measure[each.callee].iter().map(|part| args.apply(part)).collect()
+    }
 
-/// That a call lowers a lexicographic measure.
-pub fn lowers(&self, each: &RecursiveCall, measure: &[Vec<Term>]) -> Sequent {
-Sequent::new(each.path.clone(), descends(&self.at(each, measure), &measure[each.caller]))
-}
+    /// That a call lowers a lexicographic measure.
+    pub fn lowers(&self, each: &RecursiveCall, measure: &[Vec<Term>]) -> Sequent {
+        Sequent::new(each.path.clone(), descends(&self.at(each, measure), &measure[each.caller]))
+    }
 
-/// That a call raises no part of it.
-pub fn keeps(&self, each: &RecursiveCall, measure: &[Vec<Term>]) -> Sequent {
-let parts = self.at(each, measure).into_iter().zip(&measure[each.caller]);
-Sequent::new(each.path.clone(), Term::and(parts.map(|(now, was)| size(&now).at_most(&size(was)))))
-}
+    /// That a call raises no part of it.
+    pub fn keeps(&self, each: &RecursiveCall, measure: &[Vec<Term>]) -> Sequent {
+        let parts = self.at(each, measure).into_iter().zip(&measure[each.caller]);
+        Sequent::new(each.path.clone(), Term::and(parts.map(|(now, was)| size(&now).at_most(&size(was)))))
+    }
 
-/// Each function has as many well-sorted, pure terms over its parameters, and they mention none of the functions.
-fn check_measure(&self, measure: &[Vec<Term>]) -> Result<(), Flaw> {
-let is_even = measure.iter().all(|parts| !parts.is_empty() && parts.len() == measure[0].len());
-require(is_even && measure.len() == self.group.len(), "each function has a measure of one length")?;
-for (Function { params, .. }, parts) in self.group.iter().zip(measure) {
-let all = Term::op(Op::And, parts.iter().map(|part| part.equals(part)).collect());
-self.theory.check_sorts(params, [&all])?;
-let is_closed = all.free_vars().iter().all(|var| params.contains(var));
-require(is_closed && !all.any(&|it| callee(it, &self.group).is_some()), "a measure is about the parameters alone")?;
-}
-Ok(())
-}
+    /// Each function has as many well-sorted, pure terms over its parameters, and they mention none of the functions.
+    fn check_measure(&self, measure: &[Vec<Term>]) -> Result<(), Flaw> {
+        let is_even = measure.iter().all(|parts| !parts.is_empty() && parts.len() == measure[0].len());
+        require(is_even && measure.len() == self.group.len(), "each function has a measure of one length")?;
+        for (Function { params, .. }, parts) in self.group.iter().zip(measure) {
+            let all = Term::op(Op::And, parts.iter().map(|part| part.equals(part)).collect());
+            self.theory.check_sorts(params, [&all])?;
+            let is_closed = all.free_vars().iter().all(|var| params.contains(var));
+            require(
+                is_closed && !all.any(&|it| callee(it, &self.group).is_some()),
+                "a measure is about the parameters alone",
+            )?;
+        }
+        Ok(())
+    }
 
-/// Settles calls by size. `proofs` has for each unsettled call that it [`Self::lowers`] or [`Self::keeps`] `measure`.
-    pub fn by_size(&mut self, measure: &[Vec<Term>], proofs: &[Theorem]) -> Result<(), Flaw> { self.check_measure(measure)?;
+    /// Settles calls by size. `proofs` has for each unsettled call that it [`Self::lowers`] or [`Self::keeps`] `measure`.
+    pub fn by_size(&mut self, measure: &[Vec<Term>], proofs: &[Theorem]) -> Result<(), Flaw> {
+        self.check_measure(measure)?;
         require(proofs.len() == self.unsettled.len(), "there is a theorem for each call")?;
         let order =
             |(each, proof): (&RecursiveCall, &Theorem)| match proof.shows(&self.theory, &self.lowers(each, measure)) {
@@ -102,7 +107,11 @@ Ok(())
     }
 
     /// Settles calls by the weight of the first part of `measure`. `prove` is asked for the bounds of the indices on the way.
-    pub fn by_weight(&mut self, measure: &[Vec<Term>], prove: &dyn Fn(&Sequent) -> Option<Theorem>) -> Result<(), Flaw> {
+    pub fn by_weight(
+        &mut self,
+        measure: &[Vec<Term>],
+        prove: &dyn Fn(&Sequent) -> Option<Theorem>,
+    ) -> Result<(), Flaw> {
         self.check_measure(measure)?;
         let used = std::cell::RefCell::new(Vec::new());
         let order = |each: &RecursiveCall| {
@@ -135,8 +144,8 @@ Ok(())
 
 /// The place in `group` of the function that `term` applies.
 fn callee(term: &Term, group: &[Function]) -> Option<usize> {
-let (Op::Fun(symbol), _) = term.as_app()? else { return None };
-group.iter().position(|function| function.symbol == *symbol)
+    let (Op::Fun(symbol), _) = term.as_app()? else { return None };
+    group.iter().position(|function| function.symbol == *symbol)
 }
 
 /// Collects the calls that the function at a place in a group makes to that group in `term`.
@@ -180,14 +189,16 @@ fn recursions(term: &Term, own: (usize, &[Function]), path: &[Term], scope: &[Va
         _ => {
             term.children().for_each(|child| recursions(child, own, path, scope, found));
             if let Some(ranged) = term.as_fold() {
-let (_, scope) = below(&ranged.fold.vars[..1]);
-let index = scope[scope.len() - 1].term();
-let ([filter, share], within) = (ranged.at(&index), [ranged.low.at_most(&index), index.less(ranged.high)]);
-recursions(&filter, own, &given(Term::and(within)), &scope, found);
-recursions(&share, own, &given(ranged.has(&index)), &scope, found);
-}
-let call = |callee| RecursiveCall { path: Term::and(path.to_vec()), call: term.clone(), caller: own.0, callee };
-found.extend(callee(term, own.1).map(call));
-}
+                let (_, scope) = below(&ranged.fold.vars[..1]);
+                let index = scope[scope.len() - 1].term();
+                let ([filter, share], within) =
+                    (ranged.at(&index), [ranged.low.at_most(&index), index.less(ranged.high)]);
+                recursions(&filter, own, &given(Term::and(within)), &scope, found);
+                recursions(&share, own, &given(ranged.has(&index)), &scope, found);
+            }
+            let call =
+                |callee| RecursiveCall { path: Term::and(path.to_vec()), call: term.clone(), caller: own.0, callee };
+            found.extend(callee(term, own.1).map(call));
+        }
     }
 }

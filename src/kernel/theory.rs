@@ -100,15 +100,15 @@ impl Theory {
     }
 
     /// The caller has shown that the functions of `group` end, if what that `rests_on` is true.
-pub(super) fn push_functions(&mut self, group: &[Function], rests_on: &BTreeSet<Reliance>) -> Result<(), Flaw> {
-let places = self.functions.len()..self.functions.len() + group.len();
-let check = |all: &Definitions| places.clone().try_for_each(|place| check_function(all, place));
-self.extend(|all| all.functions.extend(group.iter().cloned().map(Arc::new)), check)?;
-self.debts.extend(places.flat_map(|place| rests_on.iter().map(move |reliance| (place, reliance.clone()))));
-Ok(())
-}
+    pub(super) fn push_functions(&mut self, group: &[Function], rests_on: &BTreeSet<Reliance>) -> Result<(), Flaw> {
+        let places = self.functions.len()..self.functions.len() + group.len();
+        let check = |all: &Definitions| places.clone().try_for_each(|place| check_function(all, place));
+        self.extend(|all| all.functions.extend(group.iter().cloned().map(Arc::new)), check)?;
+        self.debts.extend(places.flat_map(|place| rests_on.iter().map(move |reliance| (place, reliance.clone()))));
+        Ok(())
+    }
 
-/// The one way in without a proof or a label. Only the prelude may take it, as `tests/layers.rs` checks.
+    /// The one way in without a proof or a label. Only the prelude may take it, as `tests/layers.rs` checks.
     pub fn postulate(&mut self, postulate: Postulate) -> Result<(), Flaw> {
         match postulate {
             Postulate::Function(function) => self.push_functions(&[function], &BTreeSet::new()),

@@ -28,7 +28,7 @@ impl Term {
         let sort_of = |place: usize| args.get(place).map_or(Sort::Int, |arg| arg.sort().clone());
         let sort = match op {
             Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Mod | Op::Neg | Op::Len => Sort::Int,
-Op::SizeOf | Op::Copies => Sort::Int,
+            Op::SizeOf | Op::Copies => Sort::Int,
             Op::Ite | Op::Cons => sort_of(1),
             Op::Append | Op::Slice | Op::Update | Op::Union | Op::Minus | Op::Meet => sort_of(0),
             Op::SeqLit => Sort::seq(sort_of(0)),
@@ -68,9 +68,11 @@ Op::SizeOf | Op::Copies => Sort::Int,
     }
 
     /// The size of a datatype's value, a set or a bag.
-pub fn size_of(&self) -> Term { Term::op(Op::SizeOf, vec![self.clone()]) }
+    pub fn size_of(&self) -> Term {
+        Term::op(Op::SizeOf, vec![self.clone()])
+    }
 
-/// `self + offset`, merged with a constant that `self` ends in.
+    /// `self + offset`, merged with a constant that `self` ends in.
     pub fn offset(&self, offset: impl Into<Int>) -> Term {
         let offset = offset.into();
         let (base, total) = match (self.kind(), self.as_app()) {
@@ -150,18 +152,18 @@ pub fn size_of(&self) -> Term { Term::op(Op::SizeOf, vec![self.clone()]) }
     }
 
     /// That the heap is `count` adjacent cells from `start` on, with any contents.
-pub fn block(start: &Term, count: &Term) -> Term {
-let new = |name: String, sort| Var::new(name, sort).fresh(|name| start.mentions(name) || count.mentions(name));
-if let Some(Ok(few @ 1..=16u8)) = count.as_int().map(TryInto::try_into) {
-let values: Vec<Var> = (0..few).map(|place| new(format!("_{place}_"), Sort::Int)).collect();
-return Term::exists(values.clone(), Term::points_to(start, values.iter().map(Var::term)));
-}
-let contents = new("A".into(), Sort::seq(Sort::Int));
-let cells = Term::binary(Op::Array, start, &contents.term());
-Term::exists(vec![contents.clone()], Term::and([cells, contents.term().length().equals(count)]))
-}
+    pub fn block(start: &Term, count: &Term) -> Term {
+        let new = |name: String, sort| Var::new(name, sort).fresh(|name| start.mentions(name) || count.mentions(name));
+        if let Some(Ok(few @ 1..=16u8)) = count.as_int().map(TryInto::try_into) {
+            let values: Vec<Var> = (0..few).map(|place| new(format!("_{place}_"), Sort::Int)).collect();
+            return Term::exists(values.clone(), Term::points_to(start, values.iter().map(Var::term)));
+        }
+        let contents = new("A".into(), Sort::seq(Sort::Int));
+        let cells = Term::binary(Op::Array, start, &contents.term());
+        Term::exists(vec![contents.clone()], Term::and([cells, contents.term().length().equals(count)]))
+    }
 
-pub fn wand(&self, conclusion: &Term) -> Term {
+    pub fn wand(&self, conclusion: &Term) -> Term {
         Term::binary(Op::Wand, self, conclusion)
     }
 

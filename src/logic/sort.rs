@@ -12,21 +12,27 @@ pub enum Sort {
     Bool,
     Seq(Arc<Sort>),
     /// A finite set or bag.
-Collection(Collection, Arc<Sort>),
-Data(Arc<Symbol>),
+    Collection(Collection, Arc<Sort>),
+    Data(Arc<Symbol>),
     /// `'a` in a generic definition or lemma.
     Param(Name),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Collection { Set, Bag }
+pub enum Collection {
+    Set,
+    Bag,
+}
 
 impl Sort {
-/// The sort of the members of a set or bag.
-pub fn member(&self) -> Option<&Sort> { if let Sort::Collection(_, member) = self { Some(member) } else { None } }
+    /// The sort of the members of a set or bag.
+    pub fn member(&self) -> Option<&Sort> {
+        if let Sort::Collection(_, member) = self { Some(member) } else { None }
+    }
 
-pub fn is_bag(&self) -> bool { matches!(self, Sort::Collection(Collection::Bag, _)) }
-
+    pub fn is_bag(&self) -> bool {
+        matches!(self, Sort::Collection(Collection::Bag, _))
+    }
 
     pub fn seq(element: Sort) -> Sort {
         Sort::Seq(Arc::new(element))
@@ -66,7 +72,7 @@ impl fmt::Display for Sort {
             Sort::Bool => write!(f, "bool"),
             Sort::Seq(element) => write!(f, "seq<{element}>"),
             Sort::Collection(_, member) => write!(f, "{}<{member}>", if self.is_bag() { "bag" } else { "set" }),
-Sort::Data(symbol) => write!(f, "{}", symbol.name),
+            Sort::Data(symbol) => write!(f, "{}", symbol.name),
             Sort::Param(name) => write!(f, "'{name}"),
         }
     }

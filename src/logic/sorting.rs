@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Fold, Folding, Definitions, Kind, Name, Op, Sequent, Sort, Subst, Term, Var};
+use super::{Definitions, Fold, Folding, Kind, Name, Op, Sequent, Sort, Subst, Term, Var};
 
 /// Why a term has no meaning.
 #[derive(Clone, Debug)]
@@ -83,18 +83,18 @@ impl Definitions {
     }
 
     /// Whether a fold is well sorted, gives a `result`, and has no variable or sort that its arguments do not fix.
-fn is_closed(&self, Fold { kind, vars, filter, term, .. }: &Fold, result: &Sort) -> bool {
-let signature = Some(vars.iter().map(|var| &var.sort).collect());
-let Ok(mut sorter) = self.sorter(vars).map(|sorter| Sorter { signature, ..sorter }) else { return false };
-sorter.free.len() == vars.len()
-&& vars.first().is_some_and(|index| index.sort == Sort::Int)
-&& *result == if *kind == Folding::Sep { Sort::Bool } else { Sort::Int }
-&& (*kind != Folding::Sep || term.is_spatial())
-&& filter.is_pure()
-&& sorter.of_sort(filter, &Sort::Bool).and_then(|()| sorter.of_sort(term, result)).is_ok()
-}
+    fn is_closed(&self, Fold { kind, vars, filter, term, .. }: &Fold, result: &Sort) -> bool {
+        let signature = Some(vars.iter().map(|var| &var.sort).collect());
+        let Ok(mut sorter) = self.sorter(vars).map(|sorter| Sorter { signature, ..sorter }) else { return false };
+        sorter.free.len() == vars.len()
+            && vars.first().is_some_and(|index| index.sort == Sort::Int)
+            && *result == if *kind == Folding::Sep { Sort::Bool } else { Sort::Int }
+            && (*kind != Folding::Sep || term.is_spatial())
+            && filter.is_pure()
+            && sorter.of_sort(filter, &Sort::Bool).and_then(|()| sorter.of_sort(term, result)).is_ok()
+    }
 
-/// Whether `op` gives a `result` of `args`.
+    /// Whether `op` gives a `result` of `args`.
     fn applies(&self, op: &Op, args: &[Term], result: &Sort) -> bool {
         use Sort::{Bool, Int};
         let sorts = || args.iter().map(Term::sort);
@@ -102,7 +102,7 @@ sorter.free.len() == vars.len()
         let all = |wanted: &Sort| sorts().all(|sort| sort == wanted);
         let (first, element) = (sorts().next().unwrap_or(result), result.element());
         let last = sorts().next_back().unwrap_or(result);
-let takes_heaps = matches!(op, Op::Not | Op::And | Op::Or | Op::Implies | Op::Iff | Op::Sep | Op::Wand);
+        let takes_heaps = matches!(op, Op::Not | Op::And | Op::Or | Op::Implies | Op::Iff | Op::Sep | Op::Wand);
         let values = if *op == Op::Ite { args.get(..1).unwrap_or_default() } else { args };
         (takes_heaps || values.iter().all(Term::is_pure))
             && match op {
@@ -122,12 +122,15 @@ let takes_heaps = matches!(op, Op::Not | Op::And | Op::Or | Op::Implies | Op::If
                 Op::Slice => element.is_some() && is(&[result, &Int, &Int], result),
                 Op::Update => element.is_some_and(|element| is(&[result, &Int, element], result)),
                 Op::SizeOf => matches!(first, Sort::Data(_) | Sort::Collection(..)) && is(&[first], &Int),
-Op::Collect => result.member().is_some_and(|member| is(&[&Sort::seq(member.clone())], result)),
-Op::Union | Op::Minus | Op::Meet => result.member().is_some() && is(&[result, result], result),
-Op::Subset => first.member().is_some() && is(&[first, first], &Bool),
-Op::Member => last.member() == Some(first) && is(&[first, last], &Bool),
-Op::Copies => last.member() == Some(first) && last.is_bag() && is(&[first, last], &Int),
-Op::Fold(fold) => self.is_closed(fold, result) && sorts().eq([&Int].into_iter().chain(fold.vars.iter().map(|var| &var.sort))),
+                Op::Collect => result.member().is_some_and(|member| is(&[&Sort::seq(member.clone())], result)),
+                Op::Union | Op::Minus | Op::Meet => result.member().is_some() && is(&[result, result], result),
+                Op::Subset => first.member().is_some() && is(&[first, first], &Bool),
+                Op::Member => last.member() == Some(first) && is(&[first, last], &Bool),
+                Op::Copies => last.member() == Some(first) && last.is_bag() && is(&[first, last], &Int),
+                Op::Fold(fold) => {
+                    self.is_closed(fold, result)
+                        && sorts().eq([&Int].into_iter().chain(fold.vars.iter().map(|var| &var.sort)))
+                }
                 Op::Emp => is(&[], &Bool),
                 Op::PointsTo => *first == Int && (args.len() == 2 || (args.len() > 2 && all(&Int))) && *result == Bool,
                 Op::Array => is(&[&Int, &Sort::seq(Int)], &Bool),

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::term::name_bit;
-use super::{Fold, Op, Arm, Kind, Name, Sort, Term, Var};
+use super::{Arm, Fold, Kind, Name, Op, Sort, Term, Var};
 
 /// A simultaneous substitution.
 #[derive(Clone, Debug, Default)]
@@ -47,7 +47,9 @@ impl Subst {
                 }
             },
             (Sort::Seq(pattern), Sort::Seq(element)) => self.match_sort(pattern, element),
-(Sort::Collection(kind, pattern), Sort::Collection(other, member)) => kind == other && self.match_sort(pattern, member),
+            (Sort::Collection(kind, pattern), Sort::Collection(other, member)) => {
+                kind == other && self.match_sort(pattern, member)
+            }
             _ => pattern == sort,
         }
     }
@@ -58,7 +60,7 @@ impl Subst {
                 value.clone()
             }
             Sort::Seq(element) if element.param().is_some() => Sort::seq(self.apply_sort(element)),
-Sort::Collection(kind, member) => Sort::Collection(*kind, self.apply_sort(member).into()),
+            Sort::Collection(kind, member) => Sort::Collection(*kind, self.apply_sort(member).into()),
             _ => sort.clone(),
         }
     }
@@ -69,15 +71,15 @@ Sort::Collection(kind, member) => Sort::Collection(*kind, self.apply_sort(member
     }
 
     /// `op` with the sorts inside it instantiated.
-fn apply_op(&self, op: &Op) -> Op {
-let Op::Fold(fold) = op else { return op.clone() };
-let sorts = Subst { sorts: self.sorts.clone(), ..Subst::default() };
-let vars = fold.vars.iter().map(|var| sorts.apply_var(var)).collect();
-let (filter, term) = (sorts.apply(&fold.filter), sorts.apply(&fold.term));
-Op::Fold(Fold { vars, filter, term, ..Fold::clone(fold) }.into())
-}
+    fn apply_op(&self, op: &Op) -> Op {
+        let Op::Fold(fold) = op else { return op.clone() };
+        let sorts = Subst { sorts: self.sorts.clone(), ..Subst::default() };
+        let vars = fold.vars.iter().map(|var| sorts.apply_var(var)).collect();
+        let (filter, term) = (sorts.apply(&fold.filter), sorts.apply(&fold.term));
+        Op::Fold(Fold { vars, filter, term, ..Fold::clone(fold) }.into())
+    }
 
-pub fn apply(&self, term: &Term) -> Term {
+    pub fn apply(&self, term: &Term) -> Term {
         if term.name_bits() & self.domain == 0 && self.sorts.is_empty() {
             return term.clone();
         }

@@ -78,20 +78,20 @@ pub enum Op {
     /// `A[i := e]`. Out of range it is A.
     Update,
     /// Of a datatype value: 1, plus the size of each field that is a datatype and the length of each that is a sequence.
-/// Of a set or bag: how many members it has, each copy counted.
-SizeOf,
-/// The set or bag of a sequence's elements.
-Collect,
-/// Of bags, the copies add up.
-Union,
-Minus,
-Meet,
-Subset,
-/// A value, and a set or bag.
-Member,
-/// A value, and a bag.
-Copies,
-Fold(Arc<Fold>),
+    /// Of a set or bag: how many members it has, each copy counted.
+    SizeOf,
+    /// The set or bag of a sequence's elements.
+    Collect,
+    /// Of bags, the copies add up.
+    Union,
+    Minus,
+    Meet,
+    Subset,
+    /// A value, and a set or bag.
+    Member,
+    /// A value, and a bag.
+    Copies,
+    Fold(Arc<Fold>),
     /// A datatype's constructor; the symbol's id is its place in the datatype that the term's sort names.
     Ctor(Symbol),
     Fun(Symbol),
@@ -151,12 +151,11 @@ pub(super) fn name_bit(name: &Name) -> u64 {
 }
 
 impl Kind {
-/// The terms inside an operator.
-fn closed_parts(&self) -> impl Iterator<Item = &Term> {
-let fold = if let Kind::App(Op::Fold(fold), _) = self { Some(fold) } else { None };
-fold.into_iter().flat_map(|fold| [&fold.filter, &fold.term])
-}
-
+    /// The terms inside an operator.
+    fn closed_parts(&self) -> impl Iterator<Item = &Term> {
+        let fold = if let Kind::App(Op::Fold(fold), _) = self { Some(fold) } else { None };
+        fold.into_iter().flat_map(|fold| [&fold.filter, &fold.term])
+    }
 
     fn children(&self) -> impl Iterator<Item = &Term> {
         let (terms, arms): (&[Term], &[Arm]) = match self {
@@ -185,10 +184,10 @@ impl Term {
             depth = depth.max(child.0.depth);
         }
         for part in kind.closed_parts() {
-spatial |= part.0.spatial;
-(size, depth) = (size.saturating_add(part.0.size), depth.max(part.0.depth));
-}
-let hash = FxBuildHasher.hash_one(&kind);
+            spatial |= part.0.spatial;
+            (size, depth) = (size.saturating_add(part.0.size), depth.max(part.0.depth));
+        }
+        let hash = FxBuildHasher.hash_one(&kind);
         Term(Arc::new(Node { kind, sort, hash, names, size, depth: depth + 1, spatial }))
     }
 

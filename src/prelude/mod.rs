@@ -30,8 +30,10 @@ pub fn assume(words: &mut Vocabulary, source: &str) -> Result<(), Problem> {
     for statement in parse::script(source) {
         let statement = statement.map_err(|unparsed| unparsed.problem)?;
         let added = match statement.line {
-            Line::Datatype(word, variants) => words.add_datatype(words.read_datatype(&word, &variants)?),
-            Line::Fun(equation, variant) => add_function(words, words.read_function(&equation, &variant)?.0),
+            Line::Datatype(group) => words.add_datatypes(&words.read_datatypes(&group)?),
+            Line::Fun(group) => {
+                words.read_functions(&group)?.into_iter().try_for_each(|(it, _)| add_function(words, it))
+            }
             Line::Pred(equations) => match words.read_predicates(&equations)? {
                 Defined::Function(function) => add_function(words, function),
                 Defined::Predicates(group) => words.add_predicates(&group),

@@ -1,16 +1,19 @@
 //! The commands that have no program inside them.
 
-use crate::logic::{Name, POWER, Kind, Op, Symbol, Term, Var};
+use crate::logic::{Kind, Name, Op, POWER, Symbol, Term, Var};
 
 /// What an assignment changes: a variable, or the element of a sequence variable that some indices lead to.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Target {
     pub var: Var,
-    pub indices: Vec<Term>, }
+    pub indices: Vec<Term>,
+}
 
 impl Target {
-/// The target as an expression.
-pub fn term(&self) -> Term { self.indices.iter().fold(self.var.term(), |whole, index| Term::binary(Op::Index, &whole, index)) }
+    /// The target as an expression.
+    pub fn term(&self) -> Term {
+        self.indices.iter().fold(self.var.term(), |whole, index| Term::binary(Op::Index, &whole, index))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,20 +35,31 @@ pub enum Command {
         values: Vec<Term>,
     },
     Dispose(Term),
-/// Allocates so many adjacent cells, with any contents.
-Alloc { target: Var, count: Term },
-/// Frees so many adjacent cells.
-Free { address: Term, count: Term },
-/// Takes any member of a set or bag.
-Pick { target: Var, from: Term },
-/// Does nothing, where the assertion holds.
-Assert(Term),
+    /// Allocates so many adjacent cells, with any contents.
+    Alloc {
+        target: Var,
+        count: Term,
+    },
+    /// Frees so many adjacent cells.
+    Free {
+        address: Term,
+        count: Term,
+    },
+    /// Takes any member of a set or bag.
+    Pick {
+        target: Var,
+        from: Term,
+    },
+    /// Does nothing, where the assertion holds.
+    Assert(Term),
     /// `changed` lists the arguments that stand for the callee's frame variables. `with` has values for some of its
-/// logical constants, which only guide the proof.
+    /// logical constants, which only guide the proof.
     Call {
         callee: Symbol,
         args: Vec<Term>,
-        changed: Vec<Var>, with: Vec<(Name, Term)> },
+        changed: Vec<Var>,
+        with: Vec<(Name, Term)>,
+    },
 }
 
 impl Command {
@@ -54,8 +68,8 @@ impl Command {
         match self {
             Command::Skip => "skip",
             Command::Assign(_) | Command::Pick { .. } => "assign",
-Command::Alloc { .. } => "alloc",
-Command::Assert(_) => "assert",
+            Command::Alloc { .. } => "alloc",
+            Command::Assert(_) => "assert",
             Command::Lookup { .. } => "lookup",
             Command::Mutate { .. } => "mutate",
             Command::Cons { .. } => "cons",
@@ -65,17 +79,26 @@ Command::Assert(_) => "assert",
     }
 
     /// Whether a precondition and a postcondition say what it does, as for a call.
-pub fn has_contract(&self) -> bool { matches!(self, Command::Call { .. } | Command::Alloc { .. } | Command::Free { .. } | Command::Pick { .. }) }
+    pub fn has_contract(&self) -> bool {
+        matches!(self, Command::Call { .. } | Command::Alloc { .. } | Command::Free { .. } | Command::Pick { .. })
+    }
 
-/// The variables that the command may change, each once.
+    /// The variables that the command may change, each once.
     pub fn assigned(&self) -> Vec<Var> {
         match self {
-            Command::Skip | Command::Mutate { .. } | Command::Dispose(_) | Command::Free { .. } | Command::Assert(_) => vec![],
+            Command::Skip
+            | Command::Mutate { .. }
+            | Command::Dispose(_)
+            | Command::Free { .. }
+            | Command::Assert(_) => vec![],
             Command::Assign(pairs) => {
                 let targets: Vec<Term> = pairs.iter().map(|(target, _)| target.var.term()).collect();
                 Term::free_vars_of(&targets)
             }
-            Command::Lookup { target, .. } | Command::Cons { target, .. } | Command::Alloc { target, .. } | Command::Pick { target, .. } => vec![target.clone()],
+            Command::Lookup { target, .. }
+            | Command::Cons { target, .. }
+            | Command::Alloc { target, .. }
+            | Command::Pick { target, .. } => vec![target.clone()],
             Command::Call { changed, .. } => changed.clone(),
         }
     }
@@ -85,13 +108,14 @@ pub fn has_contract(&self) -> bool { matches!(self, Command::Call { .. } | Comma
         match self {
             Command::Skip | Command::Assert(_) => vec![],
             Command::Assign(pairs) => {
-                let element =
-                    |target: &Target| (!target.indices.is_empty()).then(|| target.term());
+                let element = |target: &Target| (!target.indices.is_empty()).then(|| target.term());
                 pairs.iter().flat_map(|(target, value)| element(target).into_iter().chain([value.clone()])).collect()
             }
             Command::Lookup { address, .. } | Command::Dispose(address) => vec![address.clone()],
             Command::Alloc { count: only, .. } | Command::Pick { from: only, .. } => vec![only.clone()],
-Command::Mutate { address, value } | Command::Free { address, count: value } => vec![address.clone(), value.clone()],
+            Command::Mutate { address, value } | Command::Free { address, count: value } => {
+                vec![address.clone(), value.clone()]
+            }
             Command::Cons { values: terms, .. } | Command::Call { args: terms, .. } => terms.clone(),
         }
     }
@@ -110,9 +134,13 @@ pub fn definedness(expression: &Term) -> Term {
         (Op::Div | Op::Mod, [_, divisor]) if divisor.as_int().is_none_or(num_traits::Zero::is_zero) => {
             Term::and(inner().chain([divisor.differs(&Term::int(0))]))
         }
-        (Op::Fun(symbol), [_, power]) if *symbol.name == *POWER => Term::and(inner().chain([Term::int(0).at_most(power)])),
-(Op::Ite, [test, yes, no]) => Term::and([definedness(test), test.implies(&definedness(yes)), test.negated().implies(&definedness(no))]),
-(Op::Index, [sequence, index]) => {
+        (Op::Fun(symbol), [_, power]) if *symbol.name == *POWER => {
+            Term::and(inner().chain([Term::int(0).at_most(power)]))
+        }
+        (Op::Ite, [test, yes, no]) => {
+            Term::and([definedness(test), test.implies(&definedness(yes)), test.negated().implies(&definedness(no))])
+        }
+        (Op::Index, [sequence, index]) => {
             Term::and(inner().chain([Term::int(0).at_most(index), index.less(&sequence.length())]))
         }
         _ => Term::and(inner()),

@@ -22,6 +22,13 @@ impl From<Vec<Var>> for Locals {
     }
 }
 
+impl Locals {
+    /// What their shapes say.
+    pub fn facts(&self) -> Vec<Term> {
+        self.shapes.iter().flat_map(Shape::facts).collect()
+    }
+}
+
 impl std::ops::Deref for Locals {
     type Target = [Var];
 
@@ -35,7 +42,10 @@ fn lengths_of(whole: &Term, lengths: &[Term]) -> Vec<Term> {
     let row = Var::new("i", Sort::Int).fresh(|name| whole.mentions(name) || inner.iter().any(|it| it.mentions(name)));
     let within = Term::and([Term::int(0).at_most(&row.term()), row.term().less(&whole.length())]);
     let rows = lengths_of(&Term::binary(Op::Index, whole, &row.term()), inner).into_iter();
-    [whole.length().equals(first)].into_iter().chain(rows.map(|it| Term::forall(vec![row.clone()], within.implies(&it)))).collect()
+    [whole.length().equals(first)]
+        .into_iter()
+        .chain(rows.map(|it| Term::forall(vec![row.clone()], within.implies(&it))))
+        .collect()
 }
 
 impl Shape {

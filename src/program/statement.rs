@@ -64,8 +64,8 @@ pub struct Contract {
     pub inputs: Vec<Var>,
     pub frame: Vec<Var>,
     /// The precondition has their facts too, and the postcondition those that mention the frame.
-pub shapes: Vec<Shape>,
-/// It does not mention `old`.
+    pub shapes: Vec<Shape>,
+    /// It does not mention `old`.
     pub pre: Term,
     /// `old(x)` in it is the variable [`Var::old`] of a frame variable.
     pub post: Term,
@@ -80,18 +80,18 @@ impl Contract {
     }
 
     /// The conjuncts of the precondition that the shapes stand for.
-pub fn kept(&self) -> Vec<Term> {
-self.shapes.iter().flat_map(Shape::facts).filter(|fact| self.pre.conjuncts().contains(&fact)).collect()
-}
+    pub fn kept(&self) -> Vec<Term> {
+        self.shapes.iter().flat_map(Shape::facts).filter(|fact| self.pre.conjuncts().contains(&fact)).collect()
+    }
 
-/// The precondition and the postcondition without those.
-pub fn stated(&self) -> [Term; 2] {
-let kept = self.kept();
-let without = |whole: &Term| Term::and(whole.conjuncts().into_iter().filter(|it| !kept.contains(it)).cloned());
-[&self.pre, &self.post].map(|whole| if kept.is_empty() { whole.clone() } else { without(whole) })
-}
+    /// The precondition and the postcondition without those.
+    pub fn stated(&self) -> [Term; 2] {
+        let kept = self.kept();
+        let without = |whole: &Term| Term::and(whole.conjuncts().into_iter().filter(|it| !kept.contains(it)).cloned());
+        [&self.pre, &self.post].map(|whole| if kept.is_empty() { whole.clone() } else { without(whole) })
+    }
 
-/// The logical constants, apart from the entry values `old(x)`.
+    /// The logical constants, apart from the entry values `old(x)`.
     pub fn constants(&self) -> Vec<Var> {
         let parameters = self.parameters();
         let mut free = Term::free_vars_of([&self.pre, &self.post].into_iter().chain(&self.variant));

@@ -1,6 +1,6 @@
 //! The steps that a user takes, with names and sorts resolved.
 
-use super::{Locals, Command, Program};
+use super::{Command, Locals, Program};
 use crate::logic::{Name, Op, Term, Var};
 
 /// Which calls `unfold` or `fold` is to rewrite: all those of `op`, or only `call`.
@@ -41,7 +41,7 @@ pub enum Step {
     Post(Term),
     Frame(Option<Term>),
     Var(Locals),
-Keep(Term),
+    Keep(Term),
     Contract(Vec<Var>),
     Open(Vec<Name>),
     Unfold(Redex),

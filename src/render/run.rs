@@ -100,6 +100,7 @@ impl Look {
             End::Broken(annotation, failure) => {
                 let (kind, assertion) = match annotation {
                     Annotation::Invariant(assertion) => ("invariant", assertion),
+                    Annotation::Assertion(assertion) => ("assertion", assertion),
                     Annotation::Precondition(assertion) => ("callee's precondition", assertion),
                     Annotation::Postcondition(assertion) => ("postcondition", assertion),
                 };

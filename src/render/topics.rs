@@ -47,11 +47,12 @@ pub fn topics(session: &Session) -> Vec<String> {
 fn defines(line: &Line, name: &str) -> bool {
     let is_it = |word: &Word| *word.name == *name;
     match line {
-        Line::Fun(equation, _) => is_it(&equation.word),
-        Line::Pred(equations) => equations.iter().any(|equation| is_it(&equation.word)),
-        Line::Datatype(word, variants) => is_it(word) || variants.iter().any(|(word, _)| is_it(word)),
+        Line::Fun(equations) | Line::Pred(equations) => equations.iter().any(|equation| is_it(&equation.word)),
+        Line::Datatype(group) => {
+            group.iter().any(|(word, variants)| is_it(word) || variants.iter().any(|(word, _)| is_it(word)))
+        }
         Line::Let(word, _) | Line::Lemma(word, ..) => is_it(word),
-        Line::Spec(spec) => is_it(&spec.word),
+        Line::Spec(spec) => is_it(&spec.word) || spec.joined.iter().any(|other| is_it(&other.word)),
         _ => false,
     }
 }

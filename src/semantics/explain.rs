@@ -20,7 +20,7 @@ struct Symbolic {
 
 impl Symbolic {
     /// The binders are renamed away from the store.
-    fn of(assertion: &Term, store: &Store) -> Symbolic {
+    fn of(assertion: &Term, store: &Store, evaluator: &Evaluator<'_>) -> Symbolic {
         let (mut found, mut pending) = (Symbolic::default(), vec![assertion.clone()]);
         while let Some(term) = pending.pop() {
             match term.kind() {
@@ -35,6 +35,7 @@ impl Symbolic {
                     found.pure.extend(parts.iter().filter(|part| part.is_pure()).cloned());
                     pending.extend(parts.iter().find(|part| part.is_spatial()).cloned());
                 }
+                _ if let Some(written) = evaluator.written_out(&term, store) => pending.push(written),
                 _ => found.spatial.push(term),
             }
         }
@@ -82,6 +83,7 @@ impl Evaluator<'_> {
     fn worked_out(&self, term: &Term, store: &Store, named: &[Var]) -> Term {
         match term.kind() {
             Kind::Quant(..) | Kind::Match(..) => term.clone(),
+            _ if term.as_fold().is_some() && term.mentions_any(named) => term.clone(),
             _ if *term.sort() == Sort::Bool || term.mentions_any(named) => {
                 term.map_children(|part| self.worked_out(part, store, named))
             }
@@ -95,6 +97,17 @@ impl Evaluator<'_> {
     fn blame(&self, assertion: &Term, state: &State, depth: usize) -> Failure {
         let cause = depth.checked_sub(1).and_then(|depth| self.cause(assertion, state, depth));
         cause.unwrap_or_else(|| self.just_false(assertion, &state.store))
+    }
+
+    /// An iterated `**` with few terms, as a plain one.
+    fn written_out(&self, assertion: &Term, store: &Store) -> Option<Term> {
+        let it = assertion.as_fold()?;
+        let [low, high] = [it.low, it.high].map(|end| self.value(end, store)?.as_number()?.to_i64());
+        let indices = Some(low?..high?).filter(|all| all.end.saturating_sub(all.start) <= MOST_DEPTH as i64)?;
+        let part = |[filter, term]: [Term; 2]| {
+            Some(if self.value(&filter, store)? == Value::Bool(true) { term } else { Term::emp() })
+        };
+        Some(Term::sep(indices.map(|index| part(it.at(&Term::int(index)))).collect::<Option<Vec<_>>>()?))
     }
 
     fn cause(&self, assertion: &Term, state: &State, depth: usize) -> Option<Failure> {
@@ -121,7 +134,8 @@ impl Evaluator<'_> {
                 return Some(self.blame(&body, &State { store, heap: state.heap.clone() }, depth));
             }
             _ if assertion.is_pure() => return None,
-            _ => return self.blame_symbolic(&Symbolic::of(assertion, &state.store), state, depth),
+
+            _ => return self.blame_symbolic(&Symbolic::of(assertion, &state.store, self), state, depth),
         };
         Some(self.blame(part, state, depth))
     }
@@ -240,7 +254,12 @@ impl Evaluator<'_> {
     }
 
     fn just_false(&self, part: &Term, store: &Store) -> Failure {
-        let operands = part.as_app().map_or(&[][..], |(_, args)| args).iter().filter(|arg| *arg.sort() != Sort::Bool);
+        let operands = part
+            .as_app()
+            .filter(|_| part.as_fold().is_none())
+            .map_or(&[][..], |(_, args)| args)
+            .iter()
+            .filter(|arg| *arg.sort() != Sort::Bool);
         let mut values: Vec<(Term, Value)> = Vec::new();
         for term in operands.cloned().chain(part.free_vars().iter().map(Var::term)) {
             let is_news = Value::of_term(&term).is_none() && values.iter().all(|(listed, _)| *listed != term);

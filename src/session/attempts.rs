@@ -87,14 +87,19 @@ impl Session {
 
     /// Lets others call the work in focus as it now stands, and says what that has completed.
     pub(super) fn leave(&mut self) -> Vec<String> {
-        let done = self.publish(self.focus);
+        let done = self.publish_group(self.focus);
         self.catch_up(done)
+    }
+
+    fn publish_group(&mut self, id: usize) -> Vec<Reliance> {
+        self.works.get(id).map_or(0..0, Work::group).filter_map(|id| self.publish(id)).collect()
     }
 
     /// Lists work `id` as a callee, if it is new or has become complete. Gives its name if earlier calls may gain by that.
     fn publish(&mut self, id: usize) -> Option<Reliance> {
         let work = self.works.get(id).filter(|_| self.known.callees.get(id).is_none_or(|it| !it.is_complete()))?;
-        let callee = Arc::new(work.stack.derivation().callee(&work.contract, self.checker().context()));
+        let callee =
+            Arc::new(work.stack.derivation().callee(&work.contract, &self.derivations(work), self.checker().context()));
         let (name, is_complete) = (Reliance::Procedure(work.contract.symbol.name.clone()), callee.is_complete());
         match self.known.callees.get_mut(id) {
             None => {
@@ -115,7 +120,7 @@ impl Session {
     }
 
     /// Derives again whatever rests on the procedure or lemma that is now `done`, and so on. Says what that gained.
-    pub(super) fn catch_up(&mut self, done: Option<Reliance>) -> Vec<String> {
+    pub(super) fn catch_up(&mut self, done: impl IntoIterator<Item = Reliance>) -> Vec<String> {
         let (mut done, mut notes) = (Vec::from_iter(done), Vec::new());
         while let Some(finished) = done.pop() {
             let is_dependent = |claim: &&Claim| claim.outcome.rests_on().contains(&finished);
@@ -132,7 +137,7 @@ impl Session {
                 let redirected = |step: &Step| {
                     with_parts(step, &|part| match part {
                         Program::Basic(Command::Call { callee, .. })
-                            if callee.id != id && self.best_attempt(callee.id) != id =>
+                            if !work.group().contains(&callee.id) && self.best_attempt(callee.id) != id =>
                         {
                             callee.id = self.best_attempt(callee.id)
                         }
@@ -149,7 +154,7 @@ impl Session {
                 self.displaced.push(Displaced::Stack(id, std::mem::replace(&mut self.works[id].stack, again).into()));
                 if self.standing(&self.works[id]).is_complete() {
                     notes.push(format!("`{name}` is complete now too"));
-                    done.extend(self.publish(id));
+                    done.extend(self.publish_group(id));
                 }
             }
         }

@@ -9,7 +9,7 @@ use crate::justify::{Unfounded, terminate};
 use crate::kernel::negative_call;
 use crate::logic::{Function, Name, Term};
 use crate::syntax::Defined;
-use crate::syntax::ast::{Equation, Expr, SortExpr, Word};
+use crate::syntax::ast::{Equation, Expr, Variants, Word};
 
 impl Session {
     /// The reply to defining `names`. It must be made before they are added.
@@ -24,30 +24,44 @@ impl Session {
         self.vocabulary().theory.has_room(more, constructors).map_err(|limit| Failure::unreadable(limit).at(word.span))
     }
 
-    pub(super) fn define_datatype(
+    pub(super) fn define_datatypes(&mut self, written: &[Variants]) -> Result<Reply, Failure> {
+        written.iter().try_for_each(|(word, variants)| self.make_room(word, written.len(), variants.len()))?;
+        let group = self.vocabulary().read_datatypes(written)?;
+        self.known.vocabulary.add_datatypes(&group).map_err(Misfit::from)?;
+        Ok(Event::Defined("datatype", written.iter().map(|(word, _)| word.name.clone()).collect()).into())
+    }
+
+    pub(super) fn define_functions(&mut self, equations: &[Equation]) -> Result<Reply, Failure> {
+        equations.iter().take(1).try_for_each(|first| self.make_room(&first.word, equations.len(), 0))?;
+        let (group, variants): (Vec<_>, Vec<_>) = self.vocabulary().read_functions(equations)?.into_iter().unzip();
+        let reply = self.defining("function", equations.iter().map(|equation| equation.word.name.clone()).collect());
+        self.add_functions(equations, &group, &variants).map(|()| reply)
+    }
+
+    pub(super) fn declare_executable(&mut self, words: &[Word]) -> Result<Reply, Failure> {
+        for word in words {
+            let op = self.vocabulary().read_executable(word)?;
+            if !self.vocabulary().executable.contains(&op) {
+                self.known.vocabulary.executable.push(op);
+            }
+        }
+        Ok(Event::Defined("executable", words.iter().map(|word| word.name.clone()).collect()).into())
+    }
+
+    fn add_functions(
         &mut self,
-        word: &Word,
-        variants: &[(Word, Vec<SortExpr>)],
-    ) -> Result<Reply, Failure> {
-        self.make_room(word, 1, variants.len())?;
-        let datatype = self.vocabulary().read_datatype(word, variants)?;
-        self.known.vocabulary.add_datatype(datatype).map_err(Misfit::from)?;
-        Ok(Event::Defined("datatype", vec![word.name.clone()]).into())
-    }
-
-    pub(super) fn define_function(&mut self, equation: &Equation, variant: &[Expr]) -> Result<Reply, Failure> {
-        self.make_room(&equation.word, 1, 0)?;
-        let (function, variant) = self.vocabulary().read_function(equation, variant)?;
-        let reply = self.defining("function", vec![equation.word.name.clone()]);
-        self.add_function(&equation.word, &function, &variant).map(|()| reply)
-    }
-
-    fn add_function(&mut self, word: &Word, function: &Function, variant: &[Term]) -> Result<(), Failure> {
-        let recursion = terminate(function, variant, &self.checker()).map_err(|unfounded| match *unfounded {
+        equations: &[Equation],
+        group: &[Function],
+        variants: &[Vec<Term>],
+    ) -> Result<(), Failure> {
+        let recursion = terminate(group, variants, &self.checker()).map_err(|unfounded| match *unfounded {
             Unfounded::IllFormed(flaw) => Misfit::from(flaw).into(),
             Unfounded::Endless(call, variant) => {
+                let caller =
+                    group.iter().position(|it| it.body.as_ref().is_some_and(|body| body.any(&|part| *part == call)));
+                let word = &equations[caller.unwrap_or(0)].word;
                 let failure = Failure::unreadable(format!("`{}` is not shown to end at the call `{call}`", word.name));
-                let chain = endless(function, &self.checker());
+                let chain = endless(group, &self.checker());
                 let help = match chain {
                     Some(_) => "let a base case cover these arguments too, as `n <= 0` does and `n = 0` does not",
                     None => "add `variant E`: a term that falls at each call, and is not negative before it",
@@ -61,7 +75,7 @@ impl Session {
             }
         })?;
         recursion.define(&mut self.known.vocabulary.theory).map_err(Misfit::from)?;
-        self.known.vocabulary.name_function(function.symbol.clone());
+        group.iter().for_each(|function| self.known.vocabulary.name_function(function.symbol.clone()));
         Ok(())
     }
 
@@ -69,7 +83,7 @@ impl Session {
         equations.iter().take(1).try_for_each(|first| self.make_room(&first.word, equations.len(), 0))?;
         let reply = self.defining("predicate", equations.iter().map(|equation| equation.word.name.clone()).collect());
         match self.vocabulary().read_predicates(equations)? {
-            Defined::Function(function) => self.add_function(&equations[0].word, &function, &[])?,
+            Defined::Function(function) => self.add_functions(equations, &[function], &[vec![]])?,
             Defined::Predicates(group) => self.known.vocabulary.add_predicates(&group).map_err(|flaw| {
                 let Some(call) = negative_call(&group) else { return Misfit::from(flaw).into() };
                 Failure::unreadable(format!("`{call}` does not occur positively, so there may be no least fixed point"))

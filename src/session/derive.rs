@@ -1,13 +1,14 @@
 //! The commands of a derivation: `spec`, the steps, and `qed`.
 
+use super::history::Displaced;
 use super::{Event, Failure, Reply, Saved, Session, Status, Work, label};
 use crate::advice::slip;
-use crate::calculus::{Form, Goal};
+use crate::calculus::{Form, Goal, Group};
 use crate::entail::{self, Verdict};
 use crate::justify::Argument;
-use crate::logic::{Name, Sequent, Sort, Term, Var};
-use crate::program::{LoopHead, Step};
-use crate::syntax::ast::{self, Code, CodeKind, Expr, Spec};
+use crate::logic::{Name, Sequent, Term, Var};
+use crate::program::{Contract, LoopHead, Step};
+use crate::syntax::ast::{self, Code, CodeKind, Expr, SortExpr, Spec};
 use crate::syntax::{Context, Elaborated, Elaborator, Printer, Problem, Span, one_line};
 use crate::tactic::{self, Stack};
 
@@ -17,42 +18,53 @@ const CONTRADICT_STEPS: u64 = 300_000;
 
 impl Session {
     pub(super) fn specify(&mut self, spec: &Spec) -> Result<Reply, Failure> {
-        let contract = std::sync::Arc::new(self.vocabulary().read_contract(spec)?);
-        let stack = Stack::new(&contract, &self.checker())?;
+        let group: Group = self.vocabulary().read_contracts(spec)?.into_iter().map(std::sync::Arc::new).collect();
+        let stacks =
+            (0..group.len()).map(|place| Stack::new(&group, place, &self.checker())).collect::<Result<Vec<_>, _>>()?;
         self.abandon_proof();
-        let namesakes = self.named.get(&contract.symbol.name).into_iter().flatten();
-        let earlier = namesakes.copied().rfind(|id| self.works[*id].is_attempt_at(&contract));
-        let left = self
-            .latest()
-            .filter(|work| Some(work.id()) != earlier && work.question.is_none() && work.stack.first().is_some());
+        let is_restated = |work: &Work| group.iter().any(|contract| self.earlier_attempt(contract) == Some(work.id()));
+        let left =
+            self.latest().filter(|work| !is_restated(work) && work.question.is_none() && work.stack.first().is_some());
         let left = left.map(|work| {
             format!("`{0}` is left with open goals; `switch {0}` goes on with it", work.contract.symbol.name)
         });
-        let notes = [Vec::from_iter(left), self.leave()].concat();
-        let impossible = self
-            .is_impossible(&contract.pre)
-            .then(|| "no state meets this precondition, so any program will do".to_owned());
-        let slips: Vec<String> =
-            contract.constants().iter().filter_map(|var| slip(var, stack.derivation().goal(0), &contract)).collect();
-        self.known.vocabulary.contracts.push(contract.clone());
+        let mut reply = Reply::from(Event::Specified).noting(left).noting(self.leave());
+        let asked = self.question.take();
         self.focus = self.works.len();
-        self.named.entry(contract.symbol.name.clone()).or_default().push(self.focus);
-        earlier.iter().for_each(|id| self.works[*id].later = Some(self.focus));
-        let question = self.question.take().or_else(|| self.works[earlier?].question.clone());
-        let (entry, lemmas) = (self.history.len(), self.known.lemma_count());
-        let unsorted = Default::default();
-        self.works.push(Work {
-            contract,
-            stack,
-            closed: false,
-            entry,
-            lemmas,
-            earlier,
-            later: None,
-            question,
-            unsorted,
-        });
-        Ok(Reply::from(Event::Specified).noting(notes).warning(impossible).warning(slips))
+        for (contract, stack) in group.iter().cloned().zip(stacks) {
+            let impossible = self
+                .is_impossible(&contract.pre)
+                .then(|| "no state meets this precondition, so any program will do".to_owned());
+            let slips: Vec<String> = contract
+                .constants()
+                .iter()
+                .filter_map(|var| slip(var, stack.derivation().goal(0), &contract))
+                .collect();
+            reply = reply.warning(impossible).warning(slips);
+            let earlier = self.earlier_attempt(&contract);
+            self.known.vocabulary.contracts.push(contract.clone());
+            self.named.entry(contract.symbol.name.clone()).or_default().push(contract.symbol.id);
+            earlier.iter().for_each(|id| self.works[*id].later = Some(contract.symbol.id));
+            let question = asked.clone().or_else(|| self.works[earlier?].question.clone());
+            let (entry, lemmas) = (self.history.len(), self.known.lemma_count());
+            let unsorted = Default::default();
+            self.works.push(Work {
+                contract,
+                stack,
+                closed: false,
+                entry,
+                lemmas,
+                earlier,
+                later: None,
+                question,
+                unsorted,
+            });
+        }
+        Ok(reply)
+    }
+
+    fn earlier_attempt(&self, contract: &Contract) -> Option<usize> {
+        self.named.get(&contract.symbol.name)?.iter().copied().rfind(|id| self.works[*id].is_attempt_at(contract))
     }
 
     pub(super) fn is_impossible(&self, assertion: &Term) -> bool {
@@ -114,8 +126,12 @@ impl Session {
         let unsorted = &self.current()?.unsorted;
         let read = unsorted.first().filter(|_| self.proving.is_none()).and_then(|_| self.read_step(step, span).ok())?;
         let declared = |var: Var| Some((unsorted.iter().find(|(name, _)| *name == var.name)?.clone(), var.sort));
-        let mut sorted: Vec<_> =
-            read.sorted.into_iter().filter(|var| var.sort != Sort::Int).filter_map(declared).collect();
+        let mut sorted: Vec<_> = read
+            .sorted
+            .into_iter()
+            .filter(|var| !self.goal().is_ok_and(|(_, goal)| goal.scope().contains(var)))
+            .filter_map(declared)
+            .collect();
         sorted.retain(|(local, _)| self.sorted.iter().all(|(other, ..)| other != local));
         let first = sorted.iter().map(|((_, place), _)| *place).min()?;
         let mut revised = self.clone();
@@ -130,12 +146,21 @@ impl Session {
         unsorted.retain(|(name, _)| sorted.iter().all(|var| var.name != *name));
         if let (ast::Step::Var(binders), Step::Var(vars)) = (written, &mut step) {
             unsorted.retain(|(name, _)| vars.iter().all(|var| var.name != *name));
-            for (var, _) in vars.iter_mut().zip(binders).filter(|(_, binder)| binder.sort.is_none()) {
+            for (var, _) in vars
+                .vars
+                .iter_mut()
+                .zip(binders)
+                .filter(|(_, binder)| matches!(binder.sort, None | Some(SortExpr::Array(..))))
+            {
                 let local = (var.name.clone(), self.history.len());
                 match self.sorted.iter().find(|(other, ..)| *other == local) {
                     Some((_, sort, _)) => var.sort = sort.clone(),
                     None => unsorted.push(local),
                 }
+                vars.shapes
+                    .iter_mut()
+                    .filter(|shape| shape.var.name == var.name)
+                    .for_each(|shape| shape.var = var.clone());
             }
         }
         let (trespasses, work) = (self.trespasses(), &mut self.works[self.focus]);
@@ -220,16 +245,29 @@ impl Session {
     }
 
     pub(super) fn qed(&mut self) -> Result<Reply, Failure> {
-        let Some(work) = self.works.get_mut(self.focus).filter(|work| !work.closed) else {
+        let Some(work) = self.current() else {
             return self.goal().map(|_| Event::Moved.into());
         };
-        if let open @ 1.. = work.stack.goals().len() {
+        if let open @ 1.. = self.joined(work).iter().map(|it| it.stack.goals().len()).sum() {
             let message =
                 if open == 1 { "a goal is still open".to_owned() } else { format!("{open} goals are still open") };
             return Err(
                 Failure::new(Status::Incomplete, message).help("refine each to code, or give it up with `admit`")
             );
         }
+        for id in work.group() {
+            if id != self.focus {
+                self.displaced
+                    .extend([Displaced::Progress(id, self.works[id].stack.checkpoint()), Displaced::Closed(id)]);
+            }
+            self.close(id)?;
+        }
+        Ok(Reply::from(Event::Closed).noting(self.leave()))
+    }
+
+    /// Ends a work that has no goal left, if all its side conditions are proved.
+    fn close(&mut self, id: usize) -> Result<(), Failure> {
+        let work = &mut self.works[id];
         for place in 0..work.stack.derivation().conditions().len() {
             let settled = &work.stack.derivation().conditions()[place];
             if settled.outcome.is_proved() {
@@ -250,15 +288,21 @@ impl Session {
                 Verdict::Undecided(_) => (Status::Incomplete, "undecided"),
             };
             if status == Status::Incomplete {
-                self.refuted_by_a_run(&self.works[self.focus], None).map_or(Ok(()), Err)?;
+                self.refuted_by_a_run(&self.works[id], None).map_or(Ok(()), Err)?;
             }
-            let failure = Failure::new(status, format!("side condition {} is {how}: {purpose}", label(place)));
+            let name = &self.works[id].contract.symbol.name;
+            let (of, switch) = if id == self.focus {
+                Default::default()
+            } else {
+                (format!(" of `{name}`"), format!("`switch {name}`, "))
+            };
+            let failure = Failure::new(status, format!("side condition {}{of} is {how}: {purpose}", label(place)));
             return Err(failure
                 .because(sequent, verdict)
-                .help(format!("state a `lemma`, or write `prove {}`, proof steps and `done`", label(place))));
+                .help(format!("state a `lemma`, or write {switch}`prove {}`, proof steps and `done`", label(place))));
         }
         work.closed = true;
-        Ok(Reply::from(Event::Closed).noting(self.leave()))
+        Ok(())
     }
 }
 

@@ -54,6 +54,8 @@ pub(super) struct WorkState {
 #[derive(Clone, Debug)]
 pub(super) enum Displaced {
     Progress(usize, Checkpoint),
+    /// `qed` has ended this work.
+    Closed(usize),
     Stack(usize, Box<Stack>),
     Callee(usize, Arc<Callee>),
     Admitted(usize, Box<(Lemma, Theorem)>),
@@ -107,6 +109,7 @@ impl Session {
         for displaced in self.displaced.drain(snapshot.displaced..).rev() {
             match displaced {
                 Displaced::Progress(id, checkpoint) => self.works[id].stack.rewind(checkpoint),
+                Displaced::Closed(id) => self.works[id].closed = false,
                 Displaced::Stack(id, stack) => self.works[id].stack = *stack,
                 Displaced::Callee(id, callee) => self.known.callees[id] = callee,
                 Displaced::Admitted(place, lemma) => self.known.admitted.insert(place, *lemma),
@@ -138,6 +141,12 @@ impl Session {
 
     /// Runs a command, and enters it in the history unless it is a question or stands for other commands.
     pub(super) fn record(&mut self, instruction: &Instruction) -> Result<Reply, Failure> {
+        let focus = self.focus;
+        self.focus = instruction.parsed.as_ref().map_or(focus, |statement| self.focus_for(&statement.line));
+        self.carry_out(instruction).inspect_err(|_| self.focus = focus)
+    }
+
+    fn carry_out(&mut self, instruction: &Instruction) -> Result<Reply, Failure> {
         let source = &instruction.source;
         let statement =
             instruction.parsed.as_ref().map_err(|unparsed| Failure::from(unparsed.problem.clone()).within(source))?;
@@ -163,7 +172,7 @@ impl Session {
             // Its callers need not wait for a `qed`.
             let is_done = matches!(reply.event, Event::Stepped { .. } | Event::Proved(_) | Event::Claimed(_))
                 && session.current().is_some_and(|work| work.stack.first().is_none());
-            Ok(if is_done { reply.noting(session.leave()) } else { reply })
+            Ok(if is_done { reply.noting(session.leave()).noting(session.note_on_next()) } else { reply })
         });
         self.known.solver = flagged;
         let (reply, before) = outcome.map_err(placed)?;

@@ -11,7 +11,7 @@ use super::{Claim, Demands, Failure, Runner, Session, Status, Work, files};
 use crate::budget::Interrupt;
 use crate::calculus::Standing;
 use crate::kernel::Reliance;
-use crate::logic::Name;
+use crate::logic::{Name, Op};
 use crate::syntax::ast::{Points, Question};
 use crate::syntax::token::{Class, tokens};
 use crate::syntax::{Printer, one_line};
@@ -68,6 +68,8 @@ pub struct Asked {
     pub terms: Arc<Question>,
     pub name: Name,
     statement: Statement,
+    /// What the task has declared executable before this question.
+    executable: Vec<Statement>,
 }
 
 pub struct Task {
@@ -107,12 +109,28 @@ impl Task {
             };
             has_answers |= is_asked && is_done;
             if !is_asked {
-                given.extend(session.works.iter().find(|work| work.entry == entry).map(|work| (statement, code(work))));
+                given.extend(
+                    session
+                        .works
+                        .iter()
+                        .find(|work| work.entry == entry && work.contract.symbol.name == statement.name)
+                        .map(|work| (statement, code(work))),
+                );
             } else if questions.iter().any(|other| other.name == statement.name) {
                 return Err(Failure::unreadable(format!("the task has two questions named `{}`", statement.name)));
             } else {
                 let plain = || Arc::new(Question { points: Points(100), is_partial: false, forbidden: vec![] });
-                questions.push(Asked { terms: terms.unwrap_or_else(plain), name: statement.name.clone(), statement });
+                // What is declared after its last step is meant for a later question.
+                let work = session.works.iter().find(|work| work.entry == entry);
+                let last = work.and_then(|work| session.steps(work).pop()).unwrap_or(entry);
+                let declared = session.declarations(session.history[last].before.vocabulary.executable());
+                let executable = declared.into_iter().map(|(_, it)| it).collect();
+                questions.push(Asked {
+                    terms: terms.unwrap_or_else(plain),
+                    name: statement.name.clone(),
+                    statement,
+                    executable,
+                });
             }
         }
         if questions.is_empty() {
@@ -183,7 +201,7 @@ impl Task {
     }
 
     /// The mark of each spec or lemma of `answer` that has the question's name.
-    fn attempts(&self, answer: &Session, Asked { terms, name, statement }: &Asked) -> Vec<Mark> {
+    fn attempts(&self, answer: &Session, Asked { terms, name, statement, executable }: &Asked) -> Vec<Mark> {
         let judged = |own: Statement, shortfall: &dyn Fn() -> Option<Mark>| match own.differs_from(statement) {
             Some(how) => Mark::nothing(Grade::Changed, format!("this is not the task's statement: {how}")),
             None => shortfall().unwrap_or(Mark { grade: Grade::Correct, points: terms.points, reason: None }),
@@ -195,6 +213,18 @@ impl Task {
                 let demands = Demands { total: !terms.is_partial, certified: true };
                 shortfall(&answer.standing(work), demands)
                     .or_else(|| terms.forbidden.iter().find(|word| self.uses(answer, work, word)).map(forbidden))
+                    .or_else(|| {
+                        let is_used = |op: &Op| {
+                            self.written_for(answer, work)
+                                .iter()
+                                .any(|it| it.has_code(&|part| part.args_of(op).is_some()))
+                        };
+                        let (_, declared) = answer.excess(executable).into_iter().find(|(op, _)| is_used(op))?;
+                        Some(Mark::nothing(
+                            Grade::Forbidden,
+                            format!("the task does not declare `{}` executable here", declared.name),
+                        ))
+                    })
             })
         });
         let lemmas = answer.claims.iter().filter(|claim| claim.lemma.as_ref() == Some(name) && !statement.is_spec());
@@ -209,23 +239,30 @@ impl Task {
         works.chain(lemmas).collect()
     }
 
-    /// Whether `work` or a procedure that it calls has the forbidden `word`. What the task gives is exempt, and so are
-    /// the steps, but not the operators, of a question that allows it.
-    fn uses(&self, answer: &Session, work: &Work, word: &Name) -> bool {
+    /// `work` and the procedures that it calls, less those that the task gives.
+    fn written_for<'a>(&self, answer: &'a Session, work: &Work) -> Vec<&'a Work> {
         let (mut pending, mut seen) = (vec![work.id()], BTreeSet::from([work.id()]));
         while let Some(id) = pending.pop() {
-            let (callee, own) = (&answer.works[id], answer.statement_of(&answer.works[id]));
-            pending.extend(callee.calls().filter(|id| seen.insert(*id)));
-            let is_it = |statement: &Statement| statement.name == own.name && own.differs_from(statement).is_none();
-            if id != work.id() && self.given.iter().any(|(statement, text)| is_it(statement) && *text == code(callee)) {
-                continue;
-            }
-            let is_allowed = self.questions.iter().any(|it| is_it(&it.statement) && !it.terms.forbidden.contains(word));
-            if callee.has_operator(word) || (!is_allowed && answer.has_step(callee, word)) {
-                return true;
-            }
+            pending.extend(answer.works[id].calls().filter(|id| seen.insert(*id)));
         }
-        false
+        let is_given = |callee: &Work| {
+            let own = answer.statement_of(callee);
+            self.given.iter().any(|(statement, text)| statement.is(&own) && *text == code(callee))
+        };
+        seen.into_iter()
+            .map(|id| &answer.works[id])
+            .filter(|callee| callee.id() == work.id() || !is_given(callee))
+            .collect()
+    }
+
+    /// Whether the code written for `work` has the forbidden `word`. The steps, but not the operators, of a question that allows it are exempt.
+    fn uses(&self, answer: &Session, work: &Work, word: &Name) -> bool {
+        self.written_for(answer, work).into_iter().any(|callee| {
+            let own = answer.statement_of(callee);
+            let is_allowed =
+                self.questions.iter().any(|it| it.statement.is(&own) && !it.terms.forbidden.contains(word));
+            callee.has_operator(word) || (!is_allowed && answer.has_step(callee, word))
+        })
     }
 }
 

@@ -8,6 +8,7 @@ mod failure;
 pub mod files;
 mod history;
 mod import;
+mod joined;
 pub mod mark;
 mod prove;
 mod question;
@@ -130,7 +131,7 @@ struct Knowledge {
 impl Knowledge {
     fn checker(&self) -> Checker<'_> {
         let Knowledge {
-            vocabulary: Vocabulary { theory, .. },
+            vocabulary: Vocabulary { theory, executable, .. },
             admitted,
             callees,
             solver,
@@ -143,6 +144,7 @@ impl Knowledge {
             theory,
             admitted,
             callees,
+            executable,
             solver: *solver,
             interrupt,
             steps: *steps,
@@ -281,8 +283,9 @@ impl Session {
 
     fn dispatch(&mut self, statement: &Statement, source: &Arc<Source>) -> Result<Reply, Failure> {
         match &statement.line {
-            Line::Datatype(word, variants) => self.define_datatype(word, variants),
-            Line::Fun(equation, variant) => self.define_function(equation, variant),
+            Line::Datatype(group) => self.define_datatypes(group),
+            Line::Fun(equations) => self.define_functions(equations),
+            Line::Executable(words) => self.declare_executable(words),
             Line::Pred(equations) => self.define_predicates(equations),
             Line::Let(word, body) => self.abbreviate(word, body),
             Line::Import(path) => self.import(path, source, true),

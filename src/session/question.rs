@@ -4,21 +4,10 @@ use std::sync::Arc;
 
 use super::{Event, Failure, Reply, Saved, Session, Work};
 use crate::calculus::Form;
-use crate::logic::{Name, Term};
+use crate::logic::{Name, Op, POWER, Term};
 use crate::program::{Command, Program, Step};
 use crate::syntax::ast::Question;
 use crate::syntax::parse::OPERATORS;
-
-/// The guards, and the expressions of the commands, that a law has put in.
-fn expressions(form: &Form) -> Vec<Term> {
-    match form {
-        Form::Sequence(first, last) => first.iter().chain(last).flat_map(Command::expressions).collect(),
-        Form::If(guard) => vec![guard.clone()],
-        Form::Choose(guards) => guards.clone(),
-        Form::While(head) => head.guards.clone(),
-        Form::Local(_) | Form::Admitted => vec![],
-    }
-}
 
 /// Whether `form` is the code that the step or symbol `word` stands for.
 fn is_called(form: &Form, word: &str) -> bool {
@@ -44,12 +33,20 @@ fn is_tactic(step: &Step, word: &str) -> bool {
     (word == "hoare" && is_whole) || (word == "refinement" && matches!(step, Step::Refinement(_)))
 }
 
+fn is_spelt(op: &Op, word: &str) -> bool {
+    OPERATORS.iter().any(|it| it.0 == word && it.1 == *op)
+        || matches!(op, Op::Fun(symbol) if word == POWER && *symbol.name == *POWER)
+}
+
 impl Work {
     /// Whether its code has the operator `word`.
     pub(super) fn has_operator(&self, word: &str) -> bool {
-        let is_it =
-            |part: &Term| part.as_app().is_some_and(|(op, _)| OPERATORS.iter().any(|it| it.0 == word && it.1 == *op));
-        self.stack.derivation().forms().flat_map(expressions).any(|expression| expression.any(&is_it))
+        let is_it = |part: &Term| part.as_app().is_some_and(|(op, _)| is_spelt(op, word));
+        self.has_code(&is_it)
+    }
+
+    pub(super) fn has_code(&self, is_it: &impl Fn(&Term) -> bool) -> bool {
+        self.stack.derivation().forms().flat_map(Form::expressions).any(|expression| expression.any(is_it))
     }
 
     /// The other procedures that its code calls.

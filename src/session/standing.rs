@@ -60,7 +60,7 @@ pub(super) fn is_same(one: &Sequent, other: &Sequent) -> bool {
 impl Work {
     /// Whether it has the name and the statement of `other`. A variant is no part of that.
     pub(super) fn is_attempt_at(&self, other: &Contract) -> bool {
-        let Contract { symbol, inputs, frame, pre, post, variant: _ } = &*self.contract;
+        let Contract { symbol, inputs, frame, pre, post, .. } = &*self.contract;
         (&symbol.name, inputs, frame) == (&other.symbol.name, &other.inputs, &other.frame)
             && pre.alpha_eq(&other.pre)
             && post.alpha_eq(&other.post)
@@ -80,8 +80,15 @@ impl Session {
     }
 
     pub fn standing(&self, work: &Work) -> Progress {
-        let standing = Derivation::standing(work.stack.derivation(), &work.contract, self.checker().context());
-        let outcomes = || work.stack.derivation().conditions().iter().map(|settled| &settled.outcome);
+        let standing = Derivation::standing(
+            work.stack.derivation(),
+            &work.contract,
+            &self.derivations(work),
+            self.checker().context(),
+        );
+        let outcomes = || {
+            self.joined(work).iter().flat_map(|it| it.stack.derivation().conditions()).map(|settled| &settled.outcome)
+        };
         let mut rests_on = standing.rests_on().clone();
         rests_on.extend(outcomes().flat_map(Outcome::rests_on).cloned());
         Progress { standing, undecided: outcomes().filter(|outcome| !outcome.is_proved()).count(), rests_on }

@@ -2,7 +2,8 @@
 
 use super::{Claim, Failure, Session, Status, Work};
 use crate::kernel::Theory;
-use crate::logic::{Arm, Kind, Name, Op, Quantifier, Sort, Symbol, Term, Var};
+use crate::logic::{Arm, Fold, Kind, Name, Op, Quantifier, Sort, Symbol, Term, Var};
+use crate::syntax::{Vocabulary, spelling};
 
 /// Terms whose symbols are numbered in the order met, so that those of two sessions can be compared.
 struct Canonical<'a> {
@@ -25,6 +26,7 @@ impl Canonical<'_> {
             Sort::Data(symbol) => {
                 Sort::data(Symbol { id: number(&mut self.datatypes, symbol.id), name: symbol.name.clone() })
             }
+            Sort::Collection(kind, member) => Sort::Collection(*kind, self.sort(member).into()),
             other => other.clone(),
         }
     }
@@ -40,6 +42,10 @@ impl Canonical<'_> {
                 let mut renumbered = op.clone();
                 if let Op::Fun(symbol) | Op::Pred { symbol, .. } = &mut renumbered {
                     symbol.id = number(&mut self.defined, op.clone());
+                }
+                if let Op::Fold(fold) = op {
+                    let (vars, filter, term) = (self.vars(&fold.vars), self.term(&fold.filter), self.term(&fold.term));
+                    renumbered = Op::Fold(Fold { vars, filter, term, ..Fold::clone(fold) }.into());
                 }
                 Kind::App(renumbered, args.iter().map(|arg| self.term(arg)).collect())
             }
@@ -68,6 +74,8 @@ fn meaning(theory: &Theory, terms: Vec<Term>) -> Vec<(Option<String>, Term)> {
         if let Some((params, body)) = canonical.theory.definition(op) {
             let closed = Term::new(Kind::Quant(Quantifier::Forall, params.to_vec(), body.clone()), Sort::Bool);
             parts.push((Some(symbol.name.to_string()), canonical.term(&closed)));
+        } else {
+            parts.push((Some(symbol.name.to_string()), Var::new("", Sort::Bool).term()));
         }
         next += 1;
     }
@@ -103,6 +111,10 @@ impl Statement {
         self.headings == OF_A_SPEC
     }
 
+    pub fn is(&self, other: &Statement) -> bool {
+        self.name == other.name && other.differs_from(self).is_none()
+    }
+
     /// How it differs from the task's, which is of the same kind, if it does.
     pub fn differs_from(&self, task: &Statement) -> Option<String> {
         let (ours, theirs) = (&self.parts, &task.parts);
@@ -128,6 +140,24 @@ impl Session {
             headings: OF_A_SPEC,
             parts: meaning(&self.vocabulary().theory, terms),
         }
+    }
+
+    /// The first `count` functions and operators that were declared executable, each with what it means.
+    pub(super) fn declarations(&self, count: usize) -> Vec<(&Op, Statement)> {
+        let Vocabulary { theory, executable, .. } = self.vocabulary();
+        let statement = |op: &Op| Statement {
+            name: spelling(op).into(),
+            headings: &["operator"],
+            parts: meaning(theory, vec![Term::op(op.clone(), vec![])]),
+        };
+        executable.iter().take(count).map(|op| (op, statement(op))).collect()
+    }
+
+    /// Those of all its declarations that are not `allowed`.
+    pub(super) fn excess(&self, allowed: &[Statement]) -> Vec<(&Op, Statement)> {
+        let mut all = self.declarations(usize::MAX);
+        all.retain(|(_, own)| !allowed.iter().any(|other| own.is(other)));
+        all
     }
 
     /// That of a lemma. A `check` has none.
@@ -157,6 +187,11 @@ impl Session {
             );
             Some(Failure::new(Status::Wrong, message))
         };
-        statements(task, false).iter().filter_map(departure).collect()
+        let allowed: Vec<Statement> = task.declarations(usize::MAX).into_iter().map(|(_, it)| it).collect();
+        let excess = self
+            .excess(&allowed)
+            .into_iter()
+            .map(|(_, it)| Failure::new(Status::Wrong, format!("the task does not declare `{}` executable", it.name)));
+        statements(task, false).iter().filter_map(departure).chain(excess).collect()
     }
 }

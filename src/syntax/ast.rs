@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Span;
-use crate::logic::{Int, Name, Op, Quantifier};
+use crate::logic::{Collection, Folding, Int, Name, Op, Quantifier};
 
 #[derive(Clone, Debug)]
 pub struct Word {
@@ -16,6 +16,9 @@ pub enum SortExpr {
     Named(Word),
     Param(Word),
     Seq(Box<SortExpr>),
+    Collection(Collection, Box<SortExpr>),
+    /// `array[m][n]…`
+    Array(Word, Vec<Expr>),
 }
 
 #[derive(Clone, Debug)]
@@ -39,17 +42,28 @@ pub enum ExprKind {
     Wildcard,
     Call(Word, Vec<Expr>),
     List(Vec<Expr>),
+    /// `{a, b, …}`
+    Braces(Vec<Expr>),
     Tuple(Vec<Expr>),
     Index(Box<Expr>, Box<Expr>),
     Slice(Box<Expr>, Option<Box<Expr>>, Option<Box<Expr>>),
     Update(Box<Expr>, Box<Expr>, Box<Expr>),
     Ascribed(Box<Expr>, SortExpr),
     Quant(Quantifier, Vec<Binder>, Box<Expr>),
+    /// `(sum i : RANGE : E)` and its like.
+    Ranged(Ranging, Vec<Binder>, Box<Expr>, Box<Expr>),
     If(Box<Expr>, Box<Expr>, Box<Expr>),
     /// Patterns are written as expressions.
     Match(Box<Expr>, Vec<(Expr, Expr)>),
     /// Operands and operators, not yet grouped: how a plain `*` binds depends on what its neighbours name.
     Chain(Vec<Item>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ranging {
+    Fold(Folding),
+    Count,
+    Quant(Quantifier),
 }
 
 #[derive(Clone, Debug)]
@@ -67,18 +81,24 @@ pub enum Infix {
     Star,
     /// `~>`
     Holds,
+    Power,
+    NotIn,
 }
 
 #[derive(Clone, Debug)]
 pub enum Command {
     Skip,
-    /// Targets, each with an optional index, and values.
-    Assign(Vec<(Word, Option<Expr>)>, Vec<Expr>),
+    /// Targets, each with its indices, and values.
+    Assign(Vec<(Word, Vec<Expr>)>, Vec<Expr>),
     Lookup(Word, Expr),
     Mutate(Expr, Expr),
     Cons(Word, Vec<Expr>),
-    Dispose(Expr),
-    Call(Word, Vec<Expr>),
+
+    /// With a number of cells, if it is not one.
+    Dispose(Expr, Option<Expr>),
+    Pick(Word, Expr),
+    Assert(Expr),
+    Call(Word, Vec<Expr>, Vec<(Word, Expr)>),
 }
 
 /// What follows a loop's guard.
@@ -141,6 +161,7 @@ pub enum Step {
     Post(Expr),
     Frame(Option<Expr>),
     Var(Vec<Binder>),
+    Keep(Expr),
     Contract(Vec<Word>),
     Hoare(Code),
     Refinement(Code),
@@ -164,8 +185,14 @@ pub struct Equation {
     pub word: Word,
     pub params: Vec<Binder>,
     pub result: Option<SortExpr>,
-    pub body: Expr,
+
+    /// Absent for a function of which nothing is known.
+    pub body: Option<Expr>,
+    pub variant: Vec<Expr>,
 }
+
+/// A datatype's name, and those of its constructors with their fields.
+pub type Variants = (Word, Vec<(Word, Vec<SortExpr>)>);
 
 #[derive(Clone, Debug)]
 pub struct Spec {
@@ -175,6 +202,8 @@ pub struct Spec {
     pub pre: Expr,
     pub post: Expr,
     pub variant: Vec<Expr>,
+    /// Those that follow it after `and`.
+    pub joined: Vec<Spec>,
 }
 
 /// A command that changes nothing in the session.
@@ -219,8 +248,9 @@ pub struct Question {
 
 #[derive(Clone, Debug)]
 pub enum Line {
-    Datatype(Word, Vec<(Word, Vec<SortExpr>)>),
-    Fun(Equation, Vec<Expr>),
+    Datatype(Vec<Variants>),
+    Fun(Vec<Equation>),
+    Executable(Vec<Word>),
     Pred(Vec<Equation>),
     Let(Word, Arc<Expr>),
     Import(String),

@@ -20,7 +20,7 @@ const WORDS: &[(&[&str], &str)] = &[
     (&["for", "foreach"], "there is no `for`; set a counter, and write `while i < n inv I variant n - i`"),
     (&["repeat", "until", "loop"], LOOP),
     (&["return"], "there is no `return`; assign the result to a variable of the frame"),
-    (&["malloc", "alloc", "new"], "write `x := cons(e, …)`, which allocates a cell for each value"),
+    (&["malloc", "new"], "write `x := cons(e, …)`, which allocates a cell for each value, or `x := alloc(n)`"),
     (&["nil", "NULL", "nullptr"], "write `0` or `null` for no address, and `[]` for the empty sequence"),
     (&["function", "def"], "write `fun NAME(PARAMS) := TERM`"),
     (&["predicate"], "write `pred NAME(PARAMS) := P`"),
@@ -125,13 +125,11 @@ fn form(before: &[Token<'_>], rest: &[Token<'_>], vocabulary: &Vocabulary) -> Op
             (2, format!("write `len({name})`"))
         }
         ["|", name, "|", ..] if is_name(1) && touches(0) => (3, format!("write `len({name})` or `abs({name})`")),
-        ["length" | "size" | "Length", "(", ..] if vocabulary.meaning(texts[0]).is_none() => {
+        ["length" | "Length", "(", ..] if vocabulary.meaning(texts[0]).is_none() => {
             (2, "write `len(A)` for the length of a sequence".to_owned())
         }
-        [base, "**" | "^", power, ..] if is_number(2) || is_number(0) || texts[1] == "^" => {
-            let product =
-                if *power == "2" { format!("`{base} * {base}`") } else { "a product, or define a `fun`".to_owned() };
-            (3, format!("there is no power operator, and `**` is separating conjunction; write {product}"))
+        [base, "**", power, ..] if is_number(2) || is_number(0) => {
+            (3, format!("`**` is separating conjunction; for a power, write `{base} ^ {power}`"))
         }
         [name, ..] if is_name(0) && !ends_at(1) && (is_name(1) || is_number(1)) && vocabulary.arity(name) > Some(0) => {
             let count = vocabulary.arity(name)?;

@@ -7,6 +7,7 @@ pub mod foreign;
 pub mod parse;
 mod precedence;
 mod print;
+pub mod ranges;
 pub mod smtlib;
 mod source;
 mod text;
@@ -15,7 +16,8 @@ mod vocabulary;
 
 pub use commands::{COMMANDS, Group, command, did_you_mean};
 pub use elaborate::{Context, Defined, Elaborated, Elaborator};
+pub use precedence::OCCURS;
 pub use print::{Doc, Mark, Printer, one_line};
 pub use source::{Problem, Span};
 pub use text::{Decoder, clean, printable, reads_as, verbatim};
-pub use vocabulary::{Extent, Meaning, Vocabulary};
+pub use vocabulary::{Extent, Meaning, Vocabulary, spelling};

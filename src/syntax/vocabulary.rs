@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::ast::Expr;
 use crate::kernel::{Flaw, Theory};
-use crate::logic::{Datatype, Name, Predicate, Symbol};
+use crate::logic::{Datatype, Name, Op, Predicate, Symbol};
 use crate::program::Contract;
 
 #[derive(Clone, Debug)]
@@ -18,12 +18,26 @@ pub enum Meaning {
     Abbreviation(Arc<Expr>),
 }
 
+/// The built-in operators that are code once `executable` has named them.
+pub(super) const DECLARABLE: [(&str, Op); 5] =
+    [("++", Op::Append), ("::", Op::Cons), ("slice", Op::Slice), ("update", Op::Update), ("if", Op::Ite)];
+
+/// The word by which `executable` names a function or operator.
+pub fn spelling(op: &Op) -> &str {
+    match op {
+        Op::Fun(symbol) => &symbol.name,
+        _ => DECLARABLE.iter().find(|(_, other)| other == op).map_or("", |(word, _)| word),
+    }
+}
+
 /// A theory with its names. A later definition hides an earlier one of the same name, which lives on as a symbol.
 #[derive(Clone, Debug, Default)]
 pub struct Vocabulary {
     pub theory: Theory,
     /// A procedure's symbol is its place here.
     pub contracts: Vec<Arc<Contract>>,
+    /// The functions and operators that have been declared to be code.
+    pub executable: Vec<Op>,
     meanings: FxHashMap<Name, Meaning>,
     /// Each name as it was defined, with the meaning that this hid.
     hidden: Vec<(Name, Option<Meaning>)>,
@@ -31,9 +45,14 @@ pub struct Vocabulary {
 
 /// How much a vocabulary held at some time.
 #[derive(Clone, Copy, Debug)]
-pub struct Extent(crate::kernel::Extent, usize, usize);
+pub struct Extent(crate::kernel::Extent, usize, usize, usize);
 
 impl Extent {
+    /// How many functions and operators were executable.
+    pub fn executable(&self) -> usize {
+        self.3
+    }
+
     /// Whether `theory` has the definitions of that time.
     pub fn is_within(&self, theory: &Theory) -> bool {
         theory.includes(self.0).is_ok()
@@ -79,11 +98,12 @@ impl Vocabulary {
     }
 
     pub fn extent(&self) -> Extent {
-        Extent(self.theory.extent(), self.contracts.len(), self.hidden.len())
+        Extent(self.theory.extent(), self.contracts.len(), self.hidden.len(), self.executable.len())
     }
 
     /// Forgets all that was added since.
-    pub fn shrink(&mut self, Extent(theory, contracts, names): Extent) {
+    pub fn shrink(&mut self, Extent(theory, contracts, names, executable): Extent) {
+        self.executable.truncate(executable);
         self.theory.shrink(theory);
         self.contracts.truncate(contracts);
         for (name, earlier) in self.hidden.drain(names.min(self.hidden.len())..).rev() {
@@ -98,11 +118,12 @@ impl Vocabulary {
         self.hidden.push((name.clone(), self.meanings.insert(name, meaning)));
     }
 
-    pub fn add_datatype(&mut self, datatype: Datatype) -> Result<(), Flaw> {
-        let datatype = Arc::new(datatype);
-        self.theory.add_datatypes(std::slice::from_ref(&datatype))?;
-        for (place, variant) in datatype.variants.iter().enumerate() {
-            self.define(variant.symbol.name.clone(), Meaning::Ctor(datatype.symbol.clone(), place));
+    pub fn add_datatypes(&mut self, group: &[Arc<Datatype>]) -> Result<(), Flaw> {
+        self.theory.add_datatypes(group)?;
+        for datatype in group {
+            for (place, variant) in datatype.variants.iter().enumerate() {
+                self.define(variant.symbol.name.clone(), Meaning::Ctor(datatype.symbol.clone(), place));
+            }
         }
         Ok(())
     }

@@ -37,7 +37,8 @@ pub fn of_programs(goal: &Goal, programs: &[Program], post: &Term, checker: &Che
                 Term::and(arms.iter().map(each).chain([Ok(some)]).collect::<Result<Vec<_>, Misfit>>()?)
             }
             Program::Local(vars, body) => {
-                Term::forall(vars.clone(), part(&Rule::Var(vars.clone()).refine(goal, checker)?.goals[0], body)?)
+                let needed = part(&Rule::Var(vars.clone()).refine(goal, checker)?.goals[0], body)?;
+                Term::forall(vars.to_vec(), Term::and(vars.facts()).implies(&needed))
             }
             Program::While(_) | Program::Hole(..) => return Err(Misfit::NothingTo("work out backwards")),
         })

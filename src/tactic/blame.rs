@@ -198,6 +198,7 @@ impl<'a> Past<'a> {
             Rule::If(guard) => if place == 0 { guard.clone() } else { guard.negated() }.implies(&needed),
             Rule::Choose(guards) => guards[place].implies(&needed),
             Rule::Open(_) => goal.pre().implies(&needed),
+            Rule::Var(locals) => Term::and(locals.facts()).implies(&needed),
             _ => needed,
         };
         self.before(parent, Term::forall(goal.scope()[outer.scope().len()..].to_vec(), needed), checker)

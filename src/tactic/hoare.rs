@@ -3,7 +3,7 @@
 //! They work forwards. A block that more code follows needs a middle assertion, which a dry run of the laws finds.
 //! If that fails where the program may be right, they try again in another [`Way`].
 
-use super::{Refusal, Site, backward, blame, nested, with_invariant};
+use super::{Refusal, Site, backward, blame, nested, unstated, with_invariant};
 use crate::calculus::{Goal, GoalId, Misfit};
 use crate::justify::{Checker, Doubt, Draft, Rejection, Rule};
 use crate::logic::{Subst, Term, Var};
@@ -18,6 +18,8 @@ struct Way {
     is_backwards: bool,
     /// Whether an inner loop's invariant also says that it keeps the outer variants.
     keeps_variants: bool,
+    /// Whether an invariant also says that its loop keeps lengths and, if that is an inner one, the rest of the heap.
+    keeps_unstated: bool,
 }
 
 struct Walk<'a> {
@@ -27,6 +29,8 @@ struct Walk<'a> {
     allows_holes: bool,
     holes: Vec<GoalId>,
     path: Vec<usize>,
+    /// How many loops are around the part in hand.
+    loops: usize,
     /// The rule that was refused, and its goal.
     refused: Option<(GoalId, Rule)>,
 }
@@ -40,9 +44,12 @@ pub fn derive(
     checker: &Checker<'_>,
 ) -> Result<Vec<GoalId>, Refusal> {
     let (mark, is_in_loop) = (derivation.mark(), !derivation.goal(id).variants().is_empty());
+    let loops = derivation.loops_around(id).count();
+    let may_keep_more = unstated::may_help(program, loops > 0, derivation.goal(id));
     let mut attempt = |way: Way| {
         derivation.rewind(mark);
-        let mut walk = Walk { derivation, checker, way, allows_holes, holes: vec![], path: vec![], refused: None };
+        let mut walk =
+            Walk { derivation, checker, way, allows_holes, holes: vec![], path: vec![], loops, refused: None };
         match walk.close(id, program, false) {
             Ok(()) => Ok(walk.holes),
             Err(rejection) => {
@@ -60,11 +67,32 @@ pub fn derive(
         way.keeps_variants = true;
         result = attempt(way).or(result);
     }
+    if let Err(Refusal { rejection: Rejection::Refuted(..) | Rejection::Unconfirmed(..), path, .. }) = &result
+        && may_keep_more
+    {
+        way.keeps_unstated = true;
+        // If it fails at the same place, the user's own invariant is the one to speak of.
+        result = match attempt(way) {
+            Err(second) if second.path == *path && is_alike(&second, &result) => result,
+            second => second,
+        };
+    }
     if let Err(Refusal { rejection: Rejection::Unconfirmed(_, Doubt::Forgotten), .. }) = &result {
         let second = attempt(Way { is_backwards: true, ..way });
         result = if is_refuted(&second) { second } else { second.or(result) };
     }
     result
+}
+
+/// Whether two attempts were refused for a condition of the same kind.
+fn is_alike<T>(second: &Refusal, first: &Result<T, Refusal>) -> bool {
+    let purpose = |refusal: &Refusal| match &refusal.rejection {
+        Rejection::Refuted(condition, _) | Rejection::Unconfirmed(condition, _) => {
+            Some(std::mem::discriminant(&condition.purpose))
+        }
+        _ => None,
+    };
+    first.as_ref().is_err_and(|first| purpose(first) == purpose(second))
 }
 
 /// Whether `program` has no loop and no specification statement.
@@ -110,11 +138,18 @@ impl Walk<'_> {
         self.apply(id, rule).inspect(|_| self.derivation.note_inferred(id))
     }
 
-    fn head(&self, goal: &Goal, Loop { arms, invariant, variant, before }: &Loop) -> LoopHead {
+    fn head(&self, goal: &Goal, whole: &Program, Loop { arms, invariant, variant, before }: &Loop) -> LoopHead {
         let guards = arms.iter().map(|(guard, _)| guard.clone()).collect();
         let stated =
             LoopHead { guards, invariant: invariant.clone(), variant: variant.clone(), before: before.clone() };
         let mut head = with_invariant(stated, goal.pre());
+        if self.way.keeps_unstated {
+            let beside = |invariant| {
+                if self.loops > 0 { unstated::keeping_heap(goal, whole, invariant, self.checker) } else { invariant }
+            };
+            head.invariant =
+                head.invariant.map(|invariant| unstated::keeping_lengths(goal, whole, beside(invariant), self.checker));
+        }
         if self.way.keeps_variants {
             head.invariant = head.invariant.map(|invariant| nested::keeping_variants(goal, &invariant, self.checker));
         }
@@ -126,7 +161,7 @@ impl Walk<'_> {
         Some(match program {
             Program::If(guard, ..) => Rule::If(guard.clone()),
             Program::Choose(arms) => Rule::Choose(arms.iter().map(|(guard, _)| guard.clone()).collect()),
-            Program::While(iteration) => Rule::While(self.head(goal, iteration)),
+            Program::While(iteration) => Rule::While(self.head(goal, program, iteration)),
             Program::Local(vars, _) => Rule::Var(vars.clone()),
             _ => return None,
         })
@@ -188,9 +223,12 @@ impl Walk<'_> {
             _ => {
                 let rule = self.opening(self.derivation.goal(id), program).ok_or(Misfit::Refined)?;
                 let (first, foreseen) = (self.apply(id, rule)?, foreseen && !matches!(program, Program::While(_)));
+                let outer = self.loops;
+                self.loops += usize::from(matches!(program, Program::While(_)));
                 for (place, part) in program.parts().into_iter().enumerate() {
                     self.inside(place, |walk| walk.close(first + place, part, foreseen))?;
                 }
+                self.loops = outer;
             }
         }
         Ok(())
@@ -267,7 +305,7 @@ impl Walk<'_> {
                 for (place, (goal, part)) in goals.into_iter().zip(program.parts()).enumerate() {
                     ends.push(knowledge(&start, &self.inside(place, |walk| walk.after(goal, part))?));
                 }
-                let locals = if let Program::Local(vars, _) = program { vars.as_slice() } else { &[] };
+                let locals = if let Program::Local(vars, _) = program { &vars[..] } else { &[] };
                 let is_common = |fact: &&Term| !fact.mentions_any(locals) && ends.iter().all(|end| end.contains(fact));
                 let common: Vec<Term> = ends.iter().take(1).flatten().filter(is_common).cloned().collect();
                 let rest = ends.iter().map(|end| Term::and(end.iter().filter(|fact| !common.contains(fact)).cloned()));

@@ -8,6 +8,7 @@ mod frame;
 mod hoare;
 mod nested;
 mod stack;
+mod unstated;
 
 pub use auto::{Known, distinct, search, search_from};
 pub use backward::{of_command, precondition};
@@ -99,6 +100,7 @@ fn rule(goal: &Goal, step: &Step, checker: &Checker<'_>) -> Result<Rule, Misfit>
         Step::Post(post) => Rule::Post(post),
         Step::Frame(aside) => frame::rule(goal, aside, checker)?,
         Step::Var(vars) => Rule::Var(vars),
+        Step::Keep(fact) => Rule::Keep(fact),
         Step::Contract(vars) => Rule::Contract(vars),
         Step::Open(names) => Rule::Open(names),
         Step::Unfold(redex) => Rule::Unfold(redex),

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::{Refusal, perform};
-use crate::calculus::{Goal, GoalId, Misfit};
+use crate::calculus::{Goal, GoalId, Group, Misfit};
 use crate::justify::{Argument, Checker, Draft, Mark, Outcome};
-use crate::program::{Contract, LoopHead, Step};
+use crate::program::{LoopHead, Step};
 
 #[derive(Clone, Debug)]
 pub struct Stack {
@@ -35,8 +35,8 @@ pub struct Checkpoint {
 }
 
 impl Stack {
-    pub fn new(contract: &Arc<Contract>, checker: &Checker<'_>) -> Result<Stack, Misfit> {
-        Ok(Stack { derivation: Draft::new(contract, checker.theory)?, open: vec![0], history: vec![] })
+    pub fn new(group: &Group, place: usize, checker: &Checker<'_>) -> Result<Stack, Misfit> {
+        Ok(Stack { derivation: Draft::new(group, place, checker.theory)?, open: vec![0], history: vec![] })
     }
 
     pub fn derivation(&self) -> &Draft {

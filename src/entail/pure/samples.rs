@@ -28,6 +28,11 @@ impl<'a> Samples<'a> {
                 let elements = (0..self.below(depth + 1)).map(|_| self.value(element, depth / 2));
                 Some(Term::apply(Op::SeqLit, elements.collect::<Option<_>>()?, sort))
             }
+            Sort::Collection(kind, member) => {
+                let elements = self.value(&Sort::Seq(member.clone()), depth)?;
+                let sort = Sort::Collection(*kind, elements.sort().element()?.clone().into());
+                Some(Term::apply(Op::Collect, vec![elements], sort))
+            }
             Sort::Data(_) if depth == 0 => self.context.default_value(sort),
             Sort::Data(_) => {
                 let constructors = self.context.theory.constructors(sort);

@@ -62,6 +62,8 @@ struct Hunt<'a> {
     /// The left side, and not the right side.
     wanted: Term,
     has_unspecified: bool,
+    /// Whether it rests on a function with no body, which has far more readings.
+    is_open: bool,
 }
 
 /// A counterexample that the evaluator has confirmed.
@@ -76,9 +78,14 @@ impl<'a> Hunt<'a> {
         let wanted = Term::and([sequent.left.clone(), sequent.right.negated()]);
         let assumed: Vec<Term> = sequent.assumptions.iter().map(Lemma::formula).collect();
         let vars = Term::free_vars_of([&sequent.left, &sequent.right].into_iter().chain(&assumed));
-        let is_partial = |term: &Term| matches!(term.as_app(), Some((Op::Div | Op::Mod | Op::Index, _)));
+        let is_open = theory.reachable([&wanted]).iter().any(|op| theory.definition(op).is_none());
+        let is_partial = |term: &Term| {
+            is_open
+                || matches!(term.as_app(), Some((Op::Div | Op::Mod | Op::Index, _)))
+                || term.as_fold().is_some_and(|it| it.unit().is_none())
+        };
         let has_unspecified = theory.bodies([&wanted]).chain([&wanted]).any(|term| term.any(&is_partial));
-        Hunt { theory, sequent, vars, wanted, has_unspecified }
+        Hunt { theory, sequent, vars, wanted, has_unspecified, is_open }
     }
 
     fn evaluator(&self, interpretation: i64, budget: &Budget) -> Evaluator<'a> {
@@ -128,7 +135,11 @@ impl<'a> Hunt<'a> {
         // Most rounds are short, since a wrong early choice is mended sooner by starting again.
         let patience = 1 << ((round + 1).trailing_zeros() / 2).min(8);
         let steps = (1_000 + 30 * self.wanted.size() as u64 + 300 * size as u64) * patience;
-        let interpretation = if self.has_unspecified { (round / 2 % INTERPRETATIONS) as i64 } else { 0 };
+        let interpretation = match round / 2 % INTERPRETATIONS {
+            _ if !self.has_unspecified => 0,
+            2 if self.is_open => round / 2 % (1 << 16),
+            few => few,
+        } as i64;
         let vars: Vec<Var> = self.vars.iter().filter(|var| !given.contains_key(var)).cloned().collect();
         let _ = budget.spend(20 + vars.len() as u64);
         let evaluator = self.evaluator(interpretation, &budget.slice(steps));

@@ -185,6 +185,13 @@ impl Dice<'_> {
                 let length = if self.rng.u8(..4) == 0 { self.rng.i64(0..=size) } else { size };
                 Value::Seq((0..length).map(|_| self.value(element, self.spread.min(size))).collect())
             }
+            Sort::Collection(kind, member) => {
+                let count = self.rng.i64(0..=size);
+                Value::collection(
+                    *kind,
+                    (0..count).map(|_| self.value(member, self.spread.min(size))).collect::<Vec<_>>(),
+                )
+            }
             Sort::Data(_) => match self.among(&self.theory.constructors(sort)).filter(|_| size > 0) {
                 Some((constructor, sorts)) => {
                     let field = |sort: &Sort| self.value(sort, if *sort == Sort::Int { self.size } else { size / 2 });

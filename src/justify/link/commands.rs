@@ -41,6 +41,11 @@ impl Linker<'_> {
         let Plan { goal, command, way } = plan;
         match (way, command) {
             (Way::Skip, _) => self.gather(left).and_then(|()| self.repeat()),
+            (Way::Assert, _) => {
+                self.gather(left)?;
+                let claim = self.apply(shown[0].ok_or(MISSING)?, Self::repeat)?;
+                self.gather(claim).and_then(|()| self.repeat())
+            }
             (Way::Assign(touched, ending), Command::Assign(pairs)) => {
                 self.gather(left)?;
                 let (part, values) = (self.recalled(&self.at(touched))?, new_values(pairs));

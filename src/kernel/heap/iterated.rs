@@ -31,12 +31,16 @@ impl Equivalence {
         let is_single = |ends: &&[&Term]| Poly::difference(ends[1], ends[0]).as_constant() == Some(1.into());
         let piece = |ends: &[&Term]| if is_single(&ends) { it.share(ends[0]) } else { Some(it.over(ends[0], ends[1])) };
         let guard = Term::and(ends.windows(2).filter(|ends| !is_single(ends)).map(|ends| ends[0].at_most(ends[1])));
-        Some(Equivalence { guard, sides: [fold.clone(), Term::sep(ends.windows(2).map(piece).collect::<Option<Vec<_>>>()?)] })
+        Some(Equivalence {
+            guard,
+            sides: [fold.clone(), Term::sep(ends.windows(2).map(piece).collect::<Option<Vec<_>>>()?)],
+        })
     }
 
     /// `array(a, A)` is `(sep k : 0 <= k < len(A) : a + k |-> A[k])`.
     pub fn array(start: &Term, contents: &Term) -> Equivalence {
-        let vars = [("k", Sort::Int), ("a", Sort::Int), ("A", Sort::seq(Sort::Int))].map(|(name, sort)| Var::new(name, sort));
+        let vars =
+            [("k", Sort::Int), ("a", Sort::Int), ("A", Sort::seq(Sort::Int))].map(|(name, sort)| Var::new(name, sort));
         let [k, a, all] = vars.each_ref().map(Var::term);
         let args = vec![Term::int(0), contents.length(), start.clone(), contents.clone()];
         let cells = Fold::plain(Folding::Sep, vars.into(), Term::points_to(&plus(&a, &k), [index(&all, &k)]), args);
@@ -62,11 +66,13 @@ impl Equivalence {
 /// `F ** (emp && forall k. l <= k < h ==> (f(k) -* g(k + shift))) |- G`, if G's range is that of F, shifted.
 pub fn each_entails(theory: &Theory, from: &Term, to: &Term, shift: &Term, k: &Var) -> Done<Theorem> {
     let is_new = [from, to, shift].iter().all(|term| !term.mentions(&k.name));
-    let claim = from.as_fold().zip(to.as_fold()).filter(|_| is_new && from.is_spatial() && to.is_spatial()).and_then(|(f, g)| {
-        let each = f.share(&k.term())?.wand(&g.share(&plus(&k.term(), shift))?);
-        let each = Term::forall(vec![k.clone()], between(f.low, &k.term(), f.high).implies(&each));
-        let shifted = [g.low.equals(&plus(f.low, shift)), g.high.equals(&plus(f.high, shift))];
-        Some(Term::and([Term::sep([from.clone(), Term::and([Term::emp(), each])])].into_iter().chain(shifted)))
-    });
+    let claim = from.as_fold().zip(to.as_fold()).filter(|_| is_new && from.is_spatial() && to.is_spatial()).and_then(
+        |(f, g)| {
+            let each = f.share(&k.term())?.wand(&g.share(&plus(&k.term(), shift))?);
+            let each = Term::forall(vec![k.clone()], between(f.low, &k.term(), f.high).implies(&each));
+            let shifted = [g.low.equals(&plus(f.low, shift)), g.high.equals(&plus(f.high, shift))];
+            Some(Term::and([Term::sep([from.clone(), Term::and([Term::emp(), each])])].into_iter().chain(shifted)))
+        },
+    );
     theorem(theory, claim.ok_or(Flaw::Unmet("both are iterated `**`, and the index is new"))?, to.clone())
 }

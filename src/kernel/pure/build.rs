@@ -91,11 +91,13 @@ pub fn update(sequence: &Term, place: &Term, value: &Term) -> Term {
 }
 
 /// The set or bag of the sort `sort` that has the elements of `sequence`.
-pub fn collected(sequence: &Term, sort: &Sort) -> Term { Term::apply(Op::Collect, vec![sequence.clone()], sort.clone()) }
+pub fn collected(sequence: &Term, sort: &Sort) -> Term {
+    Term::apply(Op::Collect, vec![sequence.clone()], sort.clone())
+}
 
 /// Whether a set has `value`, or how many copies of it a bag has.
 pub fn presence(value: &Term, all: &Term) -> Term {
-Term::binary(if all.sort().is_bag() { Op::Copies } else { Op::Member }, value, all)
+    Term::binary(if all.sort().is_bag() { Op::Copies } else { Op::Member }, value, all)
 }
 
 /// The application `term` with other arguments.

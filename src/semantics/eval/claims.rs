@@ -81,6 +81,11 @@ impl<'t> Search<'_, 't> {
                     (self.binding_of(address, &claim.env)?, self.binding_of(contents, &claim.env)?);
                 self.block(address, &contents)
             }
+            _ if claim.truth
+                && let Some(ranged) = claim.term.as_fold() =>
+            {
+                self.iterated(&claim, ranged)
+            }
             _ => match self.descend(&claim, Goal::Take) {
                 Some(step) => step,
                 None if self.now.open => self.then([Goal::Spare(self.most_spare()), Goal::Opaque(claim)]),

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::env::Env;
 use super::stack::Stack;
 use super::unknowns::{Binding, Unknown};
-use crate::logic::Term;
+use crate::logic::{Collection, Fold, Term};
 
 /// That an assertion is true, or that it is false.
 #[derive(Clone)]
@@ -65,6 +65,10 @@ pub enum Goal<'t> {
     Hold(usize),
     /// Take the cells that hold a sequence, from an address on.
     Block(Binding, Binding),
+    /// Take cells for the term of an iterated `**`, at each index between these ends.
+    Each(Claim<'t>, &'t Fold, [Binding; 2]),
+    /// The first is the set or bag of the second's elements.
+    Collect(Binding, Binding, Collection),
     /// The address of a new cell is positive and unlike any other.
     Place(usize),
     /// The first conjunct has taken its cells. Give them back for the others.

@@ -4,8 +4,8 @@ use super::Stuck;
 use super::claims::Shape;
 use super::goal::Goal;
 use super::search::{Alternatives, Search, Step};
-use super::unknowns::{Binding, Unknown};
-use crate::logic::{Op, Sort};
+use super::unknowns::{Binding, Content, Unknown};
+use crate::logic::{Collection, Op, Sort};
 use crate::semantics::value::Probes;
 use crate::semantics::{Number, Value};
 
@@ -117,9 +117,25 @@ impl<'t> Search<'_, 't> {
                 let same = Goal::Unify(binding, Binding::Unknown(twin));
                 return self.either(vec![vec![same], vec![Goal::Guess(unknown)]]);
             }
+            Sort::Collection(kind, member) => {
+                let (kind, sort) = (*kind, Sort::Seq(member.clone()));
+                let elements = self.machine.unknowns.add(sort, Content::Free);
+                return self.collect(binding, elements, kind);
+            }
             _ => self.forms(&binding)?.into_iter().map(|form| (form.branches, Vec::from_iter(form.selector))).collect(),
         };
         if cases.len() == 1 { self.then(cases.remove(0).1) } else { self.either_by_size(cases) }
+    }
+
+    /// Guesses all the `elements` before anything else, so that `whole` is not guessed twice.
+    pub fn collect(&mut self, whole: Binding, elements: Binding, kind: Collection) -> Step {
+        let free = self.machine.unknowns.free_in(std::slice::from_ref(&elements), self.machine.budget)?.0;
+        if let Some(first) = free.first() {
+            return self.then([Goal::Guess(*first), Goal::Collect(whole, elements, kind)]);
+        }
+        let elements = self.machine.value_of(&elements)?;
+        let members = elements.as_seq().ok_or(Stuck::Undecided)?.iter().cloned();
+        self.unify(&whole, &Binding::Known(Value::collection(kind, members)))
     }
 
     fn probe(&mut self, unknown: Unknown, first: Number) -> Step {

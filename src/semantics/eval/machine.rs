@@ -5,6 +5,7 @@ use std::cell::OnceCell;
 use rustc_hash::FxHashSet;
 
 use super::env::Env;
+use super::folds::Tally;
 use super::unknowns::{Binding, Content, Unknowns};
 use super::{Evaluator, Stuck};
 use crate::budget::Budget;
@@ -47,6 +48,8 @@ enum Task<'t> {
     Evaluate(&'t Term, Env<'t>),
     /// The values of the term's arguments, or of its condition or subject, are on the stack.
     Finish(&'t Term, Env<'t>),
+    /// The value of a fold's filter in this scope is on the stack, or with no scope that of its term.
+    Fold(Box<Tally<'t>>, Option<Env<'t>>),
     /// The value of operand `at` of `&&`, `||` or `==>` is on the stack, above `height` others.
     /// An operand that got `stuck` does not matter if a later one settles the result.
     Connect {
@@ -166,6 +169,7 @@ impl<'t> Machine<'t> {
                 (_, Err(_)) => outcome,
                 (Task::Evaluate(term, env), _) => self.start(term, env),
                 (Task::Finish(term, env), _) => self.finish(term, env),
+                (Task::Fold(tally, env), _) => self.tally(tally, env),
             };
         }
         let value = outcome.and_then(|()| self.values.pop().ok_or(Stuck::Undecided));
@@ -257,6 +261,29 @@ impl<'t> Machine<'t> {
         Ok(())
     }
 
+    fn tally(&mut self, mut tally: Box<Tally<'t>>, filtered: Option<Env<'t>>) -> Result<(), Stuck> {
+        self.budget.spend(2)?;
+        let fold = tally.ranged.fold;
+        match (self.values.pop(), filtered) {
+            (Some(Value::Bool(true)), Some(env)) => {
+                self.tasks.extend([Task::Fold(tally, None), Task::Evaluate(&fold.term, env)]);
+                return Ok(());
+            }
+            (Some(Value::Int(term)), _) => tally.add(&term, self.evaluator)?,
+            _ => {}
+        }
+        self.go_on(tally);
+        Ok(())
+    }
+
+    fn go_on(&mut self, mut tally: Box<Tally<'t>>) {
+        let filter = &tally.ranged.fold.filter;
+        match tally.advance() {
+            Some(env) => self.tasks.extend([Task::Fold(tally, Some(env.clone())), Task::Evaluate(filter, env)]),
+            None => self.values.push(tally.result(self.evaluator)),
+        }
+    }
+
     fn finish(&mut self, term: &'t Term, env: Env<'t>) -> Result<(), Stuck> {
         let next = match term.kind() {
             Kind::App(Op::Ite, args) => {
@@ -267,8 +294,12 @@ impl<'t> Machine<'t> {
                 let arm = arms.iter().find(|arm| arm.constructor == constructor).ok_or(Stuck::Undecided)?;
                 Task::Evaluate(&arm.body, env.with(&arm.fields, fields.into_iter().map(Binding::Known).collect()))
             }
-            Kind::App(op @ Op::Fun(_), args) => {
-                let (params, body) = self.theory.definition(op).ok_or(Stuck::Undecided)?;
+            Kind::App(_, args) if let Some(ranged) = term.as_fold() => {
+                let args = self.values.split_off(self.values.len() - args.len());
+                self.go_on(Box::new(Tally::new(ranged, args, &env).ok_or(Stuck::Undecided)?));
+                return Ok(());
+            }
+            Kind::App(op @ Op::Fun(_), args) if let Some((params, body)) = self.theory.definition(op) => {
                 let bindings = self.values.drain(self.values.len() - args.len()..).map(Binding::Known).collect();
                 Task::Evaluate(body, env.enter(term, params, body, bindings))
             }

@@ -9,6 +9,7 @@ mod cells;
 mod claims;
 mod env;
 mod equations;
+mod folds;
 mod goal;
 mod guess;
 mod heap;
@@ -20,6 +21,7 @@ mod stack;
 #[cfg(test)]
 mod tests;
 mod unknowns;
+mod unspecified;
 
 use std::cell::RefCell;
 

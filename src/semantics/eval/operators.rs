@@ -2,15 +2,12 @@
 
 use super::env::Env;
 use super::{Evaluator, Stuck};
-use crate::logic::{Constructor, Op, Sort, Term};
+use crate::logic::{Op, Sort, Term};
 use crate::semantics::{Number, Seq, Value};
 
 /// A number of more machine words than this, or a longer sequence, is not worked out.
 const MOST_WORDS: u64 = 1 << 15;
 const MOST_ELEMENTS: usize = 1 << 22;
-/// How many uses of unspecified values are remembered.
-const MOST_NOTES: usize = 4;
-
 impl Evaluator<'_> {
     /// The value of `term`, an application of a built-in operator to arguments that have these values.
     pub(super) fn apply(&self, term: &Term, args: &[Value], env: &Env<'_>) -> Result<Value, Stuck> {
@@ -48,12 +45,19 @@ impl Evaluator<'_> {
                 }
                 Value::Seq(changed)
             }
+            (Op::Collect | Op::Union | Op::Minus | Op::Meet | Op::Subset | Op::Member | Op::Copies, _) => {
+                self.on_collections(op, args, env.sort(term.sort()))?
+            }
+            (Op::Fun(_), _) => {
+                args.iter().try_for_each(|arg| arg.pay_for_walk(&self.budget))?;
+                self.unspecified_value(term, args, env)
+            }
             _ => return Err(Stuck::Undecided),
         })
     }
 
     /// Nothing, for a division by zero.
-    fn arithmetic(&self, op: &Op, a: &Number, b: &Number) -> Result<Option<Number>, Stuck> {
+    pub(super) fn arithmetic(&self, op: &Op, a: &Number, b: &Number) -> Result<Option<Number>, Stuck> {
         let words = a.words() + b.words();
         if words > MOST_WORDS {
             return Err(Stuck::Undecided);
@@ -78,35 +82,25 @@ impl Evaluator<'_> {
         Ok(Value::Seq(joined))
     }
 
-    /// `x div 0`, `x mod 0` or `A[i]` out of range: a function of the operator, the arguments and the interpretation.
-    fn unspecified_value(&self, term: &Term, args: &[Value], env: &Env<'_>) -> Value {
-        let sort = env.sort(term.sort());
-        let value = match &sort {
-            _ if self.interpretation == 0 => Value::plainest(self.theory, &sort),
-            Sort::Int | Sort::Param(_) => {
-                let start = Number::from(if term.args_of(&Op::Mod).is_some() { 2 } else { 1i64 });
-                let sum = args.iter().fold(start, |sum, arg| &sum + arg.as_number().unwrap_or(&arg.size()));
-                Value::Int(&sum * &Number::from(self.interpretation))
+    fn on_collections(&self, op: &Op, args: &[Value], sort: Sort) -> Result<Value, Stuck> {
+        args.iter().try_for_each(|arg| arg.pay_for_walk(&self.budget))?;
+        Ok(match (op, args, sort) {
+            (Op::Collect, [Value::Seq(all)], Sort::Collection(kind, _)) => Value::collection(kind, all.iter().cloned()),
+            (Op::Member | Op::Copies, [value, Value::Collection(_, all)], _) => {
+                let copies = all
+                    .iter()
+                    .try_fold(0usize, |sum, it| it.equals(value, &self.budget).map(|same| sum + usize::from(same)))?;
+                if *op == Op::Member { Value::Bool(copies > 0) } else { Value::Int(copies.into()) }
             }
-            Sort::Bool => Value::Bool(true),
-            _ => {
-                let (constructor, sorts) = self.theory.constructors(&sort).pop().unwrap_or((Constructor::Nil, vec![]));
-                let fields = sorts.iter().map(|field| Value::plainest(self.theory, field)).collect();
-                Value::construct(&sort, &constructor, fields).0
+            (_, [Value::Collection(kind, a), Value::Collection(_, b)], _) if a.len() + b.len() <= MOST_ELEMENTS => {
+                match op {
+                    Op::Union => Value::collection(*kind, a.iter().chain(b.iter()).cloned()),
+                    Op::Meet => Value::collection(*kind, a.shared_with(b).0),
+                    Op::Minus => Value::collection(*kind, a.shared_with(b).1),
+                    _ => Value::Bool(a.shared_with(b).1.is_empty()),
+                }
             }
-        };
-        let mut notes = self.unspecified.borrow_mut();
-        if notes.len() < MOST_NOTES {
-            // A long sequence keeps its name.
-            let mut values = args.iter();
-            let literal = term.map_children(|arg| match values.next() {
-                Some(value) if value.size() <= Number::from(16i64) => value.to_term(self.theory, &env.sort(arg.sort())),
-                _ => arg.clone(),
-            });
-            if notes.iter().all(|(noted, _)| *noted != literal) {
-                notes.push((literal, value.map_numbers(&mut Number::peek)));
-            }
-        }
-        value
+            _ => return Err(Stuck::Undecided),
+        })
     }
 }

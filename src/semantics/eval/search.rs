@@ -152,6 +152,8 @@ impl<'m, 't> Search<'m, 't> {
             Goal::Hold(cell) => Ok(self.heap.take(cell)),
             Goal::Block(address, contents) => self.block(address, &contents),
             Goal::Place(cell) => self.place(cell),
+            Goal::Each(claim, fold, ends) => self.each(claim, fold, ends),
+            Goal::Collect(whole, elements, kind) => self.collect(whole, elements, kind),
             Goal::Between(others, outside) => self.between(others, outside),
             Goal::Merge { first, first_slack, outside } => self.merge(&first, first_slack, outside),
             Goal::Spare(most) => self.spare(most),

@@ -66,6 +66,16 @@ impl<'a> Interpreter<'a> {
         Ok(measure)
     }
 
+    pub fn check_assertion(&mut self, claim: &Term) -> Outcome {
+        self.check(claim, &[], Annotation::Assertion).map(drop)
+    }
+
+    /// The fault of a command or declaration whose pure requirement is false.
+    pub fn unmet(&self, claim: Term) -> End {
+        let failure = self.checker(CHECK_STEPS).explain(&claim, &self.state);
+        End::Broken(Annotation::Assertion(claim), Box::new(failure))
+    }
+
     pub fn check_exit(&mut self) -> Outcome {
         let contract = self.call.contract;
         self.check(&contract.post, &[], Annotation::Postcondition).map(drop)

@@ -5,8 +5,8 @@ use fastrand::Rng;
 use super::machine::{Call, Interpreter, Measure, Outcome, Task};
 use super::{Checks, End, Options, Run, Traced, Visit};
 use crate::budget::Budget;
-use crate::logic::{Definitions, Int, Op, Symbol, Term, Var};
-use crate::program::{Command, Contract, Loop, Procedure, Program, Target};
+use crate::logic::{Definitions, Int, Op, Sort, Symbol, Term, Var};
+use crate::program::{Command, Contract, Loop, Procedure, Program, Target, definedness};
 use crate::semantics::{Evaluator, Number, State, Store, Value};
 
 const MOST_CALLS: usize = 300_000;
@@ -102,16 +102,22 @@ impl<'a> Interpreter<'a> {
                 self.hide(&the_loop.before);
                 self.tasks.push(Task::Repeat(the_loop, None));
             }
-            Program::Local(vars, body) => {
-                self.hide(vars);
-                for var in vars {
-                    let value = match (Value::plainest(self.theory, &var.sort), &mut self.rng) {
-                        (Value::Int(_), Some(rng)) => Value::int(rng.i8(-2..=12)),
-                        (Value::Bool(_), Some(rng)) => Value::Bool(rng.bool()),
-                        (plainest, _) => plainest,
-                    };
-                    self.set(var, Some(value));
-                }
+            Program::Local(locals, body) => {
+                let values = locals.iter().map(|var| {
+                    let shape = locals.shapes.iter().find(|shape| shape.var == *var);
+                    let lengths = shape
+                        .iter()
+                        .flat_map(|shape| &shape.lengths)
+                        .map(|length| self.count(length))
+                        .collect::<Outcome<Vec<_>>>()?;
+                    let cells = lengths.iter().try_fold(1usize, |cells, length| cells.checked_mul(*length.max(&1)));
+                    cells.filter(|cells| *cells <= MOST_CELLS).ok_or(End::TooBig)?;
+                    self.evaluator.budget.spend(cells.unwrap_or(0) as u64).map_err(|_| End::TooBig)?;
+                    Ok(self.any_value(&var.sort, &lengths, shape.is_some_and(|shape| shape.lengths.is_empty())))
+                });
+                let values = values.collect::<Outcome<Vec<_>>>()?;
+                self.hide(locals);
+                locals.iter().zip(values).for_each(|(var, value)| self.set(var, Some(value)));
                 self.tasks.push(Task::Run(body));
             }
             Program::Hole(Some(probe), _) if self.options.probes.contains(probe) => {
@@ -119,6 +125,34 @@ impl<'a> Interpreter<'a> {
             }
             Program::Hole(number, _) => return Err(End::Open(*number)),
         }
+        Ok(())
+    }
+
+    /// A value that the program leaves open, with the given lengths.
+    fn any_value(&mut self, sort: &Sort, lengths: &[usize], is_natural: bool) -> Value {
+        if let Some(((length, inner), element)) = lengths.split_first().zip(sort.element()) {
+            return Value::Seq((0..*length).map(|_| self.any_value(element, inner, false)).collect());
+        }
+        match (Value::plainest(self.theory, sort), &mut self.rng) {
+            (Value::Int(_), Some(rng)) => Value::int(rng.i8(if is_natural { 0 } else { -2 }..=12)),
+            (Value::Bool(_), Some(rng)) => Value::Bool(rng.bool()),
+            (plainest, _) => plainest,
+        }
+    }
+
+    /// A number of cells or elements.
+    fn count(&self, count: &Term) -> Outcome<usize> {
+        match self.address(count)? {
+            negative if negative < Int::ZERO => Err(self.unmet(Term::int(0).at_most(count))),
+            many => many.try_into().ok().filter(|many| *many <= MOST_CELLS).ok_or(End::TooBig),
+        }
+    }
+
+    fn allocate(&mut self, target: &Var, values: Vec<Value>) -> Outcome {
+        self.evaluator.budget.spend(values.len() as u64).map_err(|_| End::TooBig)?;
+        let address = self.room(values.len())?;
+        self.state.heap.extend(values.into_iter().enumerate().map(|(place, value)| (&address + place, value)));
+        self.set(target, Some(Value::int(address)));
         Ok(())
     }
 
@@ -159,12 +193,23 @@ impl<'a> Interpreter<'a> {
                 let (address, value) = (self.address(address)?, self.value(value)?);
                 *self.state.heap.get_mut(&address).ok_or_else(|| fault(address))? = value;
             }
-            Command::Cons { target, values } => {
-                let values = self.values(values)?;
-                let address = self.room(values.len())?;
-                self.state.heap.extend(values.into_iter().enumerate().map(|(place, value)| (&address + place, value)));
-                self.set(target, Some(Value::int(address)));
+            Command::Cons { target, values } => self.allocate(target, self.values(values)?)?,
+            Command::Alloc { target, count } => {
+                let values = (0..self.count(count)?).map(|_| self.any_value(&Sort::Int, &[], false)).collect();
+                self.allocate(target, values)?;
             }
+            Command::Free { address, count } => {
+                let first = self.address(address)?;
+                for address in (0..self.count(count)?).map(|place| &first + place) {
+                    self.state.heap.remove(&address).ok_or_else(|| fault(address))?;
+                }
+            }
+            Command::Pick { target, from } => {
+                let (whole, place) = (self.value(from)?, self.rng.as_mut().map_or(0, |rng| rng.u32(..) as usize));
+                let member = whole.members().and_then(|all| all.get(place % all.len().max(1)));
+                self.set(target, Some(member.ok_or_else(|| self.unmet(Term::int(0).less(&from.size_of())))?.clone()));
+            }
+            Command::Assert(claim) => return self.check_assertion(claim),
             Command::Dispose(address) => {
                 let address = self.address(address)?;
                 self.state.heap.remove(&address).ok_or_else(|| fault(address))?;
@@ -177,23 +222,28 @@ impl<'a> Interpreter<'a> {
 
     fn assign(&mut self, pairs: &'a [(Target, Term)]) -> Outcome {
         let mut changes = Vec::new();
-        for (Target { var, index }, value) in pairs {
-            let place = index.as_ref().map(|index| self.place(var, index)).transpose()?;
-            changes.push((var, place, self.value(value)?));
+        for (target, value) in pairs {
+            changes.push((&target.var, self.places(target)?, self.value(value)?));
         }
-        for (var, place, value) in changes {
-            match (place, self.state.store.get_mut(var)) {
-                (Some(place), Some(Value::Seq(seq))) => seq.set(place, value),
-                _ => self.set(var, Some(value)),
+        for (var, places, value) in changes {
+            match self.state.store.get_mut(var) {
+                Some(whole) => put(whole, &places, value),
+                None => self.set(var, Some(value)),
             }
         }
         Ok(())
     }
 
-    fn place(&self, sequence: &Var, index: &Term) -> Outcome<usize> {
-        let at = Number::from(&self.address(index)?);
-        let place = self.state.store.get(sequence).and_then(|value| value.as_seq()?.place(&at));
-        place.ok_or_else(|| End::Undefined(Term::binary(Op::Index, &sequence.term(), &Term::int(at.to_int()))))
+    fn places(&self, Target { var, indices }: &Target) -> Outcome<Vec<usize>> {
+        let (mut whole, mut named, mut places) = (self.state.store.get(var), var.term(), Vec::new());
+        for index in indices {
+            let (at, seq) = (Number::from(&self.address(index)?), whole.and_then(Value::as_seq));
+            named = Term::binary(Op::Index, &named, &Term::int(at.to_int()));
+            let place = seq.and_then(|seq| seq.place(&at)).ok_or_else(|| End::Undefined(named.clone()))?;
+            whole = seq.and_then(|seq| seq.get(place));
+            places.push(place);
+        }
+        Ok(places)
     }
 
     /// The first of `cells` free addresses in a row. By chance they may have been in use before, or adjoin others.
@@ -266,13 +316,20 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    /// In code, to use an unspecified value is a fault.
+    /// Code faults on an unspecified value, unless that is met inside a function.
     fn value(&self, expression: &Term) -> Outcome<Value> {
         let value = self.evaluator.value(expression, &self.state.store);
-        match self.evaluator.take_unspecified().into_iter().next() {
-            Some((undefined, _)) => Err(End::Undefined(undefined)),
-            None => value.ok_or(End::TooBig),
+        let used = self.evaluator.take_unspecified();
+        if !used.is_empty()
+            && self.evaluator.value(&definedness(expression), &self.state.store) == Some(Value::Bool(false))
+        {
+            let is_built_in = |term: &Term| matches!(term.as_app(), Some((Op::Div | Op::Mod | Op::Index, _)));
+            return Err(End::Undefined(
+                used.into_iter().map(|(term, _)| term).find(is_built_in).unwrap_or(expression.clone()),
+            ));
         }
+        self.evaluator.take_unspecified();
+        value.ok_or(End::TooBig)
     }
 
     fn values(&self, expressions: &[Term]) -> Outcome<Vec<Value>> {
@@ -286,6 +343,20 @@ impl<'a> Interpreter<'a> {
     fn test(&mut self, guard: &Term) -> Outcome<bool> {
         self.tick()?;
         Ok(self.value(guard)? == Value::Bool(true))
+    }
+}
+
+/// Changes the element of `whole` that `places` lead to.
+fn put(whole: &mut Value, places: &[usize], value: Value) {
+    match (places.split_first(), whole) {
+        (Some((place, inner)), Value::Seq(seq)) => {
+            let Some(mut element) = seq.get(*place).cloned() else { return };
+            // With its other copy gone, the element can change in place.
+            seq.set(*place, Value::Bool(false));
+            put(&mut element, inner, value);
+            seq.set(*place, element);
+        }
+        (_, whole) => *whole = value,
     }
 }
 

@@ -131,6 +131,7 @@ pub enum End {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Annotation {
     Invariant(Term),
+    Assertion(Term),
     Precondition(Term),
     Postcondition(Term),
 }

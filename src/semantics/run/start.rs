@@ -25,6 +25,8 @@ pub fn start(
 ) -> Found<State> {
     let wanted = Term::and([also.clone(), contract.pre.clone()]);
     let vars = unsettled(contract, given);
+    // A run reads a function with no body in one way, and another reading may have a state where that has none.
+    let is_open = theory.reachable([&wanted]).iter().any(|op| theory.definition(op).is_none());
     let extra = STEPS_PER_PART * size_of(&State { store: given.clone(), ..State::default() });
     let tidy = |(growth, steps)| (Sampler::tidy(SHOWN_SIZE, growth), steps + extra);
     let [small, medium, large] = TIDY_SEARCHES.map(tidy);
@@ -33,6 +35,7 @@ pub fn start(
     for (sampler, steps) in [small, medium].into_iter().chain(random).chain([large]) {
         match Evaluator::new(theory, &Budget::interruptible(steps, interrupt)).sample(&vars, &wanted, given, sampler) {
             Found::Unknown => {}
+            Found::Nothing if is_open => {}
             found => return found,
         }
     }

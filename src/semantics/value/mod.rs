@@ -1,5 +1,6 @@
-//! Values: numbers, truth values, sequences and datatype values. All are cheap to copy.
+//! Values: numbers, truth values, sequences, sets, bags and datatype values. All are cheap to copy.
 
+mod collection;
 mod number;
 mod seq;
 
@@ -10,7 +11,7 @@ pub use number::{Meter, Number, Probes};
 pub use seq::Seq;
 
 use crate::budget::{Budget, Exhausted};
-use crate::logic::{Constructor, Definitions, Int, Kind, Op, Sort, Symbol, Term};
+use crate::logic::{Collection, Constructor, Definitions, Int, Kind, Op, Sort, Symbol, Term};
 
 /// The size of the biggest datatype value that is turned into a term.
 const MOST_LITERAL: usize = 2_000;
@@ -21,6 +22,8 @@ pub enum Value {
     Int(Number),
     Bool(bool),
     Seq(Seq),
+    /// Made by [`Value::collection`].
+    Collection(Collection, Seq),
     Data(Arc<Record>),
 }
 
@@ -76,7 +79,7 @@ impl Value {
                 Some(head) => (Constructor::Cons, vec![head.clone(), Value::Seq(seq.slice(1..seq.len()))]),
             }),
             Value::Data(record) => Some((Constructor::Data(record.constructor.clone()), record.fields.clone())),
-            Value::Int(_) | Value::Bool(_) => None,
+            Value::Int(_) | Value::Bool(_) | Value::Collection(..) => None,
         }
     }
 
@@ -89,6 +92,7 @@ impl Value {
         match sort {
             Sort::Int | Sort::Param(_) => Some(Value::Int(Number::ZERO)),
             Sort::Bool => Some(Value::Bool(false)),
+            Sort::Collection(kind, _) => Some(Value::collection(*kind, [])),
             _ if enclosing.contains(sort) => None,
             _ => {
                 enclosing.push(sort.clone());
@@ -110,6 +114,9 @@ impl Value {
             Kind::Bool(value) => Some(Value::Bool(*value)),
             Kind::App(Op::Neg, args) => Some(Value::int(-Value::of_term(args.first()?)?.as_int()?)),
             Kind::App(Op::SeqLit, args) => Some(Value::Seq(all(args)?.into_iter().collect())),
+            Kind::App(Op::Collect, args) if let Sort::Collection(kind, _) = term.sort() => {
+                Some(Value::collection(*kind, Value::of_term(args.first()?)?.as_seq()?.iter().cloned()))
+            }
             Kind::App(Op::Cons, args) => Some(Value::construct(term.sort(), &Constructor::Cons, all(args)?).0),
             Kind::App(Op::Ctor(symbol), args) => Some(Value::data(term.sort().clone(), symbol.clone(), all(args)?)),
             _ => None,
@@ -119,7 +126,7 @@ impl Value {
     /// The same as [`Value::to_term`], unless the value is nested too deeply to be a term.
     pub fn literal(&self, theory: &Definitions, sort: &Sort) -> Option<Term> {
         let is_shallow = |value: &Value| !matches!(value, Value::Data(_)) || value.size() <= MOST_LITERAL.into();
-        self.as_seq().map_or(is_shallow(self), |seq| seq.iter().all(is_shallow)).then(|| self.to_term(theory, sort))
+        self.members().map_or(is_shallow(self), |seq| seq.iter().all(is_shallow)).then(|| self.to_term(theory, sort))
     }
 
     /// This value as a literal of sort `sort`.
@@ -130,6 +137,11 @@ impl Value {
             Value::Seq(seq) => {
                 let element = sort.element().unwrap_or(&Sort::Int);
                 Term::apply(Op::SeqLit, seq.iter().map(|value| value.to_term(theory, element)).collect(), sort.clone())
+            }
+            Value::Collection(_, members) => {
+                let elements = Value::Seq(members.clone())
+                    .to_term(theory, &Sort::seq(sort.member().cloned().unwrap_or(Sort::Int)));
+                Term::apply(Op::Collect, vec![elements], sort.clone())
             }
             Value::Data(record) => {
                 let constructors = theory.constructors(&record.sort);
@@ -157,15 +169,18 @@ impl Value {
         match (self, sort) {
             (Value::Int(_), Sort::Int | Sort::Param(_)) | (Value::Bool(_), Sort::Bool) => true,
             (Value::Seq(seq), Sort::Seq(element)) => seq.get(0).is_none_or(|first| first.fits(element)),
+            (Value::Collection(kind, all), Sort::Collection(wanted, member)) => {
+                kind == wanted && all.get(0).is_none_or(|first| first.fits(member))
+            }
             (Value::Data(record), _) => record.sort == *sort,
             _ => false,
         }
     }
 
-    /// The length of a sequence, [`Op::SizeOf`] of a datatype value, and otherwise 0.
+    /// The length of a sequence, [`Op::SizeOf`] of a datatype value, set or bag, and otherwise 0.
     pub fn size(&self) -> Number {
         match self {
-            Value::Seq(seq) => seq.len().into(),
+            Value::Seq(seq) | Value::Collection(_, seq) => seq.len().into(),
             Value::Data(record) => record.size.clone(),
             Value::Int(_) | Value::Bool(_) => Number::ZERO,
         }
@@ -177,7 +192,7 @@ impl Value {
         while let Some(value) = pending.pop() {
             let before = pending.len();
             match value {
-                Value::Seq(seq) => pending.extend(seq.iter()),
+                Value::Seq(seq) | Value::Collection(_, seq) => pending.extend(seq.iter()),
                 Value::Data(record) => pending.extend(&record.fields),
                 Value::Int(_) | Value::Bool(_) => continue,
             }
@@ -191,6 +206,9 @@ impl Value {
         match self {
             Value::Int(number) => Value::Int(f(number)),
             Value::Bool(_) => self.clone(),
+            Value::Collection(kind, members) => {
+                Value::collection(*kind, members.iter().map(|value| value.map_numbers(f)).collect::<Vec<_>>())
+            }
             Value::Seq(seq) => Value::Seq(seq.iter().map(|value| value.map_numbers(f)).collect()),
             Value::Data(record) => {
                 let fields = record.fields.iter().map(|value| value.map_numbers(f)).collect();
@@ -204,7 +222,9 @@ impl Value {
         let (mut pair, mut pending) = ((self, other), Vec::new());
         loop {
             match pair {
-                (Value::Seq(a), Value::Seq(b)) if a.len() == b.len() => {
+                (Value::Seq(a), Value::Seq(b)) | (Value::Collection(_, a), Value::Collection(_, b))
+                    if a.len() == b.len() =>
+                {
                     budget.spend(1 + a.len() as u64 / 8)?;
                     pending.extend(a.iter().rev().zip(b.iter().rev()));
                 }
@@ -244,6 +264,11 @@ impl fmt::Display for Value {
                 Ok(Value::Seq(seq)) => {
                     f.write_str("[")?;
                     queue(&mut pending, seq.iter(), "]");
+                }
+                Ok(Value::Collection(kind, members)) => {
+                    let (open, close) = if *kind == Collection::Set { ("{", "}") } else { ("bag([", "])") };
+                    f.write_str(open)?;
+                    queue(&mut pending, members.iter(), close);
                 }
                 Ok(Value::Data(record)) if record.fields.is_empty() => f.write_str(&record.constructor.name)?,
                 Ok(Value::Data(record)) => {

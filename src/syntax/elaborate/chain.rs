@@ -3,8 +3,8 @@
 use std::iter::Peekable;
 
 use super::{Elaborator, Result};
-use crate::logic::{Kind, Op, Quantifier, Sort, Term, Var};
-use crate::syntax::ast::{Expr, ExprKind, Infix, Item};
+use crate::logic::{Folding, Kind, Op, POWER, Quantifier, Sort, Term, Var};
+use crate::syntax::ast::{Expr, ExprKind, Infix, Item, Ranging};
 use crate::syntax::precedence::{COMPARISON, binds_right, level};
 use crate::syntax::{Meaning, Problem, Span};
 
@@ -12,7 +12,7 @@ use crate::syntax::{Meaning, Problem, Span};
 enum Link<'e> {
     Operand(&'e Expr),
     Prefix(&'e Op, Span),
-    /// With `true` for `~>`.
+    /// With `true` for `~>` and `∉`.
     Infix(Op, bool),
 }
 
@@ -41,6 +41,7 @@ impl Elaborator<'_> {
         let gives_bool = |name| self.signature(name).map(|(_, _, result)| result == Sort::Bool);
         match &expr.kind {
             ExprKind::Bool(_) | ExprKind::Emp | ExprKind::Quant(..) => true,
+            ExprKind::Ranged(ranging, ..) => matches!(ranging, Ranging::Quant(_) | Ranging::Fold(Folding::Sep)),
             ExprKind::Call(word, _) => gives_bool(&word.name).unwrap_or(&*word.name == "array"),
             ExprKind::Name(name) if self.bound_value(name).is_some() => false,
             ExprKind::Name(name) => match self.vocabulary.meaning(name) {
@@ -52,6 +53,7 @@ impl Elaborator<'_> {
             ExprKind::Chain(items) => {
                 let logical = |item: &Item| match item {
                     Item::Prefix(op, _) | Item::Infix(Infix::Op(op), _) => level(op) <= COMPARISON,
+                    Item::Infix(Infix::NotIn, _) => true,
                     item => is_heaplet(item),
                 };
                 items.iter().any(logical) || matches!(items.first(), Some(Item::Operand(first)) if inner(first))
@@ -71,6 +73,8 @@ impl Elaborator<'_> {
                 Item::Prefix(op, span) => Link::Prefix(op, *span),
                 Item::Infix(Infix::Holds, _) => Link::Infix(Op::PointsTo, true),
                 Item::Infix(Infix::Op(op), _) => Link::Infix(op.clone(), false),
+                Item::Infix(Infix::NotIn, _) => Link::Infix(Op::Member, true),
+                Item::Infix(Infix::Power, span) => Link::Infix(self.operator(POWER, *span)?, false),
                 Item::Infix(Infix::Star, span) => {
                     let asserts = |item: &Item| match item {
                         Item::Operand(expr) => self.is_assertion(expr, 64),
@@ -112,9 +116,10 @@ impl Elaborator<'_> {
     fn group(&mut self, links: &mut Links<'_>, least: u8) -> Result<(Term, Span)> {
         self.walk.depth += 1;
         let (mut left, mut span) = self.operand(links, least)?;
-        while let Some(Link::Infix(op, partly)) =
+        while let Some(Link::Infix(op, is_varied)) =
             links.next_if(|link| matches!(link, Link::Infix(op, _) if level(op) >= least))
         {
+            let is_member = op == Op::Member;
             let (term, last) = match op {
                 Op::And | Op::Or | Op::Sep => self.connective(op, (left, span), links)?,
                 Op::PointsTo => self.cells((left, span), links)?,
@@ -124,7 +129,11 @@ impl Elaborator<'_> {
                     (self.binary(op, &(left, span), &right)?, right.1)
                 }
             };
-            left = if partly { Term::op(Op::Sep, vec![term, Term::bool(true)]) } else { term };
+            left = match is_varied {
+                true if is_member => term.negated(),
+                true => Term::op(Op::Sep, vec![term, Term::bool(true)]),
+                false => term,
+            };
             span = span.to(last);
             self.count(left.depth(), span)?;
         }
@@ -165,7 +174,7 @@ impl Elaborator<'_> {
 
     /// `a < b <= c` is `a < b && b <= c`.
     fn comparisons(&mut self, mut op: Op, mut left: (Term, Span), links: &mut Links<'_>) -> Result<(Term, Span)> {
-        let compares = |op: &Op| level(op) == COMPARISON && !matches!(op, Op::PointsTo | Op::Array);
+        let compares = |op: &Op| level(op) == COMPARISON && !matches!(op, Op::PointsTo | Op::Array | Op::Member);
         let mut parts = Vec::new();
         loop {
             let right = self.group(links, COMPARISON + 1)?;
@@ -178,13 +187,18 @@ impl Elaborator<'_> {
         }
     }
 
-    fn binary(&mut self, op: Op, (left, left_span): &(Term, Span), (right, right_span): &(Term, Span)) -> Result<Term> {
+    fn binary(&mut self, op: Op, first: &(Term, Span), second: &(Term, Span)) -> Result<Term> {
+        if let Some(term) = self.on_collections(&op, first, second)? {
+            return Ok(term);
+        }
+        let ((left, left_span), (right, right_span)) = (first, second);
         let (left_sort, right_sort) = match op {
             Op::Implies | Op::Iff | Op::Wand => {
                 self.unify(left.sort(), &Sort::Bool, *left_span)?;
                 self.unify(right.sort(), &Sort::Bool, *right_span)?;
                 return Ok(Term::binary(op, left, right));
             }
+            Op::Member => return self.member(first, second),
             Op::Eq | Op::Ne => (left.sort().clone(), left.sort().clone()),
             Op::Cons => (left.sort().clone(), Sort::seq(left.sort().clone())),
             Op::Append => (Sort::seq(self.sorts.fresh()), left.sort().clone()),
@@ -193,7 +207,11 @@ impl Elaborator<'_> {
         };
         self.as_value(left, &left_sort, *left_span)?;
         self.as_value(right, &right_sort, *right_span)?;
-        Ok(Term::binary(op, left, right))
+        Ok(if matches!(op, Op::Fun(_)) {
+            Term::apply(op, vec![left.clone(), right.clone()], Sort::Int)
+        } else {
+            Term::binary(op, left, right)
+        })
     }
 
     /// What follows `|->`: a value, or several in brackets; each may be `_`.

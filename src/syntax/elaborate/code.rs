@@ -7,7 +7,9 @@ use crate::program::{Command, Loop, LoopHead, Program, Specification, Step, Targ
 use crate::syntax::ast::{self, Annotations, Code, CodeKind, Expr, ExprKind, Word};
 use crate::syntax::{Problem, Span, did_you_mean};
 
-const DECLARE: &str = "code uses the inputs, the frame and local variables; `var` declares one";
+pub(super) const DECLARE: &str = "code uses the inputs, the frame and local variables; `var` declares one";
+
+const IN_SCOPE: &str = "only the variables and logical constants that are in scope may stand here";
 
 impl Elaborator<'_> {
     /// An expression of code. Whether it is executable is for the kernel to say.
@@ -31,20 +33,31 @@ impl Elaborator<'_> {
         self.unify(&var.sort, &Sort::Int, word.span).map(|()| var)
     }
 
-    fn assignment(&mut self, (word, index): &(Word, Option<Expr>), value: &Expr) -> Result<(Target, Term)> {
+    fn assignment(&mut self, (word, written): &(Word, Vec<Expr>), value: &Expr) -> Result<(Target, Term)> {
         let var = self.variable(word)?;
-        let Some(index) = index else {
-            let value = self.expression(value, &var.sort)?;
-            return Ok((Target { var, index: None }, value));
-        };
-        let element = self.sorts.fresh();
-        self.unify(&var.sort, &Sort::seq(element.clone()), word.span)?;
-        Ok((Target { var, index: Some(self.expression(index, &Sort::Int)?) }, self.expression(value, &element)?))
+        let (mut sort, mut indices) = (var.sort.clone(), Vec::new());
+        for index in written {
+            let element = self.sorts.fresh();
+            self.unify(&sort, &Sort::seq(element.clone()), word.span)?;
+            indices.push(self.expression(index, &Sort::Int)?);
+            sort = element;
+        }
+        Ok((Target { var, indices }, self.expression(value, &sort)?))
     }
 
     fn command(&mut self, command: &ast::Command) -> Result<Command> {
         Ok(match command {
             ast::Command::Skip => Command::Skip,
+            ast::Command::Assign(targets, values)
+                if let ([(word, indices)], [Expr { kind: ExprKind::Call(callee, args), span }]) =
+                    (&**targets, &**values)
+                    && &*callee.name == "alloc"
+                    && indices.is_empty()
+                    && self.signature(&callee.name).is_none() =>
+            {
+                let [count] = &**args else { return Err(wrong_count(callee, 1, args.len(), *span)) };
+                Command::Alloc { target: self.int_variable(word)?, count: self.expression(count, &Sort::Int)? }
+            }
             ast::Command::Assign(targets, values) => {
                 let pairs = targets.iter().zip(values).map(|(target, value)| self.assignment(target, value));
                 Command::Assign(pairs.collect::<Result<_>>()?)
@@ -60,12 +73,21 @@ impl Elaborator<'_> {
                 let values = values.iter().map(|value| self.expression(value, &Sort::Int)).collect::<Result<_>>()?;
                 Command::Cons { target: self.int_variable(word)?, values }
             }
-            ast::Command::Dispose(address) => Command::Dispose(self.expression(address, &Sort::Int)?),
-            ast::Command::Call(word, args) => self.procedure_call(word, args)?,
+            ast::Command::Dispose(address, None) => Command::Dispose(self.expression(address, &Sort::Int)?),
+            ast::Command::Dispose(address, Some(count)) => Command::Free {
+                address: self.expression(address, &Sort::Int)?,
+                count: self.expression(count, &Sort::Int)?,
+            },
+            ast::Command::Pick(word, from) => {
+                let target = self.variable(word)?;
+                Command::Pick { from: self.closed(DECLARE, |reader| reader.collection(from, &target.sort))?, target }
+            }
+            ast::Command::Assert(claim) => Command::Assert(self.closed(IN_SCOPE, |reader| reader.assertion(claim))?),
+            ast::Command::Call(word, args, with) => self.procedure_call(word, args, with)?,
         })
     }
 
-    fn procedure_call(&mut self, word: &Word, written: &[Expr]) -> Result<Command> {
+    fn procedure_call(&mut self, word: &Word, written: &[Expr], chosen: &[(Word, Expr)]) -> Result<Command> {
         let Some(contract) = self.vocabulary.contract(&word.name) else {
             let known = self.vocabulary.contracts.iter().map(|contract| &*contract.symbol.name);
             let problem = Problem::new(word.span, format!("there is no procedure `{}`", word.name));
@@ -87,7 +109,16 @@ impl Elaborator<'_> {
             }
             args.push(arg);
         }
-        Ok(Command::Call { callee: contract.symbol.clone(), args, changed })
+        distinct(chosen.iter().map(|(name, _)| name))?;
+        let (constants, mut with) = (contract.constants(), Vec::new());
+        for (Word { name, span }, value) in chosen {
+            let Some(constant) = constants.iter().find(|constant| constant.name == *name) else {
+                let problem = Problem::new(*span, format!("`{}` has no logical constant `{name}`", word.name));
+                return Err(problem.help(did_you_mean(name, constants.iter().map(|constant| &*constant.name))));
+            };
+            with.push((name.clone(), self.closed(IN_SCOPE, |reader| reader.value(value, &constant.sort))?));
+        }
+        Ok(Command::Call { callee: contract.symbol.clone(), args, changed, with })
     }
 
     fn guards<'e>(&mut self, guards: impl IntoIterator<Item = &'e Expr>) -> Result<Vec<Term>> {
@@ -177,7 +208,7 @@ impl Elaborator<'_> {
             }
             CodeKind::Local(binders, body) => {
                 let outer: Vec<_> = binders.iter().filter_map(|binder| self.declared(&binder.word.name)).collect();
-                let locals = self.declare_all(binders)?;
+                let locals = self.locals(binders)?;
                 self.walk.block_locals.extend(locals.iter().map(|local| local.name.clone()));
                 let body = self.program(body)?;
                 self.walk.block_locals.truncate(self.walk.block_locals.len() - locals.len());
@@ -207,7 +238,8 @@ impl Elaborator<'_> {
             ast::Step::Pre(pre) => Step::Pre(self.assertion(pre)?),
             ast::Step::Post(post) => Step::Post(self.assertion(post)?),
             ast::Step::Frame(frame) => Step::Frame(self.optional(frame.as_ref())?),
-            ast::Step::Var(binders) => Step::Var(self.declare_all(binders)?),
+            ast::Step::Var(binders) => Step::Var(self.locals(binders)?),
+            ast::Step::Keep(fact) => Step::Keep(self.assertion(fact)?),
             ast::Step::Contract(words) => Step::Contract(self.variables(words)?),
             ast::Step::Open(words) => {
                 Step::Open(distinct(words).map(|()| words.iter().map(|word| word.name.clone()).collect())?)

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::{Context, Elaborator, Result, Signature, distinct};
-use crate::logic::{Datatype, Function, Op, Predicate, Sequent, Sort, Symbol, Term, Var, Variant};
-use crate::program::Contract;
-use crate::syntax::ast::{Binder, Equation, Expr, SortExpr, Spec, Word};
-use crate::syntax::{Problem, Vocabulary};
+use crate::logic::{Datatype, Function, Kind, Op, POWER, Predicate, Sequent, Sort, Symbol, Term, Var, Variant};
+use crate::program::{Contract, Shape};
+use crate::syntax::ast::{Binder, Equation, Expr, SortExpr, Spec, Variants, Word};
+use crate::syntax::vocabulary::DECLARABLE;
+use crate::syntax::{Meaning, OCCURS, Problem, Vocabulary, did_you_mean};
 
 const ONLY_PARAMETERS: &str = "a definition may mention only its parameters; add it to them, or bind it with `exists`";
 
@@ -18,46 +19,109 @@ pub enum Defined {
 }
 
 impl Vocabulary {
-    pub fn read_datatype(&self, word: &Word, variants: &[(Word, Vec<SortExpr>)]) -> Result<Datatype> {
-        if ["int", "bool", "seq"].contains(&&*word.name) {
+    /// Datatypes that may contain one another.
+    pub fn read_datatypes(&self, written: &[Variants]) -> Result<Vec<Arc<Datatype>>> {
+        if let Some((word, _)) = written.iter().find(|(word, _)| ["int", "bool", "seq"].contains(&&*word.name)) {
             return Err(Problem::new(word.span, format!("`{}` is a built-in sort", word.name)));
         }
-        distinct(variants.iter().map(|(word, _)| word))?;
-        let symbol = Symbol { id: self.theory.datatypes.len(), name: word.name.clone() };
+        distinct(written.iter().map(|(word, _)| word))?;
+        distinct(written.iter().flat_map(|(_, variants)| variants).map(|(word, _)| word))?;
+        let symbols =
+            (self.theory.datatypes.len()..).zip(written).map(|(id, (word, _))| Symbol { id, name: word.name.clone() });
+        let stand_in = |symbol: Symbol| {
+            let variants = vec![Variant { symbol: Symbol { id: 0, ..symbol.clone() }, fields: vec![] }];
+            Arc::new(Datatype { symbol, variants })
+        };
         let mut declared = self.clone();
-        let stand_in = Variant { symbol: Symbol { id: 0, name: word.name.clone() }, fields: vec![] };
-        let added = declared.add_datatype(Datatype { symbol: symbol.clone(), variants: vec![stand_in] });
+        let added = declared.add_datatypes(&symbols.clone().map(stand_in).collect::<Vec<_>>());
         debug_assert!(added.is_ok());
         let read = declared.elaborate(Context::default(), |reader| {
-            let variant = |(id, (word, fields)): (usize, &(Word, Vec<SortExpr>))| {
+            let mut variant = |(id, (word, fields)): (usize, &(Word, Vec<SortExpr>))| {
                 let fields = fields.iter().map(|field| reader.sort(field)).collect::<Result<_>>()?;
                 Ok(Variant { symbol: Symbol { id, name: word.name.clone() }, fields })
             };
-            let variants = variants.iter().enumerate().map(variant).collect::<Result<Vec<_>>>()?;
-            reader.only_sort_params_of(&[]).map(|()| variants)
+            let datatype = |(symbol, (_, variants)): (Symbol, &Variants)| {
+                Ok(Arc::new(Datatype {
+                    symbol,
+                    variants: variants.iter().enumerate().map(&mut variant).collect::<Result<_>>()?,
+                }))
+            };
+            let group = symbols.clone().zip(written).map(datatype).collect::<Result<Vec<_>>>()?;
+            reader.only_sort_params_of(&[]).map(|()| group)
         })?;
-        let own = Sort::data(symbol.clone());
-        if read.value.iter().all(|variant| variant.fields.contains(&own)) {
+        let mut lacking: Vec<_> = read.value.iter().zip(written).collect();
+        for _ in written {
+            let sorts: Vec<Sort> = lacking.iter().map(|(it, _)| Sort::data(it.symbol.clone())).collect();
+            lacking.retain(|(it, _)| {
+                it.variants.iter().all(|variant| variant.fields.iter().any(|field| sorts.contains(field)))
+            });
+        }
+        if let Some((_, (word, _))) = lacking.first() {
             let help = "add a constructor that does not contain the datatype itself".to_owned();
             return Err(Problem::new(word.span, format!("`{}` has no finite value", word.name)).help(help));
         }
-        Ok(Datatype { symbol, variants: read.value })
+        Ok(read.value)
     }
 
-    /// The function, whose termination is still to be shown, and its variant.
-    pub fn read_function(&self, equation: &Equation, variant: &[Expr]) -> Result<(Function, Vec<Term>)> {
-        let symbol = Symbol { id: self.theory.functions.len(), name: equation.word.name.clone() };
+    /// Functions defined together, whose termination is still to be shown, each with its variant.
+    pub fn read_functions(&self, equations: &[Equation]) -> Result<Vec<(Function, Vec<Term>)>> {
+        distinct(equations.iter().map(|equation| &equation.word))?;
         let read = self.elaborate(Context::default(), |reader| {
-            let result = reader.sort_or_unknown(equation.result.as_ref())?;
-            let params = reader.announce(equation, Op::Fun(symbol.clone()), result.clone())?;
-            let (body, variant) = reader.body(equation, &params, &result, variant)?;
-            if body.is_spatial() {
-                let help = "define a `pred` to describe a heap".to_owned();
-                return Err(Problem::new(equation.body.span, "a `fun` cannot speak of the heap").help(help));
+            let mut heads = Vec::new();
+            for (id, equation) in (self.theory.functions.len()..).zip(equations) {
+                let (symbol, result) = (
+                    Symbol { id, name: equation.word.name.clone() },
+                    reader.sort_or_unknown(equation.result.as_ref())?,
+                );
+                if [POWER, OCCURS].contains(&&*symbol.name) && self.meaning(&symbol.name).is_some() {
+                    return Err(Problem::new(equation.word.span, "an operator cannot be defined again"));
+                }
+                heads.push((reader.announce(equation, Op::Fun(symbol.clone()), result.clone())?, symbol, result));
             }
-            Ok((Function { symbol: symbol.clone(), params: params.0, result, body: Some(body) }, variant))
+            let function = |((params, symbol, result), equation): ((Parameters, Symbol, Sort), &Equation)| {
+                let Some(written) = &equation.body else {
+                    return Ok((Function { symbol, params: params.0, result, body: None }, vec![]));
+                };
+                let (body, variant) = reader.body(written, &params, &result, &equation.variant)?;
+                if body.is_spatial() {
+                    let help = "define a `pred` to describe a heap".to_owned();
+                    return Err(Problem::new(written.span, "a `fun` cannot speak of the heap").help(help));
+                }
+                Ok((Function { symbol, params: params.0, result, body: Some(body) }, variant))
+            };
+            heads.into_iter().zip(equations).map(function).collect()
         })?;
         Ok(read.value)
+    }
+
+    /// The operator that a word of `executable` names, if it can be computed.
+    pub fn read_executable(&self, word: &Word) -> Result<Op> {
+        let named = |name: &str| match self.meaning(name) {
+            Some(Meaning::Fun(symbol)) => Some(Op::Fun(symbol.clone())),
+            _ => None,
+        };
+        let op = named(&word.name).or_else(|| match &*word.name {
+            "in" => named(OCCURS),
+            name => DECLARABLE.iter().find(|(spelling, _)| *spelling == name).map(|(_, op)| op.clone()),
+        });
+        let Some(op) = op else {
+            let known = self.meanings().into_iter().map(|(name, _)| &**name).chain(DECLARABLE.iter().map(|it| it.0));
+            let help = did_you_mean(&word.name, known)
+                .unwrap_or("the operators are `^`, `in`, `++`, `::`, `slice`, `update` and `if`".to_owned());
+            return Err(Problem::new(
+                word.span,
+                format!("`{}` is no function, and no operator that needs declaring", word.name),
+            )
+            .help(help));
+        };
+        let body = self.theory.definition(&op).map(|(_, body)| body);
+        let searches = |term: &Term| matches!(term.kind(), Kind::Quant(..) | Kind::App(Op::Pred { .. }, _));
+        if body.into_iter().chain(self.theory.bodies(body)).any(|body| body.any(&searches)) {
+            let message =
+                format!("`{}` cannot be computed: its definition rests on a quantifier or a predicate", word.name);
+            return Err(Problem::new(word.span, message));
+        }
+        Ok(op)
     }
 
     /// Predicates defined together, whose positivity is still to be checked.
@@ -96,7 +160,11 @@ impl Vocabulary {
                 ));
             }
             let predicate = |((params, symbol), equation): ((Parameters, Symbol), &Equation)| {
-                let (body, _) = reader.body(equation, &params, &Sort::Bool, &[])?;
+                let written = equation
+                    .body
+                    .as_ref()
+                    .ok_or_else(|| Problem::new(equation.word.span, "a predicate needs a body"))?;
+                let (body, _) = reader.body(written, &params, &Sort::Bool, &[])?;
                 Ok(Predicate { symbol, params: params.0, spatial, body })
             };
             heads.into_iter().zip(equations).map(predicate).collect()
@@ -109,8 +177,17 @@ impl Vocabulary {
         Ok(self.elaborate(Context::default(), read)?.value)
     }
 
-    pub fn read_contract(&self, spec: &Spec) -> Result<Contract> {
-        let symbol = Symbol { id: self.contracts.len(), name: spec.word.name.clone() };
+    /// The contracts of `first` and of those that are joined to it.
+    pub fn read_contracts(&self, first: &Spec) -> Result<Vec<Contract>> {
+        let all = || [first].into_iter().chain(&first.joined);
+        distinct(all().map(|spec| &spec.word))?;
+        (self.contracts.len()..)
+            .zip(all())
+            .map(|(id, spec)| self.read_contract(spec, Symbol { id, name: spec.word.name.clone() }))
+            .collect()
+    }
+
+    fn read_contract(&self, spec: &Spec, symbol: Symbol) -> Result<Contract> {
         let context = Context { locals: Some(&[]), ..Context::default() };
         let read = self.elaborate(context, |reader| {
             let inputs = reader.declare_all(&spec.inputs)?;
@@ -120,6 +197,7 @@ impl Vocabulary {
                     reader.unify(&var.sort, &input.sort, word.span)?;
                 }
             }
+            let shapes = [reader.shapes(&spec.inputs, &inputs)?, reader.shapes(&spec.frame, &frame)?].concat();
             // On entry `old(x)` is x itself, so the entry values are declared only for the postcondition.
             let pre = reader.assertion(&spec.pre)?;
             frame.iter().for_each(|var| drop(reader.declare(var.old())));
@@ -127,10 +205,19 @@ impl Vocabulary {
             frame.iter().for_each(|var| drop(reader.walk.named.remove(&var.old().name)));
             let reason = "a variant may mention only what the specification does";
             let variant = reader.closed(reason, |reader| reader.variant(&spec.variant))?;
-            Ok(Contract { symbol: symbol.clone(), inputs, frame, pre, post, variant })
+            let mut facts: Vec<Term> = shapes.iter().flat_map(Shape::facts).collect();
+            let pre = with_facts(&facts, pre);
+            facts.retain(|fact| fact.mentions_any(&frame));
+            Ok(Contract { symbol: symbol.clone(), inputs, frame, shapes, pre, post: with_facts(&facts, post), variant })
         })?;
         Ok(read.value)
     }
+}
+
+fn with_facts(facts: &[Term], assertion: Term) -> Term {
+    let mut seen: rustc_hash::FxHashSet<&Term> = assertion.conjuncts().into_iter().collect();
+    let new: Vec<Term> = facts.iter().filter(|fact| seen.insert(fact)).cloned().collect();
+    if new.is_empty() { assertion } else { Term::and(new.into_iter().chain([assertion])) }
 }
 
 /// A definition's parameters, and the scope that they make for its body.
@@ -147,15 +234,15 @@ impl Elaborator<'_> {
 
     fn body(
         &mut self,
-        equation: &Equation,
+        written: &Expr,
         params: &Parameters,
         result: &Sort,
         variant: &[Expr],
     ) -> Result<(Term, Vec<Term>)> {
         self.walk.bound = params.1.take();
         self.closed(ONLY_PARAMETERS, |reader| {
-            let body = reader.term(&equation.body)?;
-            reader.unify(body.sort(), result, equation.body.span)?;
+            let body = reader.term(written)?;
+            reader.unify(body.sort(), result, written.span)?;
             let sorts: Vec<&Sort> = params.0.iter().map(|param| &param.sort).chain([result]).collect();
             reader.only_sort_params_of(&sorts)?;
             // A measure that called the function itself would rest on what it is to show.
@@ -179,10 +266,14 @@ impl Elaborator<'_> {
 
     pub(super) fn variant(&mut self, parts: &[Expr]) -> Result<Vec<Term>> {
         let read = |part: &Expr| match self.any_value(part)? {
-            term if self.first_walk || matches!(term.sort(), Sort::Int | Sort::Seq(_) | Sort::Data(_)) => Ok(term),
+            term if self.first_walk
+                || matches!(term.sort(), Sort::Int | Sort::Seq(_) | Sort::Collection(..) | Sort::Data(_)) =>
+            {
+                Ok(term)
+            }
             _ => Err(Problem::new(
                 part.span,
-                "a variant is an integer, a sequence, a datatype value or a tuple of these",
+                "a variant is an integer, a sequence, a set, a bag, a datatype value or a tuple of these",
             )),
         };
         parts.iter().map(read).collect()

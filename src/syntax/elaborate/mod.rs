@@ -5,8 +5,11 @@
 
 mod chain;
 mod code;
+mod collections;
 mod definition;
 mod pattern;
+mod ranged;
+mod shapes;
 mod sorts;
 mod term;
 
@@ -121,6 +124,8 @@ impl Elaborator<'_> {
     fn sort(&mut self, sort: &SortExpr) -> Result<Sort> {
         match sort {
             SortExpr::Seq(element) => Ok(Sort::seq(self.sort(element)?)),
+            SortExpr::Collection(kind, member) => Ok(Sort::Collection(*kind, self.sort(member)?.into())),
+            SortExpr::Array(word, _) => Err(shapes::misplaced(word)),
             SortExpr::Param(word) => {
                 self.walk.sort_params.push((word.name.clone(), word.span));
                 Ok(Sort::Param(word.name.clone()))
@@ -129,9 +134,10 @@ impl Elaborator<'_> {
                 ("int", _) => Ok(Sort::Int),
                 ("bool", _) => Ok(Sort::Bool),
                 (_, Some(datatype)) => Ok(Sort::data(datatype.symbol.clone())),
+                ("nat", None) => Err(shapes::misplaced(word)),
                 (name, None) => {
                     let datatypes = self.vocabulary.theory.datatypes.iter().map(|datatype| &*datatype.symbol.name);
-                    let help = did_you_mean(name, datatypes.chain(["int", "bool", "seq"]));
+                    let help = did_you_mean(name, datatypes.chain(["int", "bool", "seq", "nat"]));
                     Err(Problem::new(word.span, format!("there is no sort `{name}`")).help(help))
                 }
             },
@@ -213,7 +219,7 @@ impl Elaborator<'_> {
     fn declare_all(&mut self, binders: &[Binder]) -> Result<Vec<Var>> {
         distinct(binders.iter().map(|binder| &binder.word))?;
         let declare = |binder: &Binder| {
-            let sort = self.sort_or_unknown(binder.sort.as_ref())?;
+            let sort = self.shaped_sort(binder)?;
             Ok(self.declare(Var::new(binder.word.name.clone(), sort)))
         };
         binders.iter().map(declare).collect()
@@ -225,7 +231,11 @@ impl Elaborator<'_> {
             return Some(var.clone());
         }
         let var = self.context.vars.iter().rev().find(|var| var.name == *name)?;
-        let sort = if self.context.unsorted.contains(name) { self.sorts.fresh() } else { var.sort.clone() };
+        let sort = if self.context.unsorted.contains(name) {
+            shapes::of_elements(&var.sort, self.sorts.fresh())
+        } else {
+            var.sort.clone()
+        };
         Some(self.declare(Var::new(name.clone(), sort)))
     }
 

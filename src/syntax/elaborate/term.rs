@@ -2,12 +2,12 @@
 
 use super::{Elaborator, Result};
 use crate::limits::{TERM_DEPTH, TERM_SIZE};
-use crate::logic::{Kind, Name, Op, Sort, Subst, Term, Var};
+use crate::logic::{Name, Op, Sort, Subst, Term, Var};
 use crate::program::Redex;
 use crate::syntax::ast::{Expr, ExprKind, Word};
 use crate::syntax::{Meaning, Problem, Span, did_you_mean};
 
-const BUILT_IN: [&str; 4] = ["len", "array", "old", "sizeof"];
+const BUILT_IN: [&str; 7] = ["len", "array", "old", "sizeof", "size", "set", "bag"];
 
 impl Elaborator<'_> {
     pub fn assertion(&mut self, expr: &Expr) -> Result<Term> {
@@ -93,12 +93,9 @@ impl Elaborator<'_> {
                 self.unify(term.sort(), &sort, inner.span)?;
                 term
             }
-            ExprKind::Quant(quantifier, binders, body) => {
-                let outer = self.walk.bound.len();
-                let (vars, body) = (self.bind_all(binders)?, self.assertion(body)?);
-                self.walk.bound.truncate(outer);
-                Term::new(Kind::Quant(*quantifier, vars, body), Sort::Bool)
-            }
+            ExprKind::Quant(quantifier, binders, body) => self.quantified(*quantifier, binders, None, body)?,
+            ExprKind::Ranged(ranging, binders, range, body) => self.ranged(*ranging, binders, range, body)?,
+            ExprKind::Braces(items) => self.braces(items, expr.span)?,
             ExprKind::If(condition, yes, no) => {
                 let args = vec![self.value(condition, &Sort::Bool)?, self.term(yes)?, self.term(no)?];
                 self.unify(args[2].sort(), args[1].sort(), no.span)?;
@@ -210,7 +207,10 @@ impl Elaborator<'_> {
 
     fn call(&mut self, word: &Word, args: &[Expr], span: Span) -> Result<Term> {
         let (op, mut sorts, result) = match (self.signature(&word.name), &*word.name, args) {
+            (Some((op, ..)), "count", [value, whole]) if self.is_count(&op) => return self.copies(op, value, whole),
             (Some(signature), ..) => signature,
+            (None, "size" | "set" | "bag", [inner]) => return self.of_members(word, inner),
+            (None, "size" | "set" | "bag", _) => return Err(wrong_count(word, 1, args.len(), span)),
             (None, "old", [inner]) => return self.old(inner, span),
             (None, "old", _) => return Err(wrong_count(word, 1, args.len(), span)),
             (None, "sizeof", [inner]) => return self.size_of(inner),
@@ -250,14 +250,15 @@ impl Elaborator<'_> {
         value
     }
 
-    fn undefined(&self, word: &Word) -> Problem {
+    pub(super) fn undefined(&self, word: &Word) -> Problem {
         let known = self.vocabulary.meanings().into_iter().map(|(name, _)| &**name).chain(BUILT_IN);
         let help = match &*word.name {
             "cons" => Some("`cons` allocates, so it stands alone: `x := cons(e, …)`".to_owned()),
+            "alloc" => Some("`alloc` allocates, so it stands alone: `x := alloc(n)`".to_owned()),
             name if self.vocabulary.meaning(name).is_some() => Some("an abbreviation takes no arguments".to_owned()),
             name if self.vocabulary.contract(name).is_some() => Some(format!("a procedure is run by `call {name}(…)`")),
             name => did_you_mean(name, known).or_else(|| {
-                Some("a definition comes before its uses; `and` joins predicates that use each other".to_owned())
+                Some("a definition comes before its uses; `and` joins definitions that use each other".to_owned())
             }),
         };
         Problem::new(word.span, format!("there is no function or predicate `{}`", word.name)).help(help)

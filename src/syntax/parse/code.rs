@@ -6,7 +6,7 @@ use nom::multi::separated_list1;
 use nom::sequence::{delimited, preceded, separated_pair, terminated};
 
 use super::input::{Input, Parsed, after, commas, fail, need, nested, token, until, word};
-use super::term::{atom, binder, indexed, term, variant};
+use super::term::{atom, binder, indexed, indices, term, variant};
 use crate::syntax::ast::{Annotations, Code, CodeKind, Command, Expr, Word};
 use crate::syntax::token::Class;
 use crate::syntax::{Problem, Span};
@@ -26,14 +26,29 @@ pub fn at_keyword(input: Input<'_>, name: &str) -> bool {
     input.at(name) && ![":=", ",", ":"].iter().any(|mark| input.advance().at(mark))
 }
 
+fn at_pick(input: Input<'_>) -> bool {
+    input.advance().at(":") && input.advance().advance().at("in")
+}
+
 pub fn command(input: Input<'_>) -> Parsed<'_, Command> {
     let keyword = |name| at_keyword(input, name) && !input.advance().at("[");
     if keyword("skip") {
         Ok((input.advance(), Command::Skip))
     } else if keyword("dispose") {
-        term.map(Command::Dispose).parse(input.advance())
+        (term, after(",", term)).map(|(address, count)| Command::Dispose(address, count)).parse(input.advance())
     } else if keyword("call") {
-        (word, arguments).map(|(callee, args)| Command::Call(callee, args)).parse(input.advance())
+        let chosen = after("with", commas(|input| separated_pair(word, need(":="), term).parse(input)));
+        (word, arguments, chosen)
+            .map(|(callee, args, with)| Command::Call(callee, args, with.unwrap_or_default()))
+            .parse(input.advance())
+    } else if keyword("assert") {
+        term.map(Command::Assert).parse(input.advance())
+    } else if input.at("{") {
+        terminated(term, need("}")).map(Command::Assert).parse(input.advance())
+    } else if at_pick(input) {
+        separated_pair(word, (token(":"), token("in")), term)
+            .map(|(target, from)| Command::Pick(target, from))
+            .parse(input)
     } else if input.at("@") {
         let (input, cell) = address(input)?;
         let (input, value) = preceded(need(":="), term).parse(bracketed(input, &cell)?.0)?;
@@ -56,7 +71,7 @@ fn bracketed<'a>(input: Input<'a>, cell: &Expr) -> Parsed<'a, ()> {
 }
 
 fn assignment(start: Input<'_>) -> Parsed<'_, Command> {
-    let target = |input| (word, after("[", terminated(term, need("]")))).parse(input);
+    let target = |input| (word, indices).parse(input);
     let (input, mut targets) = terminated(commas(target), need(":=")).parse(start)?;
     let allocates = input.at("cons") && input.advance().at("(");
     if !allocates && !input.at("@") {
@@ -67,7 +82,7 @@ fn assignment(start: Input<'_>) -> Parsed<'_, Command> {
         }
         return Ok((rest, Command::Assign(targets, values)));
     }
-    let (Some((target, None)), true) = (targets.pop(), targets.is_empty()) else {
+    let Some((target, _)) = targets.pop().filter(|(_, indices)| indices.is_empty() && targets.is_empty()) else {
         return fail(Problem::new(start.until(input), "a lookup or `cons` assigns one plain variable"));
     };
     if allocates {
@@ -153,7 +168,7 @@ fn statement(start: Input<'_>) -> Parsed<'_, Code> {
         terminated(program, close(")")).map(|code| code.kind).parse(input)?
     } else if start.at("[") || start.at("⟦") {
         conditions.map(|(pre, post)| CodeKind::Hole(None, pre, post)).parse(start)?
-    } else if let Some((input, frame)) = frame(start) {
+    } else if let Some((input, frame)) = frame(start).filter(|_| !at_pick(start)) {
         let (rest, (pre, post)) = conditions(input)?;
         (rest, CodeKind::Hole(Some(frame), pre, post))
     } else {
@@ -162,19 +177,34 @@ fn statement(start: Input<'_>) -> Parsed<'_, Code> {
     Ok((rest, Code { kind, span: start.until(rest) }))
 }
 
-/// Statements with `;` between. One more `;` before the end of a block does no harm.
+/// Statements with `;` between. One more `;` before the end of a block does no harm,
+/// and `{P}` needs none on either side.
 pub fn program(input: Input<'_>) -> Parsed<'_, Code> {
     nested(input, |start| {
         let ends_block =
             |input: Input<'_>| ["od", "fi", "else", "end", "|", ")"].iter().any(|end| at_keyword(input, end));
         let (mut input, first) = statement(start)?;
+        let is_inside = start.depth > 1;
         let mut parts = vec![first];
-        while input.at(";") {
-            input = input.advance();
+        loop {
+            let is_braced = parts.last().is_some_and(|last| input.source[last.span.start..].starts_with('{'));
+            // At the start of a line `while` may begin the next step, but then it is no statement.
+            let is_code = |input: Input<'_>| {
+                !input.at_boundary()
+                    || ["if", "while", "var", "call", "dispose", "skip"].iter().any(|word| input.at(word))
+            };
+            if !(input.at(";") || input.at("{") || (is_braced && is_code(input))) {
+                break;
+            }
+            let is_optional = !input.at(";") && input.at_boundary();
+            input = if input.at(";") { input.advance() } else { input };
             if ends_block(input) || at_keyword(input, "qed") {
                 break;
             }
-            let (rest, part) = statement(input)?;
+            let (rest, part) = match statement(input) {
+                Err(_) if is_optional && !is_inside => break,
+                parsed => parsed?,
+            };
             input = rest;
             parts.push(part);
         }

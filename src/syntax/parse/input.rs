@@ -116,6 +116,12 @@ impl<'a> Input<'a> {
             "switch" => !rest.at_line_end() && is_word && !INFIX.contains(&next.text),
             "change" => !rest.at_line_end() && (next.class == Class::Number || rest.at("inv") || rest.at("variant")),
             "question" => next.class == Class::Number,
+            "keep" | "executable" => {
+                let starts = ["(", "[", "{", "∅", "!", "forall", "exists", "^", "++", "::"].contains(&next.text)
+                    && next.span.start > rest.end;
+                !rest.at_line_end()
+                    && (starts || next.class == Class::Number || (is_word && !INFIX.contains(&next.text)))
+            }
             name => command(name).is_some(),
         }
     }
@@ -160,7 +166,7 @@ pub fn need<'a>(text: &'static str) -> impl Fn(Input<'a>) -> Parsed<'a, ()> {
     move |input| token(text)(input).or_else(|_| input.expected(&format!("`{text}`")))
 }
 
-const INFIX: [&str; 4] = ["and", "or", "div", "mod"];
+pub const INFIX: [&str; 4] = ["and", "or", "div", "mod"];
 
 /// The words that can start a term, and so cannot name a variable.
 pub const RESERVED: &[&str] = &["true", "false", "emp", "null", "not", "if", "match", "exists", "forall", "_"];

@@ -11,29 +11,30 @@ use super::code::{annotations, at_keyword, command, conditions, program};
 use super::file_name::path;
 use super::input::{Input, Parsed, after, commas, fail, need, optional, token, until, word};
 use super::question::question;
-use super::term::{at_equation, atom, binder, sort, term, variant};
-use crate::logic::Name;
-use crate::syntax::ast::{Binder, Command, Equation, Expr, ExprKind, Line, Part, Query, SortExpr, Spec, Step, Word};
-use crate::syntax::token::Class;
-use crate::syntax::{COMMANDS, Group, Problem, did_you_mean};
+use super::term::{at_equation, at_joined, atom, binder, sort, term, variant};
+use crate::logic::{Name, POWER};
+use crate::syntax::ast::{
+    Binder, Command, Equation, Expr, ExprKind, Line, Part, Query, SortExpr, Spec, Step, Variants, Word,
+};
+use crate::syntax::token::{Class, Token};
+use crate::syntax::{COMMANDS, Group, OCCURS, Problem, did_you_mean};
 
 pub fn line(start: Input<'_>) -> Parsed<'_, Line> {
     let input = start.advance();
     match start.peek().text {
         _ if start.peek().class != Class::Word => unknown(start),
-        "datatype" => {
-            let fields = after("(", until(")", field)).map(Option::unwrap_or_default);
-            let variants = preceded((need(":="), opt(token("|"))), separated_list1(token("|"), (word, fields)));
-            (word, variants).map(|(word, variants)| Line::Datatype(word, variants)).parse(input)
-        }
-        "fun" => (equation, variant).map(|(equation, variant)| Line::Fun(equation, variant)).parse(input),
-        "pred" => separated_list1(conjoined, equation).map(Line::Pred).parse(input),
+        "datatype" => separated_list1(joined("datatype"), datatype).map(Line::Datatype).parse(input),
+        "fun" => separated_list1(joined("fun"), function).map(Line::Fun).parse(input),
+        "pred" => separated_list1(conjoined, |input| equation(input, false)).map(Line::Pred).parse(input),
+        "executable" if !is_assigned(start) => commas(operation).map(Line::Executable).parse(input),
         "let" => {
             separated_pair(word, need(":="), term).map(|(word, body)| Line::Let(word, Arc::new(body))).parse(input)
         }
         "import" => path.map(Line::Import).parse(input),
         "load" => path.map(Line::Load).parse(input),
-        "spec" => spec.map(Line::Spec).parse(input),
+        "spec" => (spec, nom::multi::many0(preceded(joined("spec"), spec)))
+            .map(|(first, joined)| Line::Spec(Spec { joined, ..first }))
+            .parse(input),
         "lemma" => separated_pair(word, need(":"), entailment)
             .map(|(word, (left, right))| Line::Lemma(word, left, right))
             .parse(input),
@@ -119,6 +120,7 @@ fn step(start: Input<'_>) -> Parsed<'_, Step> {
         "post" => term.map(Step::Post).parse(input),
         "frame" => optional(input, term).map(|(rest, frame)| (rest, Step::Frame(frame))),
         "var" => commas(binder).map(Step::Var).parse(input),
+        "keep" if !is_assigned(start) => term.map(Step::Keep).parse(input),
         "contract" => commas(word).map(Step::Contract).parse(input),
         "hoare" => program.map(Step::Hoare).parse(input),
         "refinement" => program.map(Step::Refinement).parse(input),
@@ -228,10 +230,43 @@ fn parameters(input: Input<'_>) -> Parsed<'_, Vec<Binder>> {
     after("(", until(")", binder)).map(Option::unwrap_or_default).parse(input)
 }
 
-fn equation(input: Input<'_>) -> Parsed<'_, Equation> {
-    (word, parameters, after(":", sort), preceded(need(":="), term))
-        .map(|(word, params, result, body)| Equation { word, params, result, body })
-        .parse(input)
+fn datatype(input: Input<'_>) -> Parsed<'_, Variants> {
+    let fields = after("(", until(")", field)).map(Option::unwrap_or_default);
+    (word, preceded((need(":="), opt(token("|"))), separated_list1(token("|"), (word, fields)))).parse(input)
+}
+
+/// The name of a function, or the symbol of an operator.
+fn operation(input: Input<'_>) -> Parsed<'_, Word> {
+    let Token { class: Class::Word | Class::Symbol, text, span, .. } = input.peek() else {
+        return input.expected("a function or an operator");
+    };
+    Ok((input.advance(), Word { name: (*text).into(), span: *span }))
+}
+
+fn equation(start: Input<'_>, is_function: bool) -> Parsed<'_, Equation> {
+    // The prelude defines two operators, as `fun ^(x, n)` and `fun ∈(x, A)`.
+    let symbol = &start.source[start.peek().span.start..start.peek().span.end];
+    let (input, word) = match is_function && [POWER, OCCURS].contains(&symbol) {
+        true => (start.advance(), Word { name: symbol.into(), span: start.peek().span }),
+        false => word(start)?,
+    };
+    let (input, (params, result)) = (parameters, after(":", sort)).parse(input)?;
+    let is_declared = is_function && result.is_some() && !input.at(":=") && (input.at_line_end() || input.at("and"));
+    let (rest, body) = nom::combinator::cond(!is_declared, preceded(need(":="), term)).parse(input)?;
+    Ok((rest, Equation { word, params, result, body, variant: vec![] }))
+}
+
+fn function(input: Input<'_>) -> Parsed<'_, Equation> {
+    (|input| equation(input, true), variant).map(|(equation, variant)| Equation { variant, ..equation }).parse(input)
+}
+
+/// The `and fun`, `and datatype` or `and spec` before one more of that kind. Only a specification needs the second word.
+fn joined<'a>(kind: &'static str) -> impl Fn(Input<'a>) -> Parsed<'a, ()> {
+    move |input| match token("and")(input)? {
+        (rest, ()) if at_joined(input, kind) => Ok((rest.advance(), ())),
+        (rest, ()) if kind != "spec" && at_equation(rest) && !rest.at("pred") => Ok((rest, ())),
+        (rest, ()) => rest.expected(&format!("`{kind}` and a name")),
+    }
 }
 
 /// The `and` or `and pred` between mutually recursive predicates.
@@ -260,5 +295,5 @@ fn spec(input: Input<'_>) -> Parsed<'_, Spec> {
     let (input, frame) =
         if input.peek().class == Class::Symbol { (input, vec![]) } else { commas(framed).parse(input)? };
     let (input, ((pre, post), variant)) = preceded(need(":"), (conditions, variant)).parse(input)?;
-    Ok((input, Spec { word, inputs, frame, pre, post, variant }))
+    Ok((input, Spec { word, inputs, frame, pre, post, variant, joined: vec![] }))
 }

@@ -52,7 +52,7 @@ fn forbidden(input: Input<'_>) -> Parsed<'_, Name> {
         word => word,
     };
     let steps = COMMANDS.iter().filter(|info| matches!(info.group, Group::Step | Group::Proof)).map(|info| info.name);
-    let known = steps.chain(["cons", "@"]).chain(OPERATORS.iter().map(|(spelling, _)| *spelling));
+    let known = steps.chain(["cons", "alloc", "@", "^"]).chain(OPERATORS.iter().map(|(spelling, _)| *spelling));
     if known.clone().any(|other| other == word) {
         return Ok((input.advance(), word.into()));
     }

@@ -5,10 +5,10 @@ use nom::combinator::{cond, opt};
 use nom::multi::separated_list1;
 use nom::sequence::{delimited, preceded, separated_pair, terminated};
 
-use super::input::{Input, Parsed, after, commas, fail, need, nested, token, until, word};
+use super::input::{INFIX, Input, Parsed, after, commas, fail, need, nested, token, until, word};
 use crate::limits::{CHAIN, DIGITS};
-use crate::logic::{Op, Quantifier};
-use crate::syntax::ast::{Binder, Expr, ExprKind, Infix, Item, SortExpr, Word};
+use crate::logic::{Collection, Folding, Op, Quantifier};
+use crate::syntax::ast::{Binder, Expr, ExprKind, Infix, Item, Ranging, SortExpr, Word};
 use crate::syntax::token::Class;
 use crate::syntax::{Problem, Span};
 
@@ -23,9 +23,28 @@ pub fn sort(input: Input<'_>) -> Parsed<'_, SortExpr> {
         Class::Word if first.is("seq") => nested(input.advance(), |input| {
             delimited(need("<"), sort, need(">")).map(|element| SortExpr::Seq(Box::new(element))).parse(input)
         }),
+        Class::Word if (first.is("set") || first.is("bag")) && input.advance().at("<") => {
+            nested(input.advance(), |input| {
+                let kind = if first.is("set") { Collection::Set } else { Collection::Bag };
+                delimited(need("<"), sort, need(">"))
+                    .map(|member| SortExpr::Collection(kind, Box::new(member)))
+                    .parse(input)
+            })
+        }
+        Class::Word if first.is("array") && input.advance().at("[") => {
+            (word, indices).map(|(word, lengths)| SortExpr::Array(word, lengths)).parse(input)
+        }
         Class::Word => word.map(SortExpr::Named).parse(input),
         _ => input.expected("a sort, such as `int` or `seq<int>`"),
     }
+}
+
+/// Any number of terms, each in square brackets.
+pub fn indices(input: Input<'_>) -> Parsed<'_, Vec<Expr>> {
+    let (input, Some(first)) = after("[", terminated(term, need("]"))).parse(input)? else {
+        return Ok((input, vec![]));
+    };
+    nested(input, indices).map(|(rest, others)| (rest, [vec![first], others].concat()))
 }
 
 /// `x` or `x: sort`.
@@ -73,11 +92,21 @@ pub fn at_equation(input: Input<'_>) -> bool {
     name.peek().class == Class::Word && rest.at(":=")
 }
 
+/// Whether `and` comes next with another definition or specification, which starts with the word `kind`.
+pub fn at_joined(input: Input<'_>, kind: &str) -> bool {
+    let name = input.advance().advance();
+    let is_name = name.peek().class == Class::Word && ![CLOSING, &INFIX].concat().contains(&name.peek().text);
+    input.at("and") && input.advance().at(kind) && is_name && !name.at_line_end()
+}
+
 fn infix(input: Input<'_>) -> Option<Infix> {
     let token = input.peek();
     Some(Infix::Op(match token.text {
         _ if !matches!(token.class, Class::Word | Class::Symbol) => return None,
-        "and" if at_equation(input.advance()) => return None,
+        "and" if at_equation(input.advance()) || at_joined(input, "fun") || at_joined(input, "spec") => return None,
+        "^" => return Some(Infix::Power),
+        "∉" => return Some(Infix::NotIn),
+        "in" => Op::Member,
         "*" => return Some(Infix::Star),
         "~>" => return Some(Infix::Holds),
         "<==>" => Op::Iff,
@@ -172,6 +201,32 @@ pub fn indexed(input: Input<'_>, base: Expr) -> Parsed<'_, Expr> {
     })
 }
 
+/// The word and the variables that follow the bracket of `(sum i, j : RANGE : E)`, if they come next.
+fn ranging(start: Input<'_>) -> Option<(Input<'_>, Ranging, Vec<Binder>)> {
+    let mut input = start.advance();
+    let kind = match start.peek().text {
+        "sum" | "Σ" => Ranging::Fold(Folding::Sum),
+        "product" | "Π" => Ranging::Fold(Folding::Product),
+        "max" => Ranging::Fold(Folding::Max),
+        "min" => Ranging::Fold(Folding::Min),
+        "sep" | "**" => Ranging::Fold(Folding::Sep),
+        // `#` is read as `::`.
+        "count" | "::" => Ranging::Count,
+        // In `(forall x : int. P)` the colon is that of a sort.
+        "forall" if bound_variables(input).is_err() => Ranging::Quant(Quantifier::Forall),
+        "exists" if bound_variables(input).is_err() => Ranging::Quant(Quantifier::Exists),
+        _ => return None,
+    };
+    let mut vars = Vec::new();
+    while (vars.is_empty() || !input.at(":")) && vars.len() < crate::limits::NESTING {
+        let (rest, word) =
+            terminated(word, opt(token(","))).parse(input).ok().filter(|_| !INFIX.contains(&input.peek().text))?;
+        vars.push(Binder { word, sort: None });
+        input = rest;
+    }
+    input.at(":").then(|| (input.advance(), kind, vars))
+}
+
 pub fn atom(start: Input<'_>) -> Parsed<'_, Expr> {
     let (first, input) = (start.peek(), start.advance());
     let (rest, kind) = match (first.class, first.text) {
@@ -201,6 +256,12 @@ pub fn atom(start: Input<'_>) -> Parsed<'_, Expr> {
             .parse(start)?,
         (Class::Word, name) => (input, ExprKind::Name(name.into())),
         (Class::Symbol, "[") => until("]", term).map(ExprKind::List).parse(input)?,
+        (Class::Symbol, "{") => until("}", term).map(ExprKind::Braces).parse(input)?,
+        (Class::Symbol, "∅") => (input, ExprKind::Braces(vec![])),
+        (Class::Symbol, "(") if let Some((input, kind, vars)) = ranging(input) => {
+            let (rest, (range, term)) = terminated(separated_pair(boxed, need(":"), boxed), need(")")).parse(input)?;
+            (rest, ExprKind::Ranged(kind, vars, range, term))
+        }
         (Class::Symbol, "(") => terminated((commas(term), after(":", sort)), need(")"))
             .map(|(mut parts, sort)| {
                 let span = start.peek().span;

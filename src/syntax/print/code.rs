@@ -2,7 +2,7 @@
 
 use super::{Doc, Mark, Printer, filled, keyword, text};
 use crate::logic::{Lemma, Op, Sequent, Sort, Term, Var};
-use crate::program::{Command, Contract, Loop, LoopHead, Program, Redex, Specification, Step, Target};
+use crate::program::{Command, Contract, Loop, LoopHead, Program, Redex, Shape, Specification, Step};
 
 fn names(vars: &[Var]) -> Doc {
     filled(vars.iter().map(|var| text(&*var.name)), ",")
@@ -14,8 +14,14 @@ fn block(head: Doc, body: Doc) -> Doc {
 }
 
 impl Printer<'_> {
-    fn declarations(&self, vars: &[Var]) -> Doc {
-        filled(vars.iter().map(|var| self.binder(var, var.sort == Sort::Int)), ",")
+    fn declarations(&self, vars: &[Var], shapes: &[Shape]) -> Doc {
+        let declared = |var: &Var| match shapes.iter().find(|shape| shape.var == *var).map(|shape| &*shape.lengths) {
+            None => self.binder(var, var.sort == Sort::Int),
+            Some([]) => text(format!("{}: nat", var.name)),
+            Some(lengths) => text(format!("{}: array", var.name))
+                .append(Doc::concat(lengths.iter().map(|it| text("[").append(self.guard(it)).append("]")))),
+        };
+        filled(vars.iter().map(declared), ",")
     }
 
     pub fn command(&self, command: &Command) -> Doc {
@@ -26,12 +32,8 @@ impl Printer<'_> {
         match command {
             Command::Skip => keyword("skip"),
             Command::Assign(pairs) => {
-                let target = |Target { var, index }: &Target| match index {
-                    Some(index) => Term::binary(Op::Index, &var.term(), index),
-                    None => var.term(),
-                };
                 let (targets, values): (Vec<_>, Vec<_>) =
-                    pairs.iter().map(|(to, value)| (target(to), value.clone())).unzip();
+                    pairs.iter().map(|(to, value)| (to.term(), value.clone())).unzip();
                 plain.terms(&targets).append(" := ").append(plain.terms(&values).nest(2))
             }
             Command::Lookup { target, address } => assigned(target).append("@").append(plain.atom(address)),
@@ -40,8 +42,20 @@ impl Printer<'_> {
             }
             Command::Cons { target, values } => assigned(target).append(applied(keyword("cons"), values)),
             Command::Dispose(address) => keyword("dispose ").append(plain.term(address)),
-            Command::Call { callee, args, .. } => {
-                keyword("call ").append(applied(text(&*callee.name).annotate(Mark::Defined), args))
+            Command::Alloc { target, count } => {
+                assigned(target).append(applied(keyword("alloc"), std::slice::from_ref(count)))
+            }
+            Command::Free { address, count } => {
+                keyword("dispose ").append(plain.terms(&[address.clone(), count.clone()]))
+            }
+            Command::Pick { target, from } => {
+                text(format!("{} {} ", target.name, self.spelling(":in", ":∈"))).append(plain.term(from))
+            }
+            Command::Assert(claim) => text("{").append(self.term(claim).nest(1)).append("}").annotate(Mark::Annotation),
+            Command::Call { callee, args, with, .. } => {
+                let chosen = with.iter().map(|(name, value)| text(format!("{name} := ")).append(self.term(value)));
+                let with = (!with.is_empty()).then(|| keyword(" with ").append(filled(chosen, ",").nest(2)));
+                keyword("call ").append(applied(text(&*callee.name).annotate(Mark::Defined), args)).append(with)
             }
         }
     }
@@ -111,10 +125,11 @@ impl Printer<'_> {
                 keyword("if").append(Doc::hardline()).append(self.arms(arms)).append(keyword("fi"))
             }
             Program::While(iteration) => self.iteration(iteration),
-            Program::Local(vars, body) => {
-                block(keyword("var ").append(self.declarations(vars)).append(keyword(" in")), self.program(body))
-                    .append(keyword("end"))
-            }
+            Program::Local(vars, body) => block(
+                keyword("var ").append(self.declarations(vars, &vars.shapes)).append(keyword(" in")),
+                self.program(body),
+            )
+            .append(keyword("end")),
             Program::Hole(Some(number), _) if !self.open_holes => text(format!("?{number}")).annotate(Mark::Hole),
             Program::Hole(_, specification) => self.specification(specification),
         }
@@ -134,7 +149,9 @@ impl Printer<'_> {
         };
         let guards = |guards: &[Term]| Doc::intersperse(guards.iter().map(|guard| self.guard(guard)), " | ");
         let (word, rest) = match step {
-            Step::Close(command @ (Command::Skip | Command::Dispose(_) | Command::Call { .. })) => {
+            Step::Close(
+                command @ (Command::Skip | Command::Dispose(_) | Command::Free { .. } | Command::Call { .. }),
+            ) => {
                 return self.command(command);
             }
             Step::Close(command @ Command::Mutate { .. }) => ("mutate ", self.command(command)),
@@ -151,7 +168,8 @@ impl Printer<'_> {
             Step::Post(post) => ("post ", self.term(post)),
             Step::Frame(Some(frame)) => ("frame ", self.term(frame)),
             Step::Frame(None) => ("frame", Doc::nil()),
-            Step::Var(vars) => ("var ", self.declarations(vars)),
+            Step::Var(vars) => ("var ", self.declarations(vars, &vars.shapes)),
+            Step::Keep(fact) => ("keep ", self.term(fact)),
             Step::Contract(vars) => ("contract ", names(vars)),
             Step::Open(chosen) => ("open", Doc::concat(chosen.iter().map(|name| text(format!(" {name}"))))),
             Step::Unfold(redex) => ("unfold ", self.redex(redex)),
@@ -164,16 +182,15 @@ impl Printer<'_> {
     }
 
     pub fn contract(&self, contract: &Contract) -> Doc {
-        let inputs =
-            (!contract.inputs.is_empty()).then(|| text("(").append(self.declarations(&contract.inputs)).append(")"));
-        let frame = (!contract.frame.is_empty()).then(|| text(" ").append(self.declarations(&contract.frame)));
+        let inputs = (!contract.inputs.is_empty())
+            .then(|| text("(").append(self.declarations(&contract.inputs, &contract.shapes)).append(")"));
+        let frame = (!contract.frame.is_empty())
+            .then(|| text(" ").append(self.declarations(&contract.frame, &contract.shapes)));
         let head =
             keyword("spec ").append(text(&*contract.symbol.name).annotate(Mark::Defined)).append(inputs).append(frame);
-        let rest = Doc::line().append(self.conditions(&contract.pre, &contract.post)).append(self.annotations(
-            None,
-            &contract.variant,
-            &[],
-        ));
+        let [pre, post] = contract.stated();
+        let rest =
+            Doc::line().append(self.conditions(&pre, &post)).append(self.annotations(None, &contract.variant, &[]));
         head.append(" :").append(rest.nest(2)).group()
     }
 

@@ -3,8 +3,9 @@
 use num_traits::Signed;
 
 use super::{Doc, Mark, Printer, filled, following, keyword, text};
-use crate::logic::{Arm, Kind, Name, Op, Quantifier, Sort, Term, Var};
-use crate::syntax::precedence::{ATOM, COMPARISON, binds_right, level};
+use crate::logic::{Arm, Folding, Kind, Name, Op, POWER, Quantifier, Sort, Term, Var};
+use crate::syntax::precedence::{ATOM, COMPARISON, OCCURS, binds_right, level};
+use crate::syntax::ranges::Comprehension;
 
 /// Where a term is printed: how tight it must be, and whether nothing of the enclosing term follows it.
 #[derive(Clone, Copy)]
@@ -30,6 +31,7 @@ fn is_evident(var: &Var, body: &Term) -> bool {
     let is_hidden = |vars: &[Var]| vars.iter().any(|other| other.name == var.name);
     let is_direct = |op: &Op| match op {
         Op::Pred { .. } | Op::Ctor(_) | Op::Array => true,
+        Op::Fun(symbol) if *symbol.name == *OCCURS => false,
         Op::Fun(_) => of_ints || matches!(var.sort, Sort::Data(_)),
         Op::Append | Op::Len | Op::Index | Op::Slice | Op::Update | Op::Cons => of_ints,
         _ => false,
@@ -100,6 +102,12 @@ impl Printer<'_> {
             Op::PointsTo => ("|->", "↦"),
             Op::Sep => ("**", "∗"),
             Op::Wand => ("-*", "−∗"),
+            Op::Union => ("+", "∪"),
+            Op::Minus => ("-", "∖"),
+            Op::Meet => ("*", "∩"),
+            Op::Subset => ("<=", "⊆"),
+            Op::Fun(symbol) if *symbol.name == *POWER => ("^", "^"),
+            Op::Member | Op::Fun(_) => ("in", "∈"),
             _ => ("", ""),
         };
         self.spelling(ascii, unicode)
@@ -125,6 +133,8 @@ impl Printer<'_> {
             ),
             (_, Kind::Bool(value)) => keyword(if *value { "true" } else { "false" }),
             (_, Kind::Var(var)) => text(&*var.name),
+            _ if let Some(written) = Comprehension::of(term) => self.comprehension(&written),
+            (_, Kind::App(Op::Collect, args)) => self.collection(&args[0], term.sort().is_bag()),
             (_, Kind::App(op, args)) => self.application(op, args, place),
             (_, Kind::Quant(..)) if let Some((vars, args)) = with_wildcards(term) => {
                 self.cells(args, vars, false, place)
@@ -157,6 +167,35 @@ impl Printer<'_> {
             .append(".")
             .append(Doc::line().append(self.below(vars, body)).nest(2))
             .group()
+    }
+
+    fn comprehension(&self, Comprehension { kind, vars, range, term }: &Comprehension) -> Doc {
+        let counted =
+            term.args_of(&Op::Ite).filter(|args| *kind == Folding::Sum && args[1..] == [Term::int(1), Term::int(0)]);
+        let word = match kind {
+            _ if counted.is_some() => "count",
+            Folding::Sum => self.spelling("sum", "∑"),
+            Folding::Product => self.spelling("product", "∏"),
+            Folding::Max => "max",
+            Folding::Min => "min",
+            Folding::Sep => self.spelling("sep", "⊛"),
+        };
+        let (names, term) =
+            (filled(vars.iter().map(|var| text(&*var.name)), ","), counted.map_or(term, |args| &args[0]));
+        let head =
+            keyword(word).append(" ").append(names).append(" : ").append(self.below(vars, &Term::and(range.clone())));
+        bracketed(head.append(" :").append(following(self.below(vars, term)).nest(1)), true).group()
+    }
+
+    /// The set or bag of a sequence's elements.
+    fn collection(&self, elements: &Term, is_bag: bool) -> Doc {
+        match elements.args_of(&Op::SeqLit).filter(|_| !is_bag) {
+            Some([]) => text(self.spelling("{}", "∅")),
+            Some(members) => text("{").append(self.terms(members).nest(1)).append("}"),
+            None => text(if is_bag { "bag" } else { "set" })
+                .annotate(Mark::Defined)
+                .append(bracketed(self.term(elements), true)),
+        }
     }
 
     fn matching(&self, subject: &Term, arms: &[Arm]) -> Doc {
@@ -193,7 +232,11 @@ impl Printer<'_> {
         let within = |base, inside: Doc| self.atom(base).append("[").append(inside).append("]");
         match (op, args) {
             (Op::Emp, _) => keyword("emp"),
-            (Op::Fun(symbol) | Op::Ctor(symbol) | Op::Pred { symbol, .. }, _) => call(&symbol.name),
+            (Op::Fun(symbol) | Op::Ctor(symbol) | Op::Pred { symbol, .. }, _) if level(op) == ATOM => {
+                call(&symbol.name)
+            }
+            (Op::Copies, _) => call("count"),
+            (Op::SizeOf, [whole]) if whole.sort().member().is_some() => call("size"),
             (Op::Len, _) => call("len"),
             (Op::SizeOf, _) => call("sizeof"),
             (Op::Array, _) => call("array"),
@@ -228,7 +271,12 @@ impl Printer<'_> {
                     _ if binds_right(op) => (own + 1, own),
                     _ => (own, own + 1),
                 };
-                let rest = text(self.operator(op)).append(" ").append(self.at(right, last(right_least)));
+                let sign = if *op == Op::Union && left.sort().is_bag() {
+                    self.spelling("+", "⊎")
+                } else {
+                    self.operator(op)
+                };
+                let rest = text(sign).append(" ").append(self.at(right, last(right_least)));
                 bracketed(self.at(left, inner(left_least)).append(following(rest).nest(2)).group(), needed)
             }
             _ => call("?"),

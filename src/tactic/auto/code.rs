@@ -34,7 +34,7 @@ pub fn steps(plan: &Plan, goal: &Goal, results: &[(Var, Var)]) -> Option<Vec<Ste
     });
     let assigned: Vec<Term> = assigned.filter(|var| !goal.has(&var.name)).map(|var| var.term()).collect();
     if !assigned.is_empty() {
-        steps.insert(0, Step::Var(Term::free_vars_of(&assigned)));
+        steps.insert(0, Step::Var(Term::free_vars_of(&assigned).into()));
     }
     Some(steps)
 }
@@ -115,12 +115,12 @@ impl Path<'_> {
             match place {
                 Place::Variable(var) if *updates(value).0 == var.term() => {
                     for (index, value) in updates(value).1 {
-                        let target = Target { var: var.clone(), index: Some(self.expression(index, &cells)?) };
+                        let target = Target { var: var.clone(), indices: vec![self.expression(index, &cells)?] };
                         pairs.push((target, self.expression(value, &cells)?));
                     }
                 }
                 Place::Variable(var) => {
-                    pairs.push((Target { var: var.clone(), index: None }, self.expression(value, &cells)?))
+                    pairs.push((Target { var: var.clone(), indices: vec![] }, self.expression(value, &cells)?))
                 }
                 Place::Cell(cell) if cells[*cell].value != *value => {
                     changes.push(Command::Mutate {
@@ -152,7 +152,7 @@ impl Path<'_> {
             .flat_map(Command::expressions)
             .chain(pairs.iter().map(|(_, value)| value.clone()));
         let is_result = value.as_var().is_some_and(|holder| self.held.iter().all(|(_, other)| other != holder));
-        if is_result || pairs[pair].0.index.is_some() || later.any(|expression| expression.mentions(&var.name)) {
+        if is_result || !pairs[pair].0.indices.is_empty() || later.any(|expression| expression.mentions(&var.name)) {
             return false;
         }
         let renaming = Subst::of(&value.free_vars(), &[var.term()]);

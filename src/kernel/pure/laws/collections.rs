@@ -19,8 +19,10 @@ impl Law {
     /// `0 < size(S) <==> exists x. x in S`, and of a bag `forall x. count(x, S) <= size(S)`.
     pub fn inhabited(s: &Term, x: &Var) -> Option<Law> {
         let some = Term::exists(vec![x.clone()], Term::binary(Op::Member, &x.term(), s));
-        let within = s.sort().is_bag().then(|| Term::forall(vec![x.clone()], presence(&x.term(), s).at_most(&s.size_of())));
-        (!s.mentions(&x.name)).then(|| Law(Term::and([Term::int(0).less(&s.size_of()).equals(&some)].into_iter().chain(within))))
+        let within =
+            s.sort().is_bag().then(|| Term::forall(vec![x.clone()], presence(&x.term(), s).at_most(&s.size_of())));
+        (!s.mentions(&x.name))
+            .then(|| Law(Term::and([Term::int(0).less(&s.size_of()).equals(&some)].into_iter().chain(within))))
     }
 
     /// What S and T have in common has one size: `size(S) - size(S - T) = size(T) - size(T - S)`.

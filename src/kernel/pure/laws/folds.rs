@@ -9,7 +9,8 @@ fn pointwise(folds: &[Ranged<'_>], k: &Var, each: Term, all: Term, outer: &[&Ter
     let (width, place) = (folds.first()?.width(), k.term());
     let is_new = folds.iter().map(|it| it.whole).chain(outer.iter().copied()).all(|it| !it.mentions(&k.name));
     let alike = folds[1..].iter().map(|other| other.width().equals(&width));
-    let everywhere = Term::forall(vec![k.clone()], Term::and([non_negative(&place), place.less(&width)]).implies(&each));
+    let everywhere =
+        Term::forall(vec![k.clone()], Term::and([non_negative(&place), place.less(&width)]).implies(&each));
     is_new.then(|| Law(implication(&Term::and(alike.chain([non_negative(&width), everywhere])), &all)))
 }
 
@@ -24,7 +25,9 @@ impl Law {
     pub fn parted(it: Ranged<'_>, middle: &Term) -> Option<Law> {
         let op = if it.fold.kind == Folding::Sum { Op::Add } else { Op::Mul };
         let parts = Term::binary(op, &it.over(it.low, middle), &it.over(middle, it.high));
-        it.unit().map(|_| Law(Term::and([it.low.at_most(middle), middle.at_most(it.high)]).implies(&it.whole.equals(&parts))))
+        it.unit().map(|_| {
+            Law(Term::and([it.low.at_most(middle), middle.at_most(it.high)]).implies(&it.whole.equals(&parts)))
+        })
     }
 
     /// Of sums of one width n: `c1 * F1 + … <= d * n` if `c1 * f1(l1 + k) + … <= d` for each k below n.

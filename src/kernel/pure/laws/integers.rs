@@ -38,14 +38,14 @@ fn excess(comparison: &Term) -> Option<Poly> {
 
 impl Law {
     /// `0 <= len(t)` of a sequence, `1 <= size(t)` of a datatype's value, and `0 <= size(t)` of a set or bag.
-pub fn size(term: &Term) -> Law {
-Law(match term.sort() {
-Sort::Seq(_) => non_negative(&term.length()),
-sort => Term::int(u8::from(sort.member().is_none())).at_most(&term.size_of()),
-})
-}
+    pub fn size(term: &Term) -> Law {
+        Law(match term.sort() {
+            Sort::Seq(_) => non_negative(&term.length()),
+            sort => Term::int(u8::from(sort.member().is_none())).at_most(&term.size_of()),
+        })
+    }
 
-/// `a <= b && b <= a ==> a = b`.
+    /// `a <= b && b <= a ==> a = b`.
     pub fn antisymmetry(a: &Term, b: &Term) -> Law {
         Law(Term::and([a.at_most(b), b.at_most(a)]).implies(&a.equals(b)))
     }

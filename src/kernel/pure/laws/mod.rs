@@ -18,8 +18,9 @@ use crate::logic::{Kind, Quantifier, Subst, Term};
 pub struct Law(pub(super) Term);
 
 impl Law {
-pub fn formula(&self) -> &Term { &self.0 }
-
+    pub fn formula(&self) -> &Term {
+        &self.0
+    }
 
     /// `(forall xs. P) ==> forall xs. P[σ]`, where σ gives `values` to some of the xs.
     pub fn instance(general: &Term, values: &[Option<Term>]) -> Option<Law> {

@@ -39,7 +39,9 @@ impl<A: Advisor> Rewriter<'_, A> {
             }),
             Some((Op::Collect, [elements])) => (elements.args_of(&Op::Append))
                 .map(|halves| Term::op(Op::Union, halves.iter().map(|it| collected(it, term.sort())).collect())),
-            Some((Op::Union, [s, nothing] | [nothing, s]) | (Op::Minus, [s, nothing])) if is_nothing(nothing) => Some(s.clone()),
+            Some((Op::Union, [s, nothing] | [nothing, s]) | (Op::Minus, [s, nothing])) if is_nothing(nothing) => {
+                Some(s.clone())
+            }
             _ => None,
         };
         rewritten.map_or(Ok(term), |rewritten| self.simplify(&rewritten))
@@ -47,11 +49,17 @@ impl<A: Advisor> Rewriter<'_, A> {
 
     /// A sum or product whose width is a number is written out, if the advisor says so.
     pub(super) fn fold(&mut self, term: Term) -> Normal {
-        let Some((ranged, unit)) = term.as_fold().and_then(|it| Some((it, it.unit()?))).filter(|_| term.is_pure()) else { return Ok(term) };
+        let Some((ranged, unit)) = term.as_fold().and_then(|it| Some((it, it.unit()?))).filter(|_| term.is_pure())
+        else {
+            return Ok(term);
+        };
         let width = self.polynomial(&ranged.width())?.as_constant();
         let Some(width) = width.filter(|width| self.advisor.writes_out(&term, width)) else { return Ok(term) };
-        let (op, mut all, mut place) = (if ranged.fold.kind == Folding::Sum { Op::Add } else { Op::Mul }, unit, Int::ZERO);
-        while place < width && let Some(share) = ranged.share(&ranged.low.offset(place.clone())) {
+        let (op, mut all, mut place) =
+            (if ranged.fold.kind == Folding::Sum { Op::Add } else { Op::Mul }, unit, Int::ZERO);
+        while place < width
+            && let Some(share) = ranged.share(&ranged.low.offset(place.clone()))
+        {
             self.budget.spend(2 * term.size() as u64)?;
             (all, place) = (self.simplify(&Term::binary(op.clone(), &all, &share))?, place + 1);
         }

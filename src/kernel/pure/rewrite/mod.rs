@@ -68,9 +68,11 @@ pub trait Advisor {
         vec![]
     }
 
-    fn writes_out(&self, _fold: &Term, _width: &Int) -> bool { false }
+    fn writes_out(&self, _fold: &Term, _width: &Int) -> bool {
+        false
+    }
 
-/// The place of the bound variable whose range is to be written out.
+    /// The place of the bound variable whose range is to be written out.
     fn range(&self, _ranges: &[Range], _body: &Term) -> Option<usize> {
         None
     }
@@ -241,8 +243,8 @@ impl<'t, A: Advisor> Rewriter<'t, A> {
                 match op {
                     Op::Div | Op::Mod => self.division(term),
                     Op::SizeOf => self.size(term),
-Op::Collect | Op::Union | Op::Minus | Op::Subset | Op::Member | Op::Copies => self.collection(term),
-Op::Fold(_) => self.fold(term),
+                    Op::Collect | Op::Union | Op::Minus | Op::Subset | Op::Member | Op::Copies => self.collection(term),
+                    Op::Fold(_) => self.fold(term),
                     Op::Fun(_) | Op::Pred { .. } => self.call(term),
                     _ => self.sequence(term),
                 }

@@ -93,7 +93,7 @@ impl Writer<'_> {
     /// A program that has its braces to itself.
     fn body(&mut self, program: &Program) {
         let Program::Local(vars, inner) = program else { return self.statement(program) };
-        for var in vars {
+        for var in vars.iter() {
             let first = match var.sort {
                 Sort::Seq(_) => "{0, NULL}",
                 Sort::Bool => "false",
@@ -104,7 +104,7 @@ impl Writer<'_> {
         }
         self.mention_unread(vars, inner);
         self.body(inner);
-        for var in vars {
+        for var in vars.iter() {
             let name = self.variables.remove(&var.name).unwrap_or_default();
             if is_sequence(&var.sort) {
                 self.line(format!("{}_free({name});", type_of(&var.sort)));
@@ -179,7 +179,11 @@ impl Writer<'_> {
 
     fn command(&mut self, command: &Command) {
         let text = match command {
-            Command::Skip => return,
+            Command::Skip
+            | Command::Assert(_)
+            | Command::Alloc { .. }
+            | Command::Free { .. }
+            | Command::Pick { .. } => return,
             Command::Assign(pairs) => return self.assign(pairs),
             Command::Lookup { target, address } => {
                 format!("{} = load({})", self.variable(target), self.expression(address))
@@ -207,7 +211,8 @@ impl Writer<'_> {
     /// The targets change in turn, after saving each index and value that an earlier target would spoil.
     fn assign(&mut self, pairs: &[(Target, Term)]) {
         let (mut changes, mut copies, mut earlier) = (Vec::new(), Vec::new(), Vec::new());
-        for (Target { var, index }, value) in pairs {
+        for (Target { var, indices }, value) in pairs {
+            let index = indices.first();
             let mut saved = |writer: &mut Self, term: &Term| {
                 let (text, kind) = (writer.expression(term), type_of(term.sort()));
                 if !term.mentions_any(&earlier) {

@@ -14,7 +14,7 @@ pub fn type_of(sort: &Sort) -> String {
     match sort {
         Sort::Bool => "bool".to_owned(),
         Sort::Seq(element) => format!("seq_{}", type_of(element)),
-        Sort::Int | Sort::Data(_) | Sort::Param(_) => "num".to_owned(),
+        Sort::Int | Sort::Collection(..) | Sort::Data(_) | Sort::Param(_) => "num".to_owned(),
     }
 }
 
