@@ -4,7 +4,7 @@
 //!
 //! | modules | job |
 //! |---|---|
-//! | `simplify`, `names`, `form`, `frame` | symbolic heaps |
+//! | `simplify`, `names`, `form`, `iterated`, `frame` | symbolic heaps |
 //! | `oracle`, `rule` | the budget and the pure prover; known entailments |
 //! | `definition`, `prover` | the rules and summaries of predicates |
 //! | `left` | the left side, its sound moves, and their record |
@@ -15,6 +15,7 @@
 mod definition;
 mod form;
 mod frame;
+mod iterated;
 mod left;
 mod matcher;
 mod names;

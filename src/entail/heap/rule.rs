@@ -2,7 +2,8 @@
 
 use super::form::{Heap, as_call, same_head};
 use super::oracle::Oracle;
-use crate::logic::{Kind, Op, Poly, Quantifier, Subst, Term, Var};
+use crate::kernel::Theorem;
+use crate::logic::{Sequent, Kind, Op, Poly, Quantifier, Subst, Term, Var};
 
 /// Why a rule holds.
 #[derive(Clone, Debug, PartialEq)]
@@ -16,6 +17,16 @@ pub enum Source {
     Guess,
     /// The left atom at this place says so, and is used up.
     Atom(usize),
+/// A law of the kernel, for all values of the first so many variables.
+Law(Stated, usize),
+}
+
+/// A theorem, which is known by what it states.
+#[derive(Clone, Debug)]
+pub struct Stated(pub Theorem);
+
+impl PartialEq for Stated {
+ fn eq(&self, other: &Self) -> bool { self.0.sequent() == other.0.sequent() }
 }
 
 /// `premise |- conclusion`, for all values of `vars`. The premise has no existentials.
@@ -37,7 +48,13 @@ impl Rule {
         Rule { source, vars: all, premise, avoids: vec![], conclusion }
     }
 
-    /// What the atom at `place` promises, if it is a wand or a `forall`.
+    pub fn of_law(oracle: &Oracle, theorem: Theorem, vars: Vec<Var>) -> Rule {
+ let Sequent { left, right, .. } = theorem.sequent().clone();
+ oracle.spend(20 + 4 * (left.size() + right.size()));
+ Rule::new(oracle, Source::Law(Stated(theorem), vars.len()), &vars, &left, &right)
+}
+
+/// What the atom at `place` promises, if it is a wand or a `forall`.
     pub fn within(oracle: &Oracle, atom: &Term, place: usize) -> Option<Rule> {
         let (mut vars, mut guards, mut body) = (Vec::new(), Vec::new(), atom.clone());
         loop {
@@ -75,7 +92,7 @@ impl Rule {
 
     /// Whether it belongs to the goal in hand, and so is very likely needed.
     pub fn is_local(&self) -> bool {
-        matches!(self.source, Source::Hypothesis | Source::Assumption(_) | Source::Atom(_))
+        matches!(self.source, Source::Hypothesis | Source::Assumption(_) | Source::Atom(_) | Source::Law(..))
     }
 
     /// The same rule with new variables, at the sorts that `subst` gives.

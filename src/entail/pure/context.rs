@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use rustc_hash::FxHashMap;
 
 use crate::kernel::Theory;
-use crate::kernel::pure::build::{empty, selected};
+use crate::kernel::pure::build::{collected, empty, selected};
 use crate::logic::{Kind, Op, Sort, Subst, Supply, Term, Var};
 
 /// How a defined function or predicate is best unfolded.
@@ -91,6 +91,7 @@ impl<'t> Context<'t> {
             Sort::Int => Some(Term::int(0)),
             Sort::Bool => Some(Term::bool(false)),
             Sort::Seq(_) => Some(empty(sort)),
+Sort::Collection(_, member) => Some(collected(&empty(&Sort::Seq(member.clone())), sort)),
             Sort::Data(_) if !enclosing.contains(sort) && enclosing.len() < 8 => {
                 enclosing.push(sort.clone());
                 let mut constructors = self.theory.constructors(sort);

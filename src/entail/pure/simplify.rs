@@ -175,7 +175,11 @@ impl Advisor for Choices<'_> {
         if ground.is_empty() { open.into_iter().min_by_key(size).into_iter().collect() } else { ground }
     }
 
-    fn range(&self, ranges: &[Range], body: &Term) -> Option<usize> {
+    fn writes_out(&self, fold: &Term, width: &Int) -> bool {
+ *width <= OPEN_RANGE.into() || (*width <= CLOSED_RANGE.into() && fold.children().all(is_value))
+}
+
+fn range(&self, ranges: &[Range], body: &Term) -> Option<usize> {
         let width = |[low, high]: &Range| (high.as_ref()? - low.as_ref()? + 1u8).max(Int::ZERO).to_usize();
         let (width, place) = ranges.iter().enumerate().filter_map(|(at, range)| Some((width(range)?, at))).min()?;
         (width <= OPEN_RANGE || (width <= CLOSED_RANGE && body.free_vars().len() == ranges.len())).then_some(place)

@@ -12,7 +12,7 @@ use super::inference::{Agenda, Generation, Source};
 use super::problem::Problem;
 use super::quantifiers::Instantiator;
 use super::rules::words::Spellings;
-use super::rules::{datatypes, integers, products, reads, remainders, slices, unfolding, words};
+use super::rules::{collections, folds::Folds, datatypes, integers, products, reads, remainders, slices, unfolding, words};
 use super::simplify::Simplifier;
 use crate::budget::Exhausted;
 use crate::logic::Lemma;
@@ -35,7 +35,8 @@ pub struct Solver<'c> {
     instantiator: Option<Instantiator>,
     /// Calls that the simplifier unfolds, kept as nodes for lemmas to match.
     rewritten: FxHashSet<Node>,
-    evidence: Evidence,
+    folds: Folds,
+evidence: Evidence,
     branches: usize,
     product_turns: u32,
     delays: usize,
@@ -55,7 +56,8 @@ impl<'c> Solver<'c> {
             agenda: Agenda::default(),
             instantiator: lemmas.map(Instantiator::new),
             rewritten: FxHashSet::default(),
-            evidence: Evidence::default(),
+            folds: Folds::default(),
+evidence: Evidence::default(),
             branches: 0,
             product_turns: 0,
             delays: 0,
@@ -142,7 +144,9 @@ impl<'c> Solver<'c> {
             words::check(&mut spellings, agenda)?;
             slices::check(candidate, agenda)?;
             remainders::check(candidate, agenda)?;
-            reads::propagate(candidate, agenda)?;
+            self.folds.check(candidate, agenda)?;
+collections::check(candidate, agenda)?;
+reads::propagate(candidate, agenda)?;
             reads::extensionality(candidate, agenda)?;
             unfolding::check(candidate, &spellings, &self.rewritten, agenda)?;
             if let Some(instantiator) = &mut self.instantiator {

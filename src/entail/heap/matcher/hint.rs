@@ -20,7 +20,9 @@ pub enum Hint {
     Carve(usize, Term),
     /// Cut an array in two at an address.
     Cut(usize, Term),
-    /// Use a known entailment forwards.
+    /// Use a law that loses nothing.
+Restate(Use),
+/// Use a known entailment forwards.
     Apply(Use),
     /// Unfold a predicate, to fold another from its parts.
     Unfold(usize),
@@ -55,7 +57,7 @@ impl Hint {
     pub fn rank(&self) -> u8 {
         match self {
             Hint::Apply(used) if used.rule.is_local() => 0,
-            Hint::Expose(_) | Hint::Carve(..) | Hint::Cut(..) => 1,
+            Hint::Restate(_) | Hint::Expose(_) | Hint::Carve(..) | Hint::Cut(..) => 1,
             Hint::ExposeLast(_) => 2,
             Hint::Apply(used) if used.aim.is_some() => 3,
             Hint::Unfold(_) => 4,

@@ -6,6 +6,7 @@ mod finish;
 mod frame;
 mod hint;
 mod induction;
+mod iterated;
 mod lemma;
 mod subtract;
 
@@ -148,7 +149,8 @@ pub enum Choice {
     Region(Vec<usize>, bool),
     /// It is this description of the conjunction at this place.
     View(usize, Term),
-    /// It is the residue of a sketch.
+    Cover(iterated::Cover),
+/// It is the residue of a sketch.
     Leave,
 }
 

@@ -8,6 +8,7 @@ use crate::entail::heap::left::trace::{By, How};
 use crate::entail::heap::oracle::step;
 use crate::entail::heap::simplify::split_offset;
 use crate::kernel::heap::branches;
+use crate::entail::heap::iterated::as_iterated;
 use crate::logic::{Op, Term, Var};
 
 /// With more atoms wanted than this, one that is on the left as it stands is matched with no second thought.
@@ -148,6 +149,7 @@ impl Matcher<'_> {
             }
         }
         self.suggest_sources(want, address);
+self.suggest_shares(want, address);
         if first.is_empty() {
             first = last;
             // The address may be one of several that the facts allow.
@@ -173,6 +175,7 @@ impl Matcher<'_> {
             None if let Some((start, _)) = as_array(atom) => u8::from(!self.is_known(start)) * 4,
             None if let Some((_, value)) = as_cell(atom) => 3 + u8::from(!self.is_known(value)) * 2,
             None if branches(atom).is_some() => 1,
+None if let Some(it) = as_iterated(atom) => if self.is_known(it.low) { 2 } else { 4 },
             None => 6,
         };
         self.prover.spend(want.part.atoms.len());
@@ -216,7 +219,10 @@ impl Matcher<'_> {
             return cells.map(|(place, _)| Choice::Same(place)).collect();
         }
         match as_array(atom) {
-            Some((start, contents)) => self.array_choices(want, start, contents),
+            Some((start, contents)) => {
+ self.array_choices(want, start, contents).into_iter().chain(self.array_covers(want, start, contents)).collect()
+}
+None if let Some(it) = as_iterated(atom) => self.covers(want, it),
             None if as_call(atom).is_some() => self.call_choices(want, atom),
             None => self.formula_choices(want, atom),
         }
@@ -226,7 +232,8 @@ impl Matcher<'_> {
         let Some((definition, args)) = self.prover.called(atom) else { return vec![] };
         let is_placed = |&root: &usize| self.is_known(&args[root]);
         let roots: Vec<usize> = definition.roots.iter().copied().filter(is_placed).collect();
-        let mut choices = Vec::new();
+        roots.iter().for_each(|root| self.suggest_shares(want, &args[*root]));
+let mut choices = Vec::new();
         let mut near = Vec::new();
         for (place, other) in self.blocks(&want.part) {
             let Some((_, others)) = as_call(other) else { continue };
@@ -301,7 +308,7 @@ impl Matcher<'_> {
         is_viable
     }
 
-    fn choose(&self, want: &mut Want, atom: &Wanted, choice: Choice) -> Option<()> {
+    pub(super) fn choose(&self, want: &mut Want, atom: &Wanted, choice: Choice) -> Option<()> {
         match choice {
             Choice::Same(place) => {
                 let found = &self.left.atoms[place];
@@ -309,7 +316,7 @@ impl Matcher<'_> {
                 want.record(atom.id, How::Same(place));
                 want.part.open |= self.prover.absorbs(&found.term);
                 match (atom.as_app(), found.term.as_app()) {
-                    (Some((Op::Pred { .. } | Op::PointsTo | Op::Array, args)), Some((_, others))) => {
+                    (Some((Op::Pred { .. } | Op::PointsTo | Op::Array | Op::Fold(_), args)), Some((_, others))) => {
                         self.unify(want, args, others)?;
                     }
                     _ => self.match_formula(want, atom, &found.term)?,
@@ -337,7 +344,8 @@ impl Matcher<'_> {
             }
             Choice::Prefix(place) => self.take_prefix(want, atom, place)?,
             Choice::Region(places, slack) => self.confine(want, atom, &places, slack)?,
-            Choice::Leave => want.residue = Some(atom.term.clone()),
+            Choice::Cover(cover) => self.cover(want, atom, cover)?,
+Choice::Leave => want.residue = Some(atom.term.clone()),
         }
         (want.fuel >= 0).then_some(())
     }
@@ -347,7 +355,8 @@ impl Matcher<'_> {
         if want.part.open || want.part.framing {
             return Some(());
         }
-        let leftovers: Vec<(usize, &Term)> = self.unused(&want.part).collect();
+        self.suggest_emptiness(want);
+let leftovers: Vec<(usize, &Term)> = self.unused(&want.part).collect();
         if !want.part.slack && leftovers.iter().all(|(_, atom)| as_array(atom).is_some()) {
             let mut arrays = leftovers.iter().filter_map(|(_, atom)| as_array(atom));
             return arrays.try_for_each(|(_, contents)| self.require(want, &contents.length().equals(&Term::int(0))));

@@ -43,7 +43,7 @@ impl Searcher<'_> {
                     self.replace(left, *place, heaps, false, Step::Part(seen, Rc::new(left.clone()), parting), step)
                 })
             }
-            Hint::Apply(used) => self.use_forwards(left, used, fuel),
+            Hint::Restate(used) | Hint::Apply(used) => self.use_forwards(left, used, fuel),
             Hint::Split(condition) => Some(self.either(left, condition))
                 .filter(|cases| cases.lefts.len() != 1 || !left.facts.contains(&condition.negated())),
             Hint::Construct(value) => {

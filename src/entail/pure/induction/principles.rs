@@ -94,7 +94,10 @@ impl Claim<'_> {
             }
             first.extend(self.measures(call));
         }
-        let is_predicate = |formula: &Term| matches!(self.recursive(formula), Some(Op::Pred { .. }));
+        for formula in self.problem.goals().chain(self.problem.terms()) {
+ formula.visit(&mut |term| first.extend(term.as_fold().and_then(|it| self.stepwise(it.width()))));
+}
+let is_predicate = |formula: &Term| matches!(self.recursive(formula), Some(Op::Pred { .. }));
         first.extend(
             self.problem
                 .terms()

@@ -32,7 +32,7 @@ pub struct Awake {
 }
 
 fn is_built_in_key(term: &Term) -> bool {
-    is_nonlinear(term) || matches!(term.as_app(), Some((Op::Div | Op::Mod | Op::Index | Op::Slice | Op::Update, _)))
+    is_nonlinear(term) || matches!(term.as_app(), Some((Op::Div | Op::Mod | Op::Index | Op::Slice | Op::Update | Op::Collect, _)))
 }
 
 fn sorts(term: &Term) -> impl Iterator<Item = &Sort> {
@@ -87,7 +87,12 @@ impl Library {
     }
 }
 
-/// The calls in each lemma, or else its operators that linear arithmetic knows nothing of.
+/// How telling a key is. A lemma about `bag(A)` sleeps through a query about sequences alone.
+fn rank(key: &Term) -> u8 {
+ if key.args_of(&Op::Collect).is_some() { 2 } else { u8::from(is_call(key)) }
+}
+
+/// The most telling applications in each lemma.
 fn keys(context: &Context, lemmas: &[(usize, Arc<Lemma>)], budget: &Budget) -> Result<Vec<(usize, Term)>, Exhausted> {
     let mut keys = Vec::new();
     for (place, (_, lemma)) in lemmas.iter().enumerate() {
@@ -105,8 +110,8 @@ fn keys(context: &Context, lemmas: &[(usize, Arc<Lemma>)], budget: &Budget) -> R
                 _ => {}
             });
         }
-        let has_call = found.iter().any(is_call);
-        keys.extend(found.into_iter().filter(|key| is_call(key) == has_call).map(|key| (place, key)));
-    }
+        let highest = found.iter().map(rank).max();
+keys.extend(found.into_iter().filter(|key| Some(rank(key)) == highest).map(|key| (place, key)));
+}
     Ok(keys)
 }

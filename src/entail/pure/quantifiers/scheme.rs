@@ -24,7 +24,7 @@ pub struct Trigger {
 }
 
 pub fn is_call(term: &Term) -> bool {
-    matches!(term.as_app(), Some((Op::Fun(_) | Op::Pred { .. }, _)))
+    matches!(term.as_app(), Some((Op::Fun(_) | Op::Pred { .. } | Op::Fold(_) | Op::Member | Op::Copies, _)))
 }
 
 pub fn is_nonlinear(term: &Term) -> bool {
