@@ -24,6 +24,8 @@ use crate::logic::Sequent;
 const FIRST_REFUTATION: u64 = 300_000;
 /// The steps for the second, or a third of what is left if that is more: the evaluator's steps are the dearest.
 const LAST_REFUTATION: u64 = 1_500_000;
+/// The steps for finding that a dead end of the search is false.
+const DEAD_END: u64 = 100_000;
 
 /// Settles an entailment if it can: cheap proofs, countermodels, then the dear searches. The word of a decision
 /// procedure is taken only if no proof is found that the kernel can check.
@@ -42,7 +44,10 @@ pub fn check(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Verdict {
         .or_else(|| search.prove(DEAR).map(Verdict::Proved))
         .or(by_shape)
         .or_else(|| refuted(LAST_REFUTATION.max(budget.left() / 3)))
-        .unwrap_or_else(|| Verdict::Undecided(search.remainder()))
+        .unwrap_or_else(|| {
+            let is_false = |rest: &Sequent| refute(theory, rest, &budget.afresh(DEAD_END)).is_some();
+            Verdict::Undecided(search.remainder(is_false))
+        })
 }
 
 /// Looks for a proof only. Without one, gives the part that could not be proved.
@@ -56,7 +61,7 @@ pub fn prove(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Result<Prov
         Some(Verdict::Refuted(_)) => None,
         _ => search.prove(DEAR),
     });
-    proved.ok_or_else(|| search.remainder())
+    proved.ok_or_else(|| search.remainder(|_| false))
 }
 
 /// The entailment, if a quick look, with no induction or search for lemmas, shows that it holds.

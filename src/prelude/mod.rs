@@ -4,21 +4,27 @@
 
 use std::sync::LazyLock;
 
-use crate::kernel::Postulate;
+use crate::kernel::{Postulate, Theory};
 use crate::logic::Function;
 use crate::syntax::ast::Line;
 use crate::syntax::{Defined, Problem, Vocabulary, parse};
 
 pub const SOURCES: [&str; 2] = [include_str!("data.ref"), include_str!("heap.ref")];
 
+static PRELUDE: LazyLock<Vocabulary> = LazyLock::new(|| {
+    let mut words = Vocabulary::default();
+    let read = SOURCES.iter().try_for_each(|source| assume(&mut words, source));
+    debug_assert_eq!(read, Ok(()));
+    words
+});
+
 pub fn vocabulary() -> Vocabulary {
-    static PRELUDE: LazyLock<Vocabulary> = LazyLock::new(|| {
-        let mut words = Vocabulary::default();
-        let read = SOURCES.iter().try_for_each(|source| assume(&mut words, source));
-        debug_assert_eq!(read, Ok(()));
-        words
-    });
     PRELUDE.clone()
+}
+
+/// How many of the first lemmas of a theory are the prelude's.
+pub fn lemmas_in(theory: &Theory) -> usize {
+    PRELUDE.theory.lemmas().iter().zip(theory.lemmas()).take_while(|(ours, its)| ours == its).count()
 }
 
 /// Adds the definitions and lemmas of `source`, with no check of the lemmas' proofs or the functions' termination.

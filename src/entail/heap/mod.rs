@@ -204,13 +204,19 @@ impl<'a> Search<'a> {
         attempt.map_err(|stuck| prover.obstacle.replace(Some(obstacle(stuck.part)))).ok()
     }
 
-    /// The part that could not be proved.
-    pub fn remainder(&self) -> Sequent {
-        let obstacle = match &*self.plan.borrow() {
-            Some(plan) => plan.first_open().and_then(|open| open.obstacle.clone()),
-            None => self.prover.obstacle.take(),
+    /// The part that could not be proved. A dead end that `is_false` comes of a wrong choice, and is passed over.
+    pub fn remainder(&self, is_false: impl Fn(&Sequent) -> bool) -> Sequent {
+        let (obstacle, whole) = match &*self.plan.borrow() {
+            Some(plan) => plan
+                .first_open()
+                .map(|open| (open.obstacle.clone(), Sequent::new(open.left.shown(), open.right.clone())))
+                .unzip(),
+            None => (Some(self.prover.obstacle.take()), None),
         };
-        let Some(Obstacle { goal: rest, .. }) = obstacle else { return self.sequent.clone() };
+        let Some(Obstacle { goal, .. }) = obstacle.flatten() else { return self.sequent.clone() };
+        let is_pure = whole.is_none();
+        let mut dead_ends = [goal].into_iter().chain(self.prover.dead_ends.take());
+        let Some(rest) = dead_ends.find(|it| is_pure || !is_false(it)).or(whole) else { return self.sequent.clone() };
         let mut spelling = Spelling::avoiding(self.sequent.free_vars());
         let (left, right) = (spelling.term(&rest.left), spelling.term(&rest.right));
         Sequent { assumptions: self.sequent.assumptions.clone(), left, right }

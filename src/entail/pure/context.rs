@@ -77,6 +77,19 @@ impl<'t> Context<'t> {
         }))
     }
 
+    /// Whether calls of `op` outlast simplification.
+    pub fn is_opaque(&self, op: &Op) -> bool {
+        self.definition(op) != Some(Definition::Plain)
+    }
+
+    pub fn is_recursive_call(&self, term: &Term) -> bool {
+        term.as_app().is_some_and(|(op, _)| self.definition(op) == Some(Definition::Recursive))
+    }
+
+    pub fn has_recursion(&self, term: &Term) -> bool {
+        term.any(&|part| self.is_recursive_call(part))
+    }
+
     pub fn is_selector(&self, op: &Op) -> bool {
         selected(self.theory, op).is_some()
     }
@@ -91,7 +104,7 @@ impl<'t> Context<'t> {
             Sort::Int => Some(Term::int(0)),
             Sort::Bool => Some(Term::bool(false)),
             Sort::Seq(_) => Some(empty(sort)),
-Sort::Collection(_, member) => Some(collected(&empty(&Sort::Seq(member.clone())), sort)),
+            Sort::Collection(_, member) => Some(collected(&empty(&Sort::Seq(member.clone())), sort)),
             Sort::Data(_) if !enclosing.contains(sort) && enclosing.len() < 8 => {
                 enclosing.push(sort.clone());
                 let mut constructors = self.theory.constructors(sort);

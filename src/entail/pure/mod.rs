@@ -6,6 +6,7 @@ mod cases;
 mod context;
 mod encoding;
 mod evidence;
+mod focus;
 mod goal;
 mod ground;
 mod guess;

@@ -42,7 +42,22 @@ impl Problem {
         formulas: Formulas,
         budget: &Budget,
     ) -> Result<(Problem, Simplifier<'c>), Exhausted> {
+        Problem::by(Simplifier::new(context, budget), formulas)
+    }
+
+    /// The same, with each definition that is not recursive replaced by its body.
+    pub fn inlined<'c>(
+        context: &'c Context<'c>,
+        formulas: Formulas,
+        budget: &Budget,
+    ) -> Result<(Problem, Simplifier<'c>), Exhausted> {
         let mut simplifier = Simplifier::new(context, budget);
+        simplifier.advisor.is_inlining = true;
+        Problem::by(simplifier, formulas)
+    }
+
+    fn by(mut simplifier: Simplifier<'_>, formulas: Formulas) -> Result<(Problem, Simplifier<'_>), Exhausted> {
+        let budget = &simplifier.budget.clone();
         let split = |(formula, support): &(Term, Support)| {
             formula.conjuncts().into_iter().map(|part| (part.clone(), *support)).collect::<Vec<_>>()
         };

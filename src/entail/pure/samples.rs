@@ -19,6 +19,25 @@ impl<'a> Samples<'a> {
         (self.state >> 40) as usize % bound
     }
 
+    /// A value that is seldom the least of its sort, so that few tests tell much.
+    pub fn ample(&mut self, sort: &Sort, depth: usize) -> Option<Term> {
+        match sort {
+            Sort::Seq(element) => {
+                let elements = (0..self.below(depth + 2)).map(|_| self.ample(element, depth.saturating_sub(1)));
+                Some(Term::apply(Op::SeqLit, elements.collect::<Option<_>>()?, sort.clone()))
+            }
+            Sort::Data(_) if depth > 0 => {
+                let constructors = self.context.theory.constructors(sort);
+                let choices = [(); 2].map(|()| constructors.get(self.below(constructors.len().max(1))));
+                let (constructor, fields) =
+                    choices.into_iter().flatten().max_by_key(|(_, fields)| fields.contains(sort))?;
+                let fields = fields.iter().map(|field| self.ample(field, depth - 1)).collect::<Option<_>>()?;
+                Some(constructor.apply(fields, sort.clone()))
+            }
+            _ => self.value(sort, depth),
+        }
+    }
+
     pub fn value(&mut self, sort: &Sort, depth: usize) -> Option<Term> {
         match sort {
             Sort::Int | Sort::Param(_) => Some(Term::int([0, 1, 2, 3, -1, 1, 2, -2][self.below(8)])),

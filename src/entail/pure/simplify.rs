@@ -42,6 +42,8 @@ pub struct Choices<'c> {
     unfolded: Vec<Rewrite>,
     /// The functions and predicates unfolded.
     used: Vec<Op>,
+    /// Whether definitions with quantifiers are replaced by their bodies too.
+    pub is_inlining: bool,
 }
 
 /// Whether a normal term is a literal.
@@ -68,7 +70,14 @@ impl DerefMut for Simplifier<'_> {
 
 impl<'c> Simplifier<'c> {
     pub fn new(context: &'c Context<'c>, budget: &Budget) -> Self {
-        let choices = Choices { context, active: vec![], predicate_unfoldings: 0, unfolded: vec![], used: vec![] };
+        let choices = Choices {
+            context,
+            active: vec![],
+            predicate_unfoldings: 0,
+            unfolded: vec![],
+            used: vec![],
+            is_inlining: false,
+        };
         Simplifier { context, rewriter: Rewriter::new(context.theory, choices, budget) }
     }
 
@@ -141,7 +150,7 @@ impl Advisor for Choices<'_> {
         let is_choice =
             |arg: &Term| arg.args_of(&Op::Ite).is_some() && matches!(arg.sort(), Sort::Seq(_) | Sort::Data(_));
         match self.context.definition(op) {
-            Some(Definition::Plain) => {
+            Some(kind) if kind == Definition::Plain || (kind == Definition::Quantified && self.is_inlining) => {
                 self.note_use(op);
                 Ok(Move::Inline)
             }
@@ -176,10 +185,10 @@ impl Advisor for Choices<'_> {
     }
 
     fn writes_out(&self, fold: &Term, width: &Int) -> bool {
- *width <= OPEN_RANGE.into() || (*width <= CLOSED_RANGE.into() && fold.children().all(is_value))
-}
+        *width <= OPEN_RANGE.into() || (*width <= CLOSED_RANGE.into() && fold.children().all(is_value))
+    }
 
-fn range(&self, ranges: &[Range], body: &Term) -> Option<usize> {
+    fn range(&self, ranges: &[Range], body: &Term) -> Option<usize> {
         let width = |[low, high]: &Range| (high.as_ref()? - low.as_ref()? + 1u8).max(Int::ZERO).to_usize();
         let (width, place) = ranges.iter().enumerate().filter_map(|(at, range)| Some((width(range)?, at))).min()?;
         (width <= OPEN_RANGE || (width <= CLOSED_RANGE && body.free_vars().len() == ranges.len())).then_some(place)

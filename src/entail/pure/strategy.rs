@@ -31,6 +31,10 @@ enum Method {
     /// Trying values blindly.
     Samples(u64),
     SmallModels(u64),
+    /// The bounds of recursive functions.
+    Bounds(u64),
+    /// The solver on each smaller view, with so many steps for each; and then one induction, with so many.
+    Views(u64, u64),
     /// One induction, and guessing lemmas about what little is known of.
     Induction(u64),
     /// Guessing lemmas about everything, and inductions inside one another.
@@ -41,9 +45,13 @@ enum Method {
 const STAGES: [(Generation, u64, &[Method]); 6] = [
     (4, 2_000, &[Method::Samples(1_500)]),
     (6, 15_000, &[Method::Paths]),
-    (6, 45_000, &[Method::Samples(5_000), Method::SmallModels(20_000)]),
-    (10, 60_000, &[Method::Induction(900_000)]),
-    (14, 1_000_000, &[Method::Samples(100_000), Method::SmallModels(400_000), Method::NestedInduction(7_000_000)]),
+    (
+        6,
+        45_000,
+        &[Method::Samples(5_000), Method::Bounds(40_000), Method::Views(20_000, 0), Method::SmallModels(20_000)],
+    ),
+    (10, 60_000, &[Method::Induction(900_000), Method::Views(250_000, 120_000)]),
+    (14, 1_000_000, &[Method::Samples(100_000), Method::SmallModels(400_000), Method::NestedInduction(8_000_000)]),
     (24, 5_000_000, &[]),
 ];
 
@@ -107,11 +115,16 @@ impl Strategy<'_> {
                         best = better(search_small(context, problem, &share(steps)), best);
                         None
                     }
+                    Method::Bounds(steps) => self.prover.by_bounds(problem, &share(steps)),
+                    Method::Views(each, inducting) => {
+                        let inducting = if self.is_inductive { inducting } else { 0 };
+                        self.prover.by_views(problem, each, inducting, &budget.slice((8 * each).min(budget.left() / 2)))
+                    }
                     Method::Induction(steps) if self.is_inductive || budget.left() >= PLENTY => {
                         self.prover.refute(problem, self.is_inductive, &budget.slice(steps.min(budget.left() / 8 * 7)))
                     }
                     Method::NestedInduction(steps) if self.is_inductive => {
-                        self.prover.refute_in_earnest(problem, &share(steps))
+                        self.prover.refute_in_earnest(problem, &budget.slice(steps.min(budget.left() / 6 * 5)))
                     }
                     _ => None,
                 };

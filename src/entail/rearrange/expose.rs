@@ -5,7 +5,7 @@ use num_traits::{Signed, ToPrimitive};
 use super::symbolic::record;
 use super::{Exposed, Place, Symbolic, simplify};
 use crate::budget::Budget;
-use crate::entail::obvious;
+use crate::entail::{obvious, prove};
 use crate::kernel::{Theorem, Theory};
 use crate::logic::{Op, Poly, Sequent, Sort, Subst, Term, Var};
 
@@ -13,6 +13,8 @@ use crate::logic::{Op, Poly, Sequent, Sort, Subst, Term, Var};
 const UNFOLDINGS: usize = 3;
 /// The steps for one small question, such as whether two addresses are equal.
 const QUESTION_STEPS: u64 = 100_000;
+/// The same for one that may need a lemma.
+const EARNEST_STEPS: u64 = 250_000;
 /// How far from a predicate's argument a cell may lie for the predicate to be unfolded first.
 const NEAR: usize = 64;
 
@@ -108,8 +110,15 @@ impl Setting<'_> {
     pub fn route(&self, assertion: Symbolic, address: &Term) -> Option<Route> {
         // The fewest unfoldings first, or a segment that merely ends at the address would be unfolded in vain.
         let owes_nothing = |route: &Route| route.cells().iter().all(|it| it.owed.is_true());
-        let near = self.seek(assertion.clone(), address, 1).filter(owes_nothing);
-        near.or_else(|| self.seek(assertion, address, UNFOLDINGS))
+        let near = self.seek(assertion.clone(), address, 1, false).filter(owes_nothing);
+        // What rules out a case may be a property of a function, such as that a height is not negative.
+        let has_call = assertion
+            .facts
+            .iter()
+            .chain([self.givens])
+            .any(|fact| fact.any(&|it| matches!(it.as_app(), Some((Op::Fun(_), _)))));
+        near.or_else(|| self.seek(assertion.clone(), address, UNFOLDINGS, false))
+            .or_else(|| has_call.then(|| self.seek(assertion, address, 1, true))?)
     }
 
     fn shows(&self, case: &Symbolic, fact: Term) -> Option<Theorem> {
@@ -119,10 +128,10 @@ impl Setting<'_> {
 
     /// The cases of the atom at `place` that may hold, if it is a predicate or has cases of its own.
     pub fn cases(&self, case: &Symbolic, place: usize) -> Option<Vec<Symbolic>> {
-        Some(self.branching(case, place)?.possible().cloned().collect())
+        Some(self.branching(case, place, false)?.possible().cloned().collect())
     }
 
-    pub(super) fn branching(&self, case: &Symbolic, place: usize) -> Option<Branching> {
+    pub(super) fn branching(&self, case: &Symbolic, place: usize, in_earnest: bool) -> Option<Branching> {
         let split = |case: &Symbolic| Some((case.split(place)?, Some((case.heap[place].clone(), case.vars.len()))));
         let (cases, choice) = match self.theory.unfold(&case.heap[place]) {
             Some(body) => {
@@ -141,13 +150,30 @@ impl Setting<'_> {
         let mut branching = Branching { atom: case.heap[place].clone(), choice, known: case.vars.len(), cases };
         if branching.possible().count() > 1 {
             for (each, fate) in branching.cases.iter_mut().filter(|(_, fate)| matches!(fate, Fate::Possible)) {
-                *fate = self.shows(each, Term::bool(false)).map_or(Fate::Possible, Fate::Refuted);
+                let proved = || {
+                    let claim =
+                        Sequent::new(Term::and(each.facts.iter().chain([self.givens]).cloned()), Term::bool(false));
+                    prove(self.theory, &claim, &self.budget.slice(EARNEST_STEPS)).ok()?;
+                    Some(
+                        prove(
+                            self.theory,
+                            &Sequent::new(Term::and([each.body(), self.givens.clone()]), claim.right),
+                            &self.budget.slice(4 * EARNEST_STEPS),
+                        )
+                        .ok()?
+                        .theorem,
+                    )
+                };
+                *fate = self
+                    .shows(each, Term::bool(false))
+                    .or_else(|| in_earnest.then(proved)?)
+                    .map_or(Fate::Possible, Fate::Refuted);
             }
         }
         Some(branching)
     }
 
-    fn seek(&self, case: Symbolic, address: &Term, unfoldings: usize) -> Option<Route> {
+    fn seek(&self, case: Symbolic, address: &Term, unfoldings: usize, in_earnest: bool) -> Option<Route> {
         let here = |cell: Exposed| Route::Here(Box::new(cell));
         self.budget.spend(100 * case.heap.len() as u64).ok()?;
         let aliases = Aliases::of(case.facts.iter().chain(self.givens.conjuncts()));
@@ -167,8 +193,8 @@ impl Setting<'_> {
                 let is_call = self.theory.unfold(&case.heap[place]).is_some();
                 // A predicate that does not mention the address is a long shot, so it gets one unfolding.
                 let left = if near { unfoldings } else { unfoldings.min(1) }.checked_sub(usize::from(is_call))?;
-                let branching = self.branching(&case, place)?;
-                let routes = branching.possible().map(|each| self.seek(each.clone(), address, left));
+                let branching = self.branching(&case, place, in_earnest)?;
+                let routes = branching.possible().map(|each| self.seek(each.clone(), address, left, in_earnest));
                 let routes = routes.collect::<Option<_>>()?;
                 Some(Route::Apart(Box::new(branching), routes))
             })

@@ -38,7 +38,7 @@ impl Setting<'_> {
         let (names, mut decided) = (case.vars.clone(), Vec::new());
         for place in (0..case.heap.len()).rev() {
             if is_meant(redex, &case.heap[place])
-                && let Some(branching) = self.branching(&case, place)
+                && let Some(branching) = self.branching(&case, place, false)
                 && let [only] = branching.possible().collect::<Vec<_>>()[..]
             {
                 case = only.clone();

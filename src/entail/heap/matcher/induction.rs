@@ -63,9 +63,15 @@ impl Matcher<'_> {
                 let conclusion = conclusion.clone();
                 let rule = Rule { source: Source::Guess, vars: vars.clone(), premise, avoids: vec![], conclusion };
                 let proved = |rule: Rule| Some((self.subgoals.conjecture(&rule, 1)?, rule));
-                let general = self.generalised(&rule).and_then(|(rule, start)| Some((proved(rule)?, Some(start))));
-                if let Some(((conjecture, rule), start)) = general.or_else(|| Some((proved(rule)?, None))) {
-                    want.bound.extend(start.map(|(var, value)| (var.name, value)));
+                let general = self.generalised(&rule).map(|(rule, start)| (rule, vec![start]));
+                let versions = general
+                    .into_iter()
+                    .chain([(rule.clone(), vec![])])
+                    .chain(std::iter::once_with(|| self.without_numbers(&rule)).flatten());
+                if let Some(((conjecture, rule), values)) =
+                    { versions }.find_map(|(rule, values)| Some((proved(rule)?, values)))
+                {
+                    want.bound.extend(values.into_iter().map(|(var, value)| (var.name, value)));
                     want.steps.push(conjecture.proof.clone());
                     let mut places = want.part.places();
                     let anchor = Some(places.remove(subject));
@@ -77,39 +83,5 @@ impl Matcher<'_> {
             }
         }
         None
-    }
-
-    /// A rule of which this one is an instance: a variable stands for each number that the subject starts its
-    /// recursion from, since no hypothesis about that one number would fit the next call. Also gives the variable
-    /// and the number.
-    fn generalised(&self, rule: &Rule) -> Option<(Rule, (Var, Term))> {
-        let (definition, args) = self.prover.called(rule.premise.atoms.first()?)?;
-        let place = (0..args.len()).find(|&place| !definition.fixed[place] && args[place].as_int().is_some())?;
-        let (start, var) = (&args[place], self.prover.names.fresh(&definition.params[place]));
-        let counted = args.iter().zip(&definition.numeric).filter(|(_, numeric)| **numeric).map(|(arg, _)| arg);
-        let others: Vec<Var> = Term::free_vars_of(args)
-            .into_iter()
-            .filter(|it| !counted.clone().any(|arg| arg.mentions(&it.name)))
-            .collect();
-        let is_bound = |fact: &Term| {
-            let is_order = matches!(fact.as_app(), Some((Op::Lt | Op::Le | Op::Gt | Op::Ge, _)));
-            is_order && definition.numeric[place] && !fact.mentions_any(&others)
-        };
-        let general = |term: &Term| match is_bound(term) {
-            true => term.map_children(|side| if side == start { var.term() } else { side.clone() }),
-            false => self.starting_from(term, start, &var.term()),
-        };
-        let (premise, conclusion) = (rule.premise.map(general), rule.conclusion.map(general));
-        let vars = [vec![var.clone()], rule.vars.clone()].concat();
-        (var.sort == Sort::Int).then(|| (Rule { vars, premise, conclusion, ..rule.clone() }, (var, start.clone())))
-    }
-
-    /// `formula` with `new` for each `old` that a call passes to a parameter which its recursion changes.
-    fn starting_from(&self, formula: &Term, old: &Term, new: &Term) -> Term {
-        let Some((definition, _)) = self.prover.called(formula) else {
-            return formula.map_children(|part| self.starting_from(part, old, new));
-        };
-        let mut fixed = definition.fixed.iter();
-        formula.map_children(|arg| if fixed.next() == Some(&false) && arg == old { new.clone() } else { arg.clone() })
     }
 }

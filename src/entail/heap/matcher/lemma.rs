@@ -6,6 +6,7 @@ use super::{Choice, Hint, Matcher, Stage, Use, Want, Wanted};
 use crate::entail::Proof;
 use crate::entail::heap::definition::Definition;
 use crate::entail::heap::form::{Heap, as_call, as_cell, same_head};
+use crate::entail::heap::left::slice;
 use crate::entail::heap::left::trace::{Applied, How};
 use crate::entail::heap::rule::{Rule, Source};
 use crate::entail::heap::simplify::{is_arithmetic, simplify};
@@ -56,12 +57,24 @@ impl Matcher<'_> {
                 continue;
             }
             for number in (0..rule.conclusion.atoms.len()).filter(|&it| self.may_yield(&rule.conclusion, it, atom)) {
-                let args = atom.children().map(|arg| self.is_known(arg).then(|| arg.clone())).collect();
+                let aim = |arg: &Term| {
+                    self.is_known(arg)
+                        .then(|| arg.clone())
+                        .or_else(|| self.front(want, arg, anchor.filter(|_| number == 0)?))
+                };
+                let args = atom.children().map(aim).collect();
                 let used = Use::new(&rule, anchor, Some((number, args)));
                 self.notes.borrow_mut().suggest(Hint::Apply(used));
             }
         }
         choices
+    }
+
+    /// For a wanted sequence of a known length: that much of the sequence of the call at `place`.
+    fn front(&self, want: &Want, sequence: &Term, place: usize) -> Option<Term> {
+        let size = self.wanted_length(want, Some(sequence).filter(|it| it.sort().element().is_some())?)?;
+        let whole = self.left.atoms[place].term.children().find(|arg| arg.sort() == sequence.sort())?;
+        Some(slice(whole, &Term::int(0), &size))
     }
 
     /// Whether an atom of a conclusion may be the wanted one. It is not if it starts at a new address, of which nothing
@@ -110,7 +123,7 @@ impl Matcher<'_> {
             Source::Lemma(place) => format!("the lemma {}", self.prover.theory.lemmas().get(*place)?.name),
             Source::Assumption(_) | Source::Hypothesis => "the induction hypothesis".into(),
             Source::Atom(_) => "a formula on the left".into(),
-Source::Law(..) => "a law of iterated `**`".into(),
+            Source::Law(..) => "a law of iterated `**`".into(),
             Source::Guess => {
                 applied.conjecture = Some(self.subgoals.conjecture(rule, 0)?);
                 "a new lemma".into()

@@ -4,6 +4,7 @@ mod array;
 mod connective;
 mod finish;
 mod frame;
+mod generalise;
 mod hint;
 mod induction;
 mod iterated;
@@ -150,7 +151,7 @@ pub enum Choice {
     /// It is this description of the conjunction at this place.
     View(usize, Term),
     Cover(iterated::Cover),
-/// It is the residue of a sketch.
+    /// It is the residue of a sketch.
     Leave,
 }
 

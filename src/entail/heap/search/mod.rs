@@ -34,6 +34,7 @@ use crate::logic::{Op, Sequent, Subst, Term, Var};
 const MOST_TRIED: usize = 6;
 /// A proof shows at most this many witnesses.
 const MOST_WITNESSES: usize = 8;
+const MOST_DEAD_ENDS: usize = 6;
 
 /// The right side of a goal. With `holes`, cells may be left over, and are handed back.
 #[derive(Clone, Copy)]
@@ -57,6 +58,8 @@ pub struct Searcher<'a> {
     guessed: RefCell<Guesses>,
     /// The most telling goal at which the search was stuck.
     pub obstacle: RefCell<Option<Obstacle>>,
+    /// The first few pure goals that stood in the way, whichever choices led to them.
+    pub dead_ends: RefCell<Vec<Sequent>>,
 }
 
 impl<'a> Deref for Searcher<'a> {
@@ -89,8 +92,8 @@ enum Next {
 
 impl<'a> Searcher<'a> {
     pub fn new(oracle: Oracle<'a>) -> Self {
-        let (conjectures, guessed, obstacle) = Default::default();
-        Searcher { prover: Prover::new(oracle), conjectures, guessed, obstacle }
+        let (conjectures, guessed, obstacle, dead_ends) = Default::default();
+        Searcher { prover: Prover::new(oracle), conjectures, guessed, obstacle, dead_ends }
     }
 
     fn matcher<'m>(&'m self, left: &'m Left, stage: Stage, fuel: i32) -> Matcher<'m> {
@@ -157,8 +160,10 @@ impl<'a> Searcher<'a> {
         {
             return Next::Done(self.each_case(cases, goal, fuel));
         }
-        for hint in
-            notes.hints.iter().filter(|it| matches!(it, Hint::Expose(_) | Hint::Restate(_) | Hint::Carve(..) | Hint::ExposeLast(_)))
+        for hint in notes
+            .hints
+            .iter()
+            .filter(|it| matches!(it, Hint::Expose(_) | Hint::Restate(_) | Hint::Carve(..) | Hint::ExposeLast(_)))
         {
             match self.follow(left, hint, fuel) {
                 Some(mut cases) if cases.lefts.len() == 1 => {
@@ -250,7 +255,17 @@ impl<'a> Searcher<'a> {
         let pure = notes.failed.as_ref().or(notes.unproved.as_ref());
         let is_pure = notes.failed.is_some();
         let is_news = self.obstacle.borrow().as_ref().is_none_or(|earlier| is_pure && !earlier.is_pure);
-        if !self.is_outermost() || notes.delegated || !is_news {
+        if !self.is_outermost() || notes.delegated {
+            return;
+        }
+        if let Some(failed) = &notes.failed
+            && let mut known = self.dead_ends.borrow_mut()
+            && known.len() < MOST_DEAD_ENDS
+            && known.iter().all(|it| it.right != *failed)
+        {
+            known.push(Sequent::new(left.shown(), failed.clone()));
+        }
+        if !is_news {
             return;
         }
         let goal = match (pure, &notes.stuck) {

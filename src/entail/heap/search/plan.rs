@@ -58,6 +58,7 @@ impl Plan {
         };
         prover.obstacle.replace(open.obstacle.clone());
         if let Some(proof) = work(open) {
+            prover.dead_ends.take();
             *self = Plan::Done(proof);
             return true;
         }

@@ -106,8 +106,11 @@ impl Record {
                 Cause::Given(lit) => atom(lit)?.negated(),
                 Cause::Merged(a, b) => term(a).equals(&term(b)),
                 Cause::Natural(unknown) => {
-                    laws.push(Some(Law::size(owner(unknown)?)));
-                    Term::int(0).at_most(&owner(unknown)?.length())
+                    let owner = owner(unknown)?;
+                    let law = Law::size(owner.args_of(&Op::SizeOf).map_or(owner, |args| &args[0]));
+                    let natural = law.formula().clone();
+                    laws.push(Some(law));
+                    natural
                 }
             };
             parts.push((comparison, (weight * &scale).to_int()));

@@ -89,6 +89,9 @@ impl Encoding<'_> {
     fn new_measure(&mut self, term: &Term, args: &[Node]) -> Linear {
         let theories = &mut self.search.theories;
         match (term.sort(), term.as_app(), args) {
+            (_, Some((Op::SizeOf, [all])), _) if all.sort().member().is_some() => {
+                Linear::unknown(theories.simplex.new_natural(Rational::from(2)))
+            }
             (Sort::Int, _, _) => {
                 // Different starting values keep apart the unknowns that nothing makes equal.
                 self.integers += 1;

@@ -13,7 +13,7 @@ use crate::logic::{Function, Op, Sort, Term, Var};
 const MOST_FUNCTIONS: usize = 8;
 const MOST_PARAMETERS: usize = 5;
 
-/// The recursive functions that a problem rests on, each after those that it uses.
+/// The functions with recursion or quantifiers that a problem rests on, each after those that it uses.
 pub fn subjects<'t>(context: &Context<'t>, problem: &Problem) -> Vec<&'t Function> {
     let (mut pending, mut found) =
         (problem.goals().chain(problem.terms()).collect::<Vec<_>>(), Vec::<&Function>::new());
@@ -29,23 +29,20 @@ pub fn subjects<'t>(context: &Context<'t>, problem: &Problem) -> Vec<&'t Functio
             }
         });
     }
-    found.retain(|function| context.definition(&Op::Fun(function.symbol.clone())) == Some(Definition::Recursive));
+    found.retain(|function| context.definition(&Op::Fun(function.symbol.clone())) != Some(Definition::Plain));
     found.retain(|function| function.params.len() <= MOST_PARAMETERS);
     found.truncate(MOST_FUNCTIONS);
     found.sort_by_key(|function| function.symbol.id);
     found
 }
 
-/// Conjectures about `function`, which may mention the `others`.
-pub fn about<'c>(
-    context: &'c Context<'c>,
-    function: &Function,
-    others: &[&Function],
-    budget: &Budget,
-) -> Vec<Conjecture> {
-    let params: Vec<Term> = function.params.iter().map(Var::term).collect();
-    let (tester, call) = (Tester::new(context, &function.params, budget), apply(function, params.clone()));
-    let mut guesser = Guesser { context, function, others, params, call, tester };
+/// Conjectures about `function`, which may mention the others of its problem.
+pub fn about<'c>(context: &'c Context<'c>, function: &Function, problem: &Problem, budget: &Budget) -> Vec<Conjecture> {
+    let others = subjects(context, problem);
+    let mut guesser = Guesser::new(context, function, &others, budget);
+    let is_remainder = |term: &Term| term.args_of(&Op::Mod).is_some();
+    guesser.is_modular =
+        problem.terms().any(|it| it.any(&|call| context.is_recursive_call(call) && call.any(&is_remainder)));
     guesser.bounds();
     guesser.algebra();
     let ranges = guesser.ranges();
@@ -61,7 +58,14 @@ pub fn about<'c>(
     guesser.tester.kept
 }
 
-fn apply(function: &Function, args: Vec<Term>) -> Term {
+/// Only those about the range of `function`.
+pub fn bounds<'c>(context: &'c Context<'c>, function: &Function, budget: &Budget) -> Vec<Conjecture> {
+    let mut guesser = Guesser::new(context, function, &[], budget);
+    guesser.bounds();
+    guesser.tester.kept
+}
+
+pub fn apply(function: &Function, args: Vec<Term>) -> Term {
     Term::apply(Op::Fun(function.symbol.clone()), args, function.result.clone())
 }
 
@@ -73,9 +77,17 @@ struct Guesser<'a> {
     /// The function at its own parameters.
     call: Term,
     tester: Tester<'a>,
+    /// Whether the problem has remainders in it.
+    is_modular: bool,
 }
 
-impl Guesser<'_> {
+impl<'a> Guesser<'a> {
+    fn new(context: &'a Context<'a>, function: &'a Function, others: &'a [&'a Function], budget: &'a Budget) -> Self {
+        let params: Vec<Term> = function.params.iter().map(Var::term).collect();
+        let (tester, call) = (Tester::new(context, &function.params, budget), apply(function, params.clone()));
+        Guesser { context, function, others, params, call, tester, is_modular: false }
+    }
+
     /// The call with some of its arguments replaced.
     fn at(&self, changes: &[(usize, &Term)]) -> Term {
         let mut args = self.params.clone();
@@ -186,6 +198,13 @@ impl Guesser<'_> {
         }
         self.law(&Term::bool(true), &self.at(&[(place, &times(&param, &other.term()))]), results);
         self.tester.for_positive(param.at_most(&other.term()).implies(&call.at_most(&second)));
+        if self.is_modular {
+            let residue = |term: &Term| Term::binary(Op::Mod, term, &other.term());
+            let natural =
+                self.places(&Sort::Int).into_iter().filter(|it| *it != place).map(|it| non_negative(&self.params[it]));
+            let premise = Term::and(natural.chain([Term::int(0).less(&other.term())]));
+            self.law(&premise, &residue(&self.at(&[(place, &residue(&param))])), vec![residue(&call)]);
+        }
     }
 
     /// How the result for two joined structures follows from those for each.

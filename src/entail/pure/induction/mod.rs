@@ -1,39 +1,44 @@
 //! Automatic induction: a problem has no model if it has no least one.
 
+mod apart;
 mod chains;
 mod conjectures;
 mod descent;
+mod discovery;
+mod enumeration;
+mod fitting;
 mod principles;
 mod tester;
 mod variants;
 
-use std::cell::OnceCell;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use self::descent::Principle;
 use self::principles::principles;
 use self::tester::Conjecture;
-use self::variants::{abstracted, generalised, opened};
+use self::variants::{abstracted, generalised, opened, without_lengths};
 use super::cases;
 use super::context::Context;
 use super::evidence::{Evidence, GOAL, Refutation};
+use super::focus::{self, Knowing};
 use super::inference::{Generation, Source};
 use super::problem::{Formulas, Problem};
 use super::replay::{Guessed, Trace};
+use super::simplify::Simplifier;
 use super::solver::{Solver, Status};
 use crate::budget::Budget;
-use crate::logic::{Function, Lemma, Op, Subst, Term};
+use crate::logic::{Function, Lemma, Op, Term};
+use crate::prelude;
 
 /// The most steps spent on one case without further induction: at first, and in earnest.
 const CASE: [u64; 2] = [40_000, 250_000];
 /// The generation that the solver reaches in a case.
 const MODERATE: Generation = 12;
+/// The same in a smaller view of the problem.
+const DEEP: Generation = 20;
 /// How many times a case is split before a second induction is tried on its parts.
 const SPLITS: usize = 5;
-/// A function that so many lemmas speak of is explored only as a last resort.
-const WELL_KNOWN: usize = 4;
-
 pub struct Prover<'c> {
     /// The problem for the whole goal, if a part of it is in hand. It gives a stronger hypothesis.
     pub whole: Option<Formulas>,
@@ -49,13 +54,15 @@ pub struct Prover<'c> {
     /// The functions that lemmas have been guessed about, and the guesses that one induction did not prove.
     explored: BTreeSet<usize>,
     doubtful: Vec<Conjecture>,
+    /// The premise and the conclusion of each guess that has been proved.
+    established: BTreeSet<[Term; 2]>,
 }
 
 impl<'c> Prover<'c> {
     pub fn new(context: &'c Context<'c>) -> Self {
-        let (guessed, found, explored, doubtful) = Default::default();
+        let (guessed, found, explored, doubtful, established) = Default::default();
         let lemmas = context.theory.lemmas().to_vec();
-        Prover { whole: None, in_earnest: false, context, lemmas, guessed, found, explored, doubtful }
+        Prover { whole: None, in_earnest: false, context, lemmas, guessed, found, explored, doubtful, established }
     }
 
     pub fn lemmas(&self) -> &[Arc<Lemma>] {
@@ -82,8 +89,16 @@ impl<'c> Prover<'c> {
         }
         let mut subjects = conjectures::subjects(self.context, problem);
         subjects.retain(|function| !self.is_well_known(function));
-        if subjects.is_empty() {
-            return if must { self.either(problem, 0, &budget.slice(10 * CASE[0])) } else { None };
+        if !subjects.iter().any(|function| self.is_recursive(function)) {
+            let known = self.found.len();
+            self.explore(problem, &subjects, &budget.slice(budget.left() / 3));
+            let steps = if self.found.len() > known { budget.left() / 3 } else { 0 };
+            let found = self.solve(problem.formulas.clone(), &budget.slice(steps));
+            let found = found.or_else(|| must.then(|| self.either(problem, 0, &budget.slice(10 * CASE[0])))?);
+            return found.or_else(|| {
+                let general = without_lengths(self.context, problem, budget).filter(|_| must)?;
+                Some(general.lift(self.induct(&general.problem, 0, &budget.slice(5 * CASE[0]))?))
+            });
         }
         if let Some(found) = self.induct(problem, 0, &budget.slice(2 * CASE[0])) {
             return Some(found);
@@ -94,29 +109,43 @@ impl<'c> Prover<'c> {
         self.solve(problem.formulas.clone(), &budget.slice(steps)).or_else(|| self.either(problem, 0, budget))
     }
 
-    /// Also guesses lemmas about all functions, and nests inductions.
-    pub fn refute_in_earnest(&mut self, problem: &Problem, budget: &Budget) -> Option<Refutation> {
-        self.in_earnest = false;
-        self.explore(problem, &conjectures::subjects(self.context, problem), &budget.slice(budget.left() / 4));
-        self.in_earnest = true;
-        let direct = |this: &Self| {
-            let steps = if this.found.is_empty() { 0 } else { budget.left() / 6 };
-            this.solve(problem.formulas.clone(), &budget.slice(steps))
-        };
-        if let Some(found) = direct(self).or_else(|| self.either(problem, 1, &budget.slice(budget.left() / 3 * 2))) {
-            return Some(found);
-        }
-        let (known, allowance) = (self.found.len(), budget.slice(budget.left() / 2));
-        for conjecture in std::mem::take(&mut self.doubtful) {
-            self.establish(&conjecture, 1, &allowance.slice(2 * CASE[1]));
-        }
-        (self.found.len() > known).then(|| direct(self).or_else(|| self.either(problem, 1, budget)))?
-    }
-
+    /// A function that the prelude has lemmas for is explored only as a last resort.
     fn is_well_known(&self, function: &Function) -> bool {
         let op = Op::Fun(function.symbol.clone());
         let speaks = |lemma: &&Arc<Lemma>| lemma.conclusion.any(&|term| term.args_of(&op).is_some());
-        self.context.theory.lemmas().iter().filter(speaks).count() >= WELL_KNOWN
+        let (theory, count) = (self.context.theory, prelude::lemmas_in(self.context.theory));
+        theory.lemmas()[..count].iter().any(|lemma| speaks(&lemma))
+    }
+
+    /// Tries the solver on each smaller view of a problem with so many steps, and induction with `inducting` more.
+    pub fn by_views(&mut self, problem: &Problem, steps: u64, inducting: u64, budget: &Budget) -> Option<Refutation> {
+        self.in_earnest = false;
+        let own = prelude::lemmas_in(self.context.theory)..self.context.theory.lemmas().len();
+        let has_lemmas = self.lemmas[own.clone()].iter().any(|lemma| lemma.is_pure());
+        focus::views(self.context, problem, has_lemmas).into_iter().find_map(|view| {
+            let prepare = if view.knowing == Knowing::Inlined { Problem::inlined } else { Problem::new };
+            let (smaller, mut simplifier) = prepare(self.context, view.formulas, budget).ok()?;
+            simplifier.budget = budget.slice(steps);
+            let all = self.lemmas.clone();
+            // A lemma is known by its place, so one that says nothing stands in for each that is left out.
+            let silent =
+                Arc::new(Lemma { name: "".into(), vars: vec![], premise: Term::emp(), conclusion: Term::emp() });
+            match view.knowing {
+                Knowing::Prelude => self.lemmas[own.clone()].fill(silent),
+                Knowing::Nothing => self.lemmas.clear(),
+                _ => {}
+            }
+            let is_abstract = view.knowing == Knowing::Nothing;
+            let found = self.run(&smaller, simplifier, is_abstract, DEEP);
+            let found = found.or_else(|| {
+                (inducting > 0 && !is_abstract).then(|| self.induct(&smaller, 0, &budget.slice(inducting)))?
+            });
+            self.lemmas = all;
+            found.map(|mut found| {
+                found.evidence.facts |= smaller.solved_support();
+                smaller.lift(found)
+            })
+        })
     }
 
     /// Extends facts about neighbours to distant elements, and tries again with those.
@@ -157,10 +186,21 @@ impl<'c> Prover<'c> {
 
     fn solve(&self, formulas: Formulas, budget: &Budget) -> Option<Refutation> {
         let (problem, simplifier) = Problem::new(self.context, formulas, budget).ok()?;
-        let status = Solver::new(&problem, simplifier, Some(&self.lemmas)).ok()?.run(MODERATE, u64::MAX).ok()?;
-        let Status::Refuted(mut found) = status else { return None };
+        let mut found = self.run(&problem, simplifier, false, MODERATE)?;
         found.evidence.facts |= problem.solved_support();
         Some(problem.lift(found))
+    }
+
+    fn run(
+        &self,
+        problem: &Problem,
+        simplifier: Simplifier,
+        is_abstract: bool,
+        limit: Generation,
+    ) -> Option<Refutation> {
+        let mut solver = Solver::new(problem, simplifier, Some(&self.lemmas)).ok()?;
+        solver.is_abstract = is_abstract;
+        if let Status::Refuted(found) = solver.run(limit, u64::MAX).ok()? { Some(found) } else { None }
     }
 
     /// Tries each principle, with up to `nested` inductions inside its cases.
@@ -221,49 +261,5 @@ impl<'c> Prover<'c> {
             traces.push(found.trace);
         }
         Some(problem.lift(Refutation { evidence, trace: split.join(traces) }))
-    }
-
-    /// Guesses facts about some of the recursive functions of a problem, and keeps those that induction proves.
-    fn explore(&mut self, problem: &Problem, functions: &[&Function], budget: &Budget) {
-        let others = conjectures::subjects(self.context, problem);
-        for function in functions {
-            if self.explored.contains(&function.symbol.id) {
-                continue;
-            }
-            let testing = budget.slice(budget.left() / 2);
-            let guesses = conjectures::about(self.context, function, &others, &testing);
-            let (is_whole, mut doubtful) = (!testing.is_spent(), Vec::new());
-            for conjecture in guesses {
-                if !self.establish(&conjecture, 0, &budget.slice(3 * CASE[0])) {
-                    doubtful.push(conjecture);
-                }
-            }
-            if is_whole && !budget.is_spent() {
-                self.explored.insert(function.symbol.id);
-                self.doubtful.extend(doubtful);
-            }
-        }
-    }
-
-    /// Whether a conjecture is shown to hold. It becomes a lemma unless it is an easy consequence of the others.
-    fn establish(&mut self, conjecture: &Conjecture, nested: usize, budget: &Budget) -> bool {
-        let Conjecture { premise, conclusion, special } = conjecture;
-        let formulas = vec![(premise.clone(), 0), (conclusion.negated(), GOAL)];
-        let Ok((claim, _)) = Problem::new(self.context, formulas.clone(), budget) else { return false };
-        if self.solve(formulas, &budget.slice(CASE[0] / 8)).is_some() {
-            return true;
-        }
-        let Some(found) = self.induct(&claim, nested, budget) else { return false };
-        let Refutation { evidence, trace } = claim.lift(found);
-        for special in [None].into_iter().chain(special.iter().cloned().map(Some)) {
-            let subst: Subst = special.iter().map(|(var, value)| (var.name.clone(), value.clone())).collect();
-            let claim = [premise.clone(), conclusion.clone()];
-            self.guessed.push(Guessed { trace: trace.clone(), claim, special, theorem: OnceCell::new() });
-            let (premise, conclusion) = (subst.apply(premise), subst.apply(conclusion));
-            let (name, vars) = (Source::name_of_guess(self.found.len()), Term::free_vars_of([&premise, &conclusion]));
-            self.lemmas.push(Arc::new(Lemma { name, vars, premise, conclusion }));
-        }
-        self.found.push(evidence.headed(self.context, "first prove {}", vec![premise.implies(conclusion)]));
-        true
     }
 }

@@ -59,6 +59,18 @@ impl<'a> Tester<'a> {
         self.kept.push(Conjecture { premise: premise(&floors), conclusion, special: vec![] });
     }
 
+    /// The conclusion, if it passes its tests, with those of the premises that it seems to need.
+    pub fn with_fewest(&self, mut premises: Vec<Term>, conclusion: Term) -> Option<Conjecture> {
+        self.survives(&Term::and(premises.clone()), &conclusion).then_some(())?;
+        for place in (0..premises.len()).rev() {
+            let fewer = [&premises[..place], &premises[place + 1..]].concat();
+            if self.survives(&Term::and(fewer.iter().cloned().chain([premises[place].negated()])), &conclusion) {
+                premises = fewer;
+            }
+        }
+        Some(Conjecture { premise: Term::and(premises), conclusion, special: vec![] })
+    }
+
     /// Whether the conclusion is true of most small values that meet the premise, and false of none.
     pub fn survives(&self, premise: &Term, conclusion: &Term) -> bool {
         let (vars, mut samples) = (Term::free_vars_of([premise, conclusion]), Samples::new(self.context));

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use crate::budget::Budget;
-use crate::entail::pure::cases::replace;
+
 use crate::entail::pure::context::{Context, Definition};
 use crate::entail::pure::evidence::{GOAL, Refutation};
 use crate::entail::pure::problem::{Formulas, Problem};
@@ -47,8 +47,9 @@ pub fn opened(context: &Context, problem: &Problem, budget: &Budget) -> Option<V
 pub fn generalised(problem: &Problem) -> Option<Problem> {
     let vars = Term::free_vars_of(problem.goals());
     let is_plain = |fact: &Term| {
-        !fact.any(&|part| matches!(part.kind(), Kind::Quant(..) | Kind::App(Op::Fun(_) | Op::Pred { .. } | Op::Fold(_), _)))
-            && fact.free_vars().iter().all(|var| vars.contains(var))
+        !fact.any(&|part| {
+            matches!(part.kind(), Kind::Quant(..) | Kind::App(Op::Fun(_) | Op::Pred { .. } | Op::Fold(_), _))
+        }) && fact.free_vars().iter().all(|var| vars.contains(var))
     };
     let kept = problem.formulas.iter().filter(|(formula, support)| support & GOAL != 0 || is_plain(formula));
     let formulas: Formulas = kept.cloned().collect();
@@ -61,8 +62,7 @@ pub fn abstracted(context: &Context, formulas: Formulas, budget: &Budget) -> Opt
     let (mut problem, _) = Problem::new(context, formulas, budget).ok()?;
     let is_quantified = |term: &Term| term.any(&|part| matches!(part.kind(), Kind::Quant(..)));
     problem.formulas.retain(|(formula, _)| !is_quantified(formula));
-    let is_call =
-        |term: &Term| term.as_app().is_some_and(|(op, _)| context.definition(op) == Some(Definition::Recursive));
+    let is_call = |term: &Term| context.is_recursive_call(term);
     let is_shared = |term: &Term| problem.terms().filter(|formula| formula.any(&|part| part == term)).count() > 1;
     let mut shared = BTreeSet::new();
     for goal in problem.goals() {
@@ -73,10 +73,24 @@ pub fn abstracted(context: &Context, formulas: Formulas, budget: &Budget) -> Opt
             }
         });
     }
-    let names: Vec<_> = shared.into_iter().map(|call| (context.fresh(call.sort()), call)).collect();
+    named(context, problem, shared, budget)
+}
+
+/// A problem in which variables stand for the lengths that its goal speaks of, so that an induction can vary them.
+pub fn without_lengths(context: &Context, problem: &Problem, budget: &Budget) -> Option<Variant> {
+    let (vars, mut lengths) = (Term::free_vars_of(problem.terms()), BTreeSet::new());
+    let is_length =
+        |term: &Term| matches!(term.args_of(&Op::Len), Some([of]) if of.as_var().is_some_and(|var| vars.contains(var)));
+    problem.goals().for_each(|goal| goal.visit(&mut |term| lengths.extend(is_length(term).then(|| term.clone()))));
+    named(context, Problem::of(problem.formulas.clone()), lengths, budget)
+}
+
+/// The problem with a new variable for each of `terms`.
+fn named(context: &Context, problem: Problem, terms: BTreeSet<Term>, budget: &Budget) -> Option<Variant> {
+    let names: Vec<_> = terms.into_iter().map(|call| (context.fresh(call.sort()), call)).collect();
     let mut formulas = problem.formulas.clone();
     for (name, call) in &names {
-        formulas.iter_mut().for_each(|(formula, _)| *formula = replace(formula, call, &name.term()));
+        formulas.iter_mut().for_each(|(formula, _)| *formula = throughout(formula, call, &name.term()));
     }
     let (general, _) = Problem::new(context, formulas, budget).ok().filter(|_| !names.is_empty())?;
     let back = Box::new(move |Refutation { evidence, trace }| {
@@ -96,4 +110,16 @@ pub fn abstracted(context: &Context, formulas: Formulas, budget: &Budget) -> Opt
         problem.lift(Refutation { evidence, trace })
     });
     Some(Variant { problem: general, back })
+}
+
+/// `term` with `new` for each `old` whose variables are free there.
+fn throughout(term: &Term, old: &Term, new: &Term) -> Term {
+    match term.kind() {
+        _ if term == old => new.clone(),
+        Kind::Quant(_, vars, _) if old.mentions_any(vars) => term.clone(),
+        Kind::App(..) | Kind::Quant(..) if term.size() > old.size() => {
+            term.map_children(|child| throughout(child, old, new))
+        }
+        _ => term.clone(),
+    }
 }

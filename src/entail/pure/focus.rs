@@ -1,0 +1,82 @@
+//! Smaller views of a problem. A fact or a lemma that is beside the point can use up the steps that a proof needs, so
+//! the solver is also run without those that are least likely to matter.
+
+use super::context::{Context, Definition};
+use super::evidence::GOAL;
+use super::problem::{Formulas, Problem};
+use super::quantifiers::is_nonlinear;
+use crate::logic::{Kind, Op, Term, Var};
+
+/// What is known of the functions in a view.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Knowing {
+    All,
+    /// The same, with the definitions that are not recursive written out.
+    Inlined,
+    /// Their definitions, and only the prelude's lemmas.
+    Prelude,
+    /// Only what the formulas say.
+    Nothing,
+}
+
+pub struct View {
+    pub formulas: Formulas,
+    pub knowing: Knowing,
+}
+
+fn is_quantified(context: &Context, term: &Term) -> bool {
+    term.any(&|part| matches!(part.kind(), Kind::Quant(..)) || is_named(context, part))
+}
+
+fn is_named(context: &Context, term: &Term) -> bool {
+    term.as_app().is_some_and(|(op, _)| context.definition(op) == Some(Definition::Quantified))
+}
+
+/// The functions that a formula calls, and `*` if it multiplies unknowns.
+fn symbols(formula: &Term) -> Vec<&Op> {
+    let mut found = Vec::new();
+    formula.visit(&mut |term| {
+        let is_symbol = |op: &&Op| matches!(op, Op::Fun(_) | Op::Pred { .. } | Op::Fold(_)) || is_nonlinear(term);
+        found.extend(term.as_app().map(|(op, _)| op).filter(is_symbol));
+    });
+    found
+}
+
+/// The views that differ from the problem itself, the likeliest first. `has_lemmas` says whether any are the user's.
+pub fn views(context: &Context, problem: &Problem, has_lemmas: bool) -> Vec<View> {
+    let keeping = |is_kept: &dyn Fn(&Term) -> bool| -> Formulas {
+        problem.formulas.iter().filter(|(formula, support)| support & GOAL != 0 || is_kept(formula)).cloned().collect()
+    };
+    let (vars, own) = (Term::free_vars_of(problem.goals()), problem.goals().flat_map(symbols).collect::<Vec<_>>());
+    let is_within = |vars: &[Var], fact: &Term| fact.free_vars().iter().all(|var| vars.contains(var));
+    let is_familiar = |fact: &Term| symbols(fact).iter().all(|op| own.contains(op));
+    let neighbours = Term::free_vars_of(problem.terms().filter(|fact| fact.mentions_any(&vars)));
+    let selections = [
+        keeping(&|fact| is_within(&vars, fact) && is_familiar(fact)),
+        keeping(&|fact| !is_quantified(context, fact) && is_familiar(fact)),
+        keeping(&is_familiar),
+        keeping(&|fact| is_within(&vars, fact)),
+        keeping(&|fact| !is_quantified(context, fact)),
+        keeping(&|fact| is_within(&neighbours, fact)),
+    ];
+    let mut views: Vec<View> = Vec::new();
+    let mut add = |formulas: &Formulas, knowing| {
+        let has = |test: &dyn Fn(&Term) -> bool| formulas.iter().any(|(formula, _)| formula.any(&test));
+        let is_new = match knowing {
+            Knowing::All => formulas.len() < problem.formulas.len(),
+            Knowing::Inlined => has(&|term| is_named(context, term)),
+            Knowing::Prelude => has_lemmas,
+            Knowing::Nothing => has(&|term| term.as_app().is_some_and(|(op, _)| context.definition(op).is_some())),
+        };
+        if is_new && !views.iter().any(|view| view.knowing == knowing && view.formulas == *formulas) {
+            views.push(View { formulas: formulas.clone(), knowing });
+        }
+    };
+    [Knowing::Inlined, Knowing::Prelude, Knowing::Nothing]
+        .into_iter()
+        .for_each(|knowing| add(&problem.formulas, knowing));
+    for knowing in [Knowing::All, Knowing::Inlined] {
+        selections.iter().for_each(|formulas| add(formulas, knowing));
+    }
+    views
+}

@@ -1,0 +1,146 @@
+//! Finding the lemmas that a problem needs: each source of guesses in turn, with a new try at the problem after each.
+
+use std::cell::OnceCell;
+use std::sync::Arc;
+
+use super::enumeration::Enumeration;
+use super::tester::Conjecture;
+use super::{CASE, DEEP, Prover, apart, conjectures, fitting};
+use crate::budget::Budget;
+use crate::entail::pure::context::Definition;
+use crate::entail::pure::evidence::{GOAL, Refutation};
+use crate::entail::pure::inference::Source;
+use crate::entail::pure::problem::Problem;
+use crate::entail::pure::replay::Guessed;
+use crate::logic::{Function, Lemma, Op, Subst, Term};
+
+impl Prover<'_> {
+    /// Proves what signs the functions of a problem have, and tries again with that.
+    pub fn by_bounds(&mut self, problem: &Problem, budget: &Budget) -> Option<Refutation> {
+        self.in_earnest = false;
+        let (known, allowance) = (self.found.len(), budget.slice(budget.left() / 2));
+        for function in conjectures::subjects(self.context, problem) {
+            if !self.is_well_known(function) && self.is_recursive(function) {
+                self.establish_all(conjectures::bounds(self.context, function, &allowance), &allowance);
+            }
+        }
+        (self.found.len() > known).then(|| self.solve(problem.formulas.clone(), budget))?
+    }
+
+    pub(super) fn is_recursive(&self, function: &Function) -> bool {
+        self.context.definition(&Op::Fun(function.symbol.clone())) == Some(Definition::Recursive)
+    }
+
+    /// Also guesses lemmas about all functions, and nests inductions.
+    pub fn refute_in_earnest(&mut self, problem: &Problem, budget: &Budget) -> Option<Refutation> {
+        let (context, part) = (self.context, |share: u64| budget.slice(budget.left() / share));
+        let subjects = conjectures::subjects(context, problem);
+        self.in_earnest = false;
+        self.explore(problem, &subjects, &part(5));
+        let unknown: Vec<&Function> =
+            subjects.into_iter().filter(|it| !self.is_well_known(it) && self.is_recursive(it)).collect();
+        self.establish_all(apart::generalisations(context, problem, &part(20)), &part(8));
+        let fitted = fitting::relations(context, problem, &unknown, &part(12));
+        self.establish_all(fitted, &part(6));
+        if let Some(found) = self.again(problem, 0, 1, &part(if unknown.is_empty() { 1 } else { 4 })) {
+            return Some(found);
+        }
+        let (mut enumeration, allowance) =
+            (Enumeration::new(context, problem, &unknown, budget)?, budget.slice(budget.left() / 4 * 3));
+        while let Some(guesses) = enumeration.next_size(&allowance.slice(allowance.left() / 3)) {
+            let (known, steps) = (self.found.len(), allowance.slice(allowance.left() / 2));
+            self.in_earnest = false;
+            self.establish_all(guesses, &steps);
+            if self.found.len() > known {
+                let doubtful = std::mem::take(&mut self.doubtful);
+                self.establish_all(doubtful, &steps);
+                if let Some(found) = self.again(problem, known, 0, &allowance.slice(8 * CASE[0])) {
+                    return Some(found);
+                }
+            }
+        }
+        self.in_earnest = true;
+        let (known, allowance) = (self.found.len(), part(2));
+        for conjecture in std::mem::take(&mut self.doubtful) {
+            self.establish(&conjecture, 1, &allowance.slice(2 * CASE[1]));
+        }
+        self.again(problem, known, 1, budget)
+    }
+
+    /// Tries the solver if there are more than `known` guessed lemmas, and then induction with so many `nested` in it.
+    fn again(&mut self, problem: &Problem, known: usize, nested: usize, budget: &Budget) -> Option<Refutation> {
+        self.in_earnest = nested > 0;
+        let steps = if self.found.len() > known { budget.left() / 4 } else { 0 };
+        let direct = self.solve(problem.formulas.clone(), &budget.slice(steps));
+        direct.or_else(|| self.by_views(problem, steps / 4, 0, &budget.slice(steps))).or_else(|| {
+            self.in_earnest = nested > 0;
+            self.either(problem, nested, budget)
+        })
+    }
+
+    /// Keeps the guesses that one induction proves, and sets the others aside.
+    fn establish_all(&mut self, guesses: Vec<Conjecture>, budget: &Budget) {
+        for conjecture in guesses {
+            if !budget.is_spent() && !self.establish(&conjecture, 0, &budget.slice(3 * CASE[0])) {
+                self.doubtful.push(conjecture);
+            }
+        }
+    }
+
+    /// Guesses facts about some of the recursive functions of a problem, and keeps those that induction proves.
+    pub(super) fn explore(&mut self, problem: &Problem, functions: &[&Function], budget: &Budget) {
+        for function in functions {
+            if self.explored.contains(&function.symbol.id) {
+                continue;
+            }
+            let testing = budget.slice(budget.left() / 2);
+            let guesses = conjectures::about(self.context, function, problem, &testing);
+            let (is_whole, mut doubtful) = (!testing.is_spent(), Vec::new());
+            for conjecture in guesses {
+                if !self.establish(&conjecture, 0, &budget.slice(3 * CASE[0])) {
+                    doubtful.push(conjecture);
+                }
+            }
+            if is_whole && !budget.is_spent() {
+                self.explored.insert(function.symbol.id);
+                self.doubtful.extend(doubtful);
+            }
+        }
+    }
+
+    /// Whether a conjecture is shown to hold. It becomes a lemma unless it is an easy consequence of the others.
+    fn establish(&mut self, conjecture: &Conjecture, nested: usize, budget: &Budget) -> bool {
+        let Conjecture { premise, conclusion, special } = conjecture;
+        let key = [premise.clone(), conclusion.clone()];
+        if self.established.contains(&key) {
+            return true;
+        }
+        let formulas = vec![(premise.clone(), 0), (conclusion.negated(), GOAL)];
+        let Ok((claim, _)) = Problem::new(self.context, formulas.clone(), budget) else { return false };
+        if self.solve(formulas.clone(), &budget.slice(CASE[0] / 8)).is_some() {
+            self.established.insert(key);
+            return true;
+        }
+        // A law of a definition with quantifiers may need no induction, and still be hard to find among other facts.
+        let inlined = || {
+            let (inlined, simplifier) =
+                Problem::inlined(self.context, formulas, &budget.slice(budget.left() / 2)).ok()?;
+            (inlined.formulas != claim.formulas && !inlined.terms().any(|it| self.context.has_recursion(it)))
+                .then_some(())?;
+            Some(inlined.lift(self.run(&inlined, simplifier, false, DEEP)?))
+        };
+        let found = inlined().or_else(|| Some(claim.lift(self.induct(&claim, nested, budget)?)));
+        let Some(Refutation { evidence, trace }) = found else { return false };
+        self.established.insert(key);
+        for special in [None].into_iter().chain(special.iter().cloned().map(Some)) {
+            let subst: Subst = special.iter().map(|(var, value)| (var.name.clone(), value.clone())).collect();
+            let claim = [premise.clone(), conclusion.clone()];
+            self.guessed.push(Guessed { trace: trace.clone(), claim, special, theorem: OnceCell::new() });
+            let (premise, conclusion) = (subst.apply(premise), subst.apply(conclusion));
+            let (name, vars) = (Source::name_of_guess(self.found.len()), Term::free_vars_of([&premise, &conclusion]));
+            self.lemmas.push(Arc::new(Lemma { name, vars, premise, conclusion }));
+        }
+        self.found.push(evidence.headed(self.context, "first prove {}", vec![premise.implies(conclusion)]));
+        true
+    }
+}
