@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Action, Callee, Context, Derivation, Law, Misfit, Standing};
+use super::{Action, Callee, Context, Derivation, Group, Law, Misfit, Standing};
 use crate::budget::Budget;
 use crate::entail::{self, Verdict};
 use crate::kernel::{Reliance, Solver, Theorem};
@@ -18,9 +18,9 @@ struct Desk {
     derivation: Derivation,
 }
 
-fn contract(fixture: &Fixture, spec: &str) -> Contract {
+fn contracts(fixture: &Fixture, spec: &str) -> Vec<Contract> {
     let Line::Spec(spec) = parse::script(&format!("spec {spec}")).remove(0).unwrap().line else { panic!("{spec}") };
-    fixture.vocabulary.read_contract(&spec).unwrap()
+    fixture.vocabulary.read_contracts(&spec).unwrap()
 }
 
 impl Desk {
@@ -29,17 +29,17 @@ impl Desk {
     }
 
     fn after(mut fixture: Fixture, callees: Vec<Arc<Callee>>, spec: &str) -> Desk {
-        let contract = Arc::new(contract(&fixture, spec));
-        fixture.vocabulary.contracts.push(contract.clone());
-        Desk { derivation: Derivation::new(&contract, &fixture.theory).unwrap(), fixture, callees }
+        let group: Group = contracts(&fixture, spec).into_iter().map(Arc::new).collect();
+        fixture.vocabulary.contracts.extend(group.iter().cloned());
+        Desk { derivation: Derivation::new(&group, 0, &fixture.theory).unwrap(), fixture, callees }
     }
 
     fn context(&self) -> Context<'_> {
-        Context { theory: &self.fixture.theory, callees: &self.callees }
+        Context { theory: &self.fixture.theory, callees: &self.callees, executable: &[] }
     }
 
     fn next(mut self, spec: &str) -> Desk {
-        self.callees.push(self.derivation.callee(self.derivation.contract(), self.context()).into());
+        self.callees.push(self.derivation.callee(self.derivation.contract(), &[], self.context()).into());
         Desk::after(self.fixture, self.callees, spec)
     }
 
@@ -78,6 +78,7 @@ impl Desk {
                 Step::Pre(pre) => Law::Pre(pre),
                 Step::Post(post) => Law::Post(post),
                 Step::Var(vars) => Law::Var(vars),
+                Step::Keep(fact) => Law::Keep(fact),
                 Step::Contract(vars) => Law::Contract(vars),
                 Step::Open(names) => Law::Open(names),
                 Step::Admit => Law::Admit,
@@ -87,7 +88,9 @@ impl Desk {
     }
 
     fn apply(&mut self, id: usize, law: &Law) -> Result<super::Applied, Misfit> {
-        self.derivation.apply(id, law, Context { theory: &self.fixture.theory, callees: &self.callees }).cloned()
+        self.derivation
+            .apply(id, law, Context { theory: &self.fixture.theory, callees: &self.callees, executable: &[] })
+            .cloned()
     }
 
     /// Applies each law to the first open goal and discharges its obligations, unless one is false.
@@ -110,7 +113,7 @@ impl Desk {
     }
 
     fn standing(&self) -> Standing {
-        self.derivation.standing(self.derivation.contract(), self.context())
+        self.derivation.standing(self.derivation.contract(), &[], self.context())
     }
 
     fn assumed(&self, claim: &str, reliance: Reliance) -> Theorem {
@@ -119,7 +122,7 @@ impl Desk {
 }
 
 /// A specification, laws that derive it, and wrong ones.
-const INSTANCES: [(&str, &str, &[&str]); 19] = [
+const INSTANCES: [(&str, &str, &[&str]); 27] = [
     ("s x : [x > 1, x > 0]", "skip", &["assign x := 0"]),
     ("s x, y : [x = X && y = Y, x = Y && y = X]", "assign x, y := y, x", &["assign x, y := y, y"]),
     ("s(d) x : [d != 0, true]", "assign x := 1 div d", &["assign x := 1 div x"]),
@@ -165,6 +168,30 @@ const INSTANCES: [(&str, &str, &[&str]); 19] = [
         &["var t ¦ assign x := t"],
     ),
     ("s x : [exists k. x = 2 * k, x mod 2 = 0]", "open n ¦ pre x = 2 * n ¦ skip", &["open n ¦ pre x = n"]),
+    (
+        "s x, y : [x = y, x = 1 && y = 1]",
+        "keep x = y ¦ assign x, y := 1, 1",
+        &[
+            "keep x < y",
+            "keep x = y ¦ leading x := 1 to true",
+            "keep x = y ¦ following y := 1 from x = 1 ¦ assign x := 1",
+        ],
+    ),
+    ("s x : [x > 2, x > 0]", "leading assert x > 1 to x > 1 ¦ skip", &["leading assert x > 3 to x > 1"]),
+    ("s(n) x : [emp && n >= 0, true]", "assign x := alloc(n)", &["assign x := alloc(-1)"]),
+    ("s(p) : [emp, emp]", "dispose p, 0", &["dispose p, 1"]),
+    ("s(S: set<int>) x : [size(S) > 0, x in S]", "assign x :in S", &["assign x :in S - S"]),
+    (
+        "s M: array[2][2] : [true, M[1][0] = 7]",
+        "assign M[1][0] := 7",
+        &["assign M[0][1] := 7", "assign M[1][0], M[1][2] := 7, 7", "assign M[1] := [7]"],
+    ),
+    (
+        "s(n: nat) x : [true, x = n]",
+        "var A: array[n], k: nat ¦ assign x := len(A)",
+        &["var A: array[n - 1]", "var k: nat ¦ assign x, k := n, -1", "var A: array[n] ¦ assign x, A := n, []"],
+    ),
+    ("s x: nat : [true, x > 0]", "assign x := x + 1", &["leading x := -1 to true"]),
 ];
 
 #[test]
@@ -191,18 +218,25 @@ fn a_law_refuses_code_that_the_goal_does_not_allow() {
     assert!(matches!(refusal("frame emp && x = X ; true ; true ¦ assign x := 1"), Misfit::OutsideFrame(_)));
     assert!(matches!(refusal("contract n"), Misfit::NotInFrame(_)));
     assert!(matches!(refusal("open X"), Misfit::NotNew(_)));
+    assert!(matches!(refusal("keep emp"), Misfit::Spatial(_)));
+    assert!(matches!(refusal("assign n := alloc(1)"), Misfit::OutsideFrame(_)));
+    assert!(matches!(refusal("assign n :in {1}"), Misfit::OutsideFrame(_)));
+    assert!(matches!(refusal("assign x :in {X}"), Misfit::Constant(_)));
+    assert!(matches!(refusal("dispose n, X"), Misfit::Constant(_)));
+    assert!(matches!(refusal("var A: array[X]"), Misfit::Constant(_)));
+    assert!(matches!(refusal("var M: array[1][1] ¦ assign M[0], M[0][0] := [1], 2"), Misfit::AssignedTwice(_)));
 }
 
 #[test]
 fn a_law_refuses_what_is_ill_sorted() {
     let (mut desk, x) = (Desk::new("s x : [true, true]"), Var::new("x", Sort::Int));
-    let assign = |var: &Var, value| Command::Assign(vec![(Target { var: var.clone(), index: None }, value)]);
+    let assign = |var: &Var, value| Command::Assign(vec![(Target { var: var.clone(), indices: vec![] }, value)]);
     let sum = Term::binary(crate::logic::Op::Add, &x.term(), &Term::bool(true));
     for command in [assign(&x, Term::bool(true)), assign(&x, sum), Command::Cons { target: x.clone(), values: vec![] }]
     {
         assert!(desk.apply(0, &Law::Close(Action { command, via: None })).is_err());
     }
-    for law in [Law::Pre(Var::new("x", Sort::Bool).term()), Law::If(x.term()), Law::Var(vec![x])] {
+    for law in [Law::Pre(Var::new("x", Sort::Bool).term()), Law::If(x.term()), Law::Var(vec![x].into())] {
         assert!(desk.apply(0, &law).is_err(), "{law:?}");
     }
     desk.apply(0, &Law::Admit).unwrap();
@@ -212,7 +246,8 @@ fn a_law_refuses_what_is_ill_sorted() {
 #[test]
 fn a_contract_is_checked() {
     let fixture = Fixture::new("");
-    let good = contract(&fixture, "s(n) x : [n > 0, x = old(x)]");
+    let good = contracts(&fixture, "s(n) x : [n > 0, x = old(x)]").remove(0);
+    let is_well_formed = |contract| Derivation::new(&[Arc::new(contract)].into(), 0, &fixture.theory).is_ok();
     let (n, x) = (&good.inputs[0], &good.frame[0]);
     let faulty = [
         Contract { pre: good.post.clone(), ..good.clone() },
@@ -222,8 +257,8 @@ fn a_contract_is_checked() {
         Contract { variant: vec![x.old().term()], ..good.clone() },
         Contract { variant: vec![good.pre.clone()], ..good.clone() },
     ];
-    assert!(faulty.into_iter().all(|contract| Derivation::new(&Arc::new(contract), &fixture.theory).is_err()));
-    assert!(Derivation::new(&Arc::new(good), &fixture.theory).is_ok());
+    assert!(!faulty.into_iter().any(is_well_formed));
+    assert!(is_well_formed(good));
 }
 
 #[test]
@@ -256,7 +291,11 @@ fn nothing_outlives_a_definition_that_is_undone() {
     assert!(!Standing::of_claim(&late.theory, &claim, Some(&theorem)).is_complete());
 
     let mut desk = Desk::after(late, vec![], "s x : [true, f(x) = 1]");
-    assert!(desk.derivation.apply(0, &Law::Admit, Context { theory: &early.theory, callees: &[] }).is_err());
+    assert!(
+        desk.derivation
+            .apply(0, &Law::Admit, Context { theory: &early.theory, callees: &[], executable: &[] })
+            .is_err()
+    );
     desk.apply(0, &desk.law(0, "skip")).unwrap();
     for theory in [&desk.fixture.theory, &early.theory] {
         assert!(desk.derivation.discharge(0, theorem.clone(), theory).is_err());
@@ -264,7 +303,7 @@ fn nothing_outlives_a_definition_that_is_undone() {
     let mut done = Desk::after(early, vec![], "s x : [true, f(x) = 1]");
     assert!(
         done.derive("skip").unwrap()
-            && !done.derivation.standing(done.derivation.contract(), desk.context()).is_complete()
+            && !done.derivation.standing(done.derivation.contract(), &[], desk.context()).is_complete()
     );
 }
 
@@ -301,13 +340,13 @@ fn a_derivation_counts_only_for_its_own_contract_and_callees() {
     let (mut forged, real) = (caller("p x : [true, x = 1]"), caller("p x : [true, true]"));
     assert!(forged.derive("call p(x)").unwrap() && forged.standing().is_complete());
     let elsewhere = Context { callees: &real.callees, ..forged.context() };
-    assert!(!forged.derivation.standing(forged.derivation.contract(), elsewhere).is_complete());
-    assert!(!forged.derivation.standing(real.derivation.contract(), forged.context()).is_complete());
+    assert!(!forged.derivation.standing(forged.derivation.contract(), &[], elsewhere).is_complete());
+    assert!(!forged.derivation.standing(real.derivation.contract(), &[], forged.context()).is_complete());
 }
 
 #[test]
 fn a_target_has_its_variables_sort() {
-    let target = |sort| Target { var: Var::new("x", sort), index: None };
+    let target = |sort| Target { var: Var::new("x", sort), indices: vec![] };
     let command = Command::Assign(vec![(target(Sort::Int), Term::int(0)), (target(Sort::Bool), Term::bool(true))]);
     assert!(Desk::new("s x : [true, true]").apply(0, &Law::Close(Action { command, via: None })).is_err());
 }
@@ -317,4 +356,21 @@ fn a_recursive_call_must_lower_the_variant() {
     let derive = |laws: &str| Desk::new("down x : [x >= 0, x = 0] variant x").derive(laws).unwrap();
     assert!(derive("if x = 0 ¦ skip ¦ leading x := x - 1 to x >= 0 && x < old(x) ¦ call down(x)"));
     assert!(!derive("call down(x)"));
+}
+
+#[test]
+fn joined_contracts_share_a_variant_and_are_complete_only_together() {
+    let derive = |laws: [&str; 2]| {
+        let mut desk =
+            Desk::new("p(n) : [n >= 0, true] variant 2 * n + 1 and spec q(n) : [n >= 0, true] variant 2 * n");
+        let second = Derivation::new(desk.derivation.group(), 1, &desk.fixture.theory).unwrap();
+        assert!(desk.derive(laws[0]).unwrap());
+        let first = std::mem::replace(&mut desk.derivation, second);
+        desk.derive(laws[1]).unwrap();
+        assert!(!first.standing(first.contract(), &[], desk.context()).is_complete());
+        first.standing(first.contract(), &[&desk.derivation], desk.context())
+    };
+    let right = derive(["call q(n)", "if n > 0 ¦ call p(n - 1) ¦ skip"]);
+    assert!(right.is_complete() && right.is_total());
+    assert!(!derive(["call q(n)", "call p(n)"]).is_complete() && !derive(["skip", "admit"]).is_complete());
 }

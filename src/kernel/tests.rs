@@ -31,9 +31,10 @@ fn predicates(fixture: &Fixture, text: &str) -> Vec<Arc<Predicate>> {
     group
 }
 
-fn function(fixture: &Fixture, text: &str) -> (Function, Vec<Term>) {
-    let Line::Fun(equation, variant) = line(text) else { panic!("{text}") };
-    fixture.vocabulary.read_function(&equation, &variant).unwrap()
+fn function(fixture: &Fixture, text: &str) -> (Function, [Vec<Term>; 1]) {
+    let Line::Fun(equations) = line(text) else { panic!("{text}") };
+    let (function, variant) = fixture.vocabulary.read_functions(&equations).unwrap().remove(0);
+    (function, [variant])
 }
 
 fn prove(theory: &Theory, claim: &Sequent) -> Option<Theorem> {
@@ -101,13 +102,13 @@ fn tables_of_definitions_are_checked_as_a_whole() {
 fn ends(text: &str, by_weight: bool) -> bool {
     let mut fixture = Fixture::new("datatype T := N(seq<T>)");
     let (function, variant) = function(&fixture, text);
-    let mut recursion = Recursion::new(&fixture.theory, function).unwrap();
+    let mut recursion = Recursion::new(&fixture.theory, vec![function]).unwrap();
     let theory = recursion.theory().clone();
     let proof =
         |each| prove(&theory, &recursion.lowers(each, &variant)).or(prove(&theory, &recursion.keeps(each, &variant)));
     let proofs: Vec<Theorem> = recursion.unsettled().iter().filter_map(proof).collect();
     let _ = match by_weight {
-        true => recursion.by_weight(&variant[0], &|claim| prove(&theory, claim)),
+        true => recursion.by_weight(&variant, &|claim| prove(&theory, claim)),
         false => recursion.by_size(&variant, &proofs),
     };
     recursion.define(&mut fixture.theory).is_ok()
@@ -138,10 +139,10 @@ fn fields_of_one_name_are_not_taken_to_be_equal() {
         let Kind::Match(subject, arms) = body.kind() else { panic!("{body}") };
         let arm = Arm { fields: vec![arms[0].fields[0].clone(); 2], ..arms[0].clone() };
         function.body = Some(Term::new(Kind::Match(subject.clone(), vec![arm]), Sort::Int));
-        Recursion::new(&fixture.theory, function)
+        Recursion::new(&fixture.theory, vec![function])
     };
     let recursion = start("if p = Pair(0, 1) then f(p) + 1 else 0").unwrap();
-    assert!(prove(recursion.theory(), &recursion.lowers(&recursion.unsettled()[0], &[Term::int(0)])).is_none());
+    assert!(prove(recursion.theory(), &recursion.lowers(&recursion.unsettled()[0], &[vec![Term::int(0)]])).is_none());
     assert!(start("x").is_err());
 }
 
@@ -149,23 +150,23 @@ fn fields_of_one_name_are_not_taken_to_be_equal() {
 fn termination_takes_only_the_right_theorems() {
     let (fixture, text) = (Fixture::new(""), "fun f(n) := if n > 0 then f(n) + 1 else 0 variant n");
     let (endless, variant) = function(&fixture, text);
-    let start = Recursion::new(&fixture.theory, endless.clone()).unwrap();
+    let start = Recursion::new(&fixture.theory, vec![endless.clone()]).unwrap();
     let (call, theory) = (&start.unsettled()[0], start.theory());
-    let settles = |measure: &[Term], theory: &Theory, claim: Sequent| {
+    let settles = |measure: &[Vec<Term>], theory: &Theory, claim: Sequent| {
         start.clone().by_size(measure, &[Theorem::assumed(theory, claim, Z3).unwrap()]).is_ok()
     };
     assert!(settles(&variant, theory, start.lowers(call, &variant)));
     assert!(!settles(&variant, theory, start.keeps(call, &variant)));
     assert!(!settles(&variant, theory, fixture.sequent("n > 0 |- n - 1 < n")));
     assert!(!settles(&variant, &Fixture::new(text).theory, start.lowers(call, &variant)), "it may use the definition");
-    for measure in [[call.call.clone()], [Var::new("k", Sort::Int).term()]] {
+    for measure in [[vec![call.call.clone()]], [vec![Var::new("k", Sort::Int).term()]]] {
         assert!(!settles(&measure, theory, start.lowers(call, &measure)));
     }
     assert!(
         start.clone().by_size(&variant, &[]).is_err() && start.clone().define(&mut fixture.theory.clone()).is_err()
     );
     assert!(fixture.theory.clone().declare_function(endless.clone()).is_err());
-    assert!(Recursion::new(&fixture.theory, Function { params: vec![], ..endless }).is_err());
+    assert!(Recursion::new(&fixture.theory, vec![Function { params: vec![], ..endless }]).is_err());
 }
 
 #[test]
@@ -173,7 +174,7 @@ fn a_function_that_ends_on_a_solvers_word_labels_what_may_depend_on_it() {
     let mut fixture = Fixture::new("");
     let (endless, variant) = function(&fixture, "fun f(n) := f(n) + 1 variant n");
     let call = Term::apply(Op::Fun(endless.symbol.clone()), vec![Term::int(0)], Sort::Int);
-    let (mut recursion, before) = (Recursion::new(&fixture.theory, endless).unwrap(), fixture.theory.extent());
+    let (mut recursion, before) = (Recursion::new(&fixture.theory, vec![endless]).unwrap(), fixture.theory.extent());
     let word = Theorem::assumed(recursion.theory(), recursion.lowers(&recursion.unsettled()[0], &variant), Z3).unwrap();
     recursion.by_size(&variant, &[word]).unwrap();
     recursion.define(&mut fixture.theory).unwrap();

@@ -93,8 +93,8 @@ fn a_wrong_program_is_caught_where_it_goes_wrong() {
     assert!(matches!(without(REVERSE, 2), End::Broken(Annotation::Invariant(_), _)));
     assert!(matches!(without(COUNT, 3), End::Broken(Annotation::Postcondition(_), _)));
     let same_list = |call: &Command| match call.clone() {
-        Command::Call { callee, args, changed } => {
-            Command::Call { callee, args: vec![Fixture::new("").term("p"), args[1].clone()], changed }
+        Command::Call { callee, args, changed, with } => {
+            Command::Call { callee, args: vec![Fixture::new("").term("p"), args[1].clone()], changed, with }
         }
         other => other,
     };
