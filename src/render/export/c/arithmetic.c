@@ -46,3 +46,22 @@ static inline void *resized(void *block, num count, size_t size) {
     if (!block) trap("out of memory");
     return block;
 }
+
+/* A function is total: where the calculus leaves a value open, as here, it is 0. */
+static inline num quot_or_zero(num a, num b) {
+    return b == 0 ? 0 : quot(a, b);
+}
+
+static inline num mod_or_zero(num a, num b) {
+    return b == 0 ? 0 : mod(a, b);
+}
+
+/* The calculus leaves a negative power open, so it is 0. */
+static inline num to_power(num base, num n) {
+    num result = n < 0 ? 0 : 1;
+    for (; n > 0; n /= 2) {
+        if (n % 2 == 1) result = mul(result, base);
+        if (n > 1) base = mul(base, base);
+    }
+    return result;
+}

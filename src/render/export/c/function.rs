@@ -1,92 +1,78 @@
 //! One procedure as a C function.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use num_traits::ToPrimitive;
-
-use super::names::{Names, comment};
+use super::expression::{builds, is_sequence};
 use super::runtime::type_of;
+use super::writer::{Unit, Writer};
 use super::{LOOK, printed};
-use crate::logic::{Int, Kind, Name, Op, Sort, Term, Var};
+use crate::logic::{Sort, Term, Var};
 use crate::program::{Command, Loop, Procedure, Program, Target};
 
-/// The procedures of a file, and what each is called in C.
-#[derive(Clone, Copy)]
-pub struct Unit<'u> {
-    pub procedures: &'u [Procedure],
-    pub names: &'u [String],
-}
-
-struct Writer<'u> {
-    unit: Unit<'u>,
-    names: Names,
-    /// The C name of each variable in scope.
-    variables: BTreeMap<Name, String>,
-    /// The parameters that are passed by address.
-    frame: &'u [Var],
-    text: String,
-    level: usize,
+/// The expressions that `body` works out.
+fn expressions(body: &Program) -> Vec<Term> {
+    let mut found = Vec::new();
+    body.visit(&mut |part| match part {
+        Program::Basic(command) => found.extend(command.expressions()),
+        Program::If(guard, ..) => found.push(guard.clone()),
+        Program::Choose(arms) | Program::While(Loop { arms, .. }) => {
+            found.extend(arms.iter().map(|(guard, _)| guard.clone()))
+        }
+        Program::Local(locals, _) => found.extend(locals.shapes.iter().flat_map(|shape| shape.lengths.clone())),
+        Program::Seq(_) | Program::Hole(..) => {}
+    });
+    found
 }
 
 /// The definition of `procedure`. Frame variables are passed by address.
-pub fn function(unit: Unit<'_>, Procedure { contract, body }: &Procedure) -> String {
-    let (names, variables, frame) = (Names::default(), BTreeMap::new(), &contract.frame);
-    let mut writer = Writer { unit, names, variables, frame, text: String::new(), level: 0 };
-    let parameter = |var: &Var| {
-        format!("{} {}{}", type_of(&var.sort), if frame.contains(var) { "*" } else { "" }, writer.declare(var))
-    };
-    let parameters: Vec<String> = contract.parameters().iter().map(parameter).collect();
+pub fn function<'u>(unit: Unit<'u>, Procedure { contract, body }: &'u Procedure) -> String {
+    let mut writer = Writer::of_procedure(unit, &contract.frame);
+    let mut has_scratch = expressions(body).iter().any(|it| builds(it, unit.theory));
+    body.visit(&mut |part| {
+        has_scratch |=
+            matches!(part, Program::Local(locals, _) if locals.shapes.iter().any(|it| !it.lengths.is_empty()))
+    });
+    let parameters: Vec<String> = contract.parameters().iter().map(|var| writer.declaration(var)).collect();
     let parameters = if parameters.is_empty() { "void".to_owned() } else { parameters.join(", ") };
     writer.block(&format!("void {}({parameters}) {{", unit.names[contract.symbol.id]), |writer| {
         writer.mention_unread(&contract.parameters(), body);
+        if has_scratch {
+            let mark = writer.names.variable("mark");
+            writer.line(format!("const num {mark} = scratch_stack.count;"));
+            writer.release = Some(format!("scratch_release({mark});"));
+        }
         writer.body(body);
+        writer.release();
     });
     writer.line("}");
     writer.text
 }
 
-fn is_sequence(sort: &Sort) -> bool {
-    sort.element().is_some()
-}
-
 impl Writer<'_> {
-    fn line(&mut self, text: impl AsRef<str>) {
-        self.text += &format!("{}{}\n", "    ".repeat(self.level), text.as_ref());
-    }
-
-    fn comment(&mut self, text: &str) {
-        comment(text).iter().for_each(|line| self.line(line));
-    }
-
-    fn block(&mut self, head: &str, inside: impl FnOnce(&mut Self)) {
-        self.line(head);
-        self.level += 1;
-        inside(self);
-        self.level -= 1;
-    }
-
-    fn declare(&mut self, var: &Var) -> String {
-        let name = self.names.variable(&var.name);
-        self.variables.insert(var.name.clone(), name.clone());
-        name
-    }
-
     /// Keeps a compiler from warning of those of `vars` that `body` has no use for.
     fn mention_unread(&mut self, vars: &[Var], body: &Program) {
-        let mut read = BTreeSet::new();
-        body.visit(&mut |part| match part {
-            Program::Basic(command) => {
-                read.extend(Term::free_vars_of(&command.expressions()));
+        let mut read = BTreeSet::from_iter(Term::free_vars_of(&expressions(body)));
+        body.visit(&mut |part| {
+            if let Program::Basic(command) = part {
                 read.extend(command.assigned().into_iter().filter(|var| self.frame.contains(var)));
             }
-            Program::If(guard, ..) => read.extend(guard.free_vars()),
-            Program::Choose(arms) | Program::While(Loop { arms, .. }) => {
-                read.extend(Term::free_vars_of(arms.iter().map(|(guard, _)| guard)))
-            }
-            _ => {}
         });
-        for var in vars.iter().filter(|var| !read.contains(var)) {
-            self.line(format!("(void){};", self.variables[&var.name]));
+        vars.iter().filter(|var| !read.contains(var)).for_each(|var| self.mention(var));
+    }
+
+    fn release(&mut self) {
+        self.release.clone().into_iter().for_each(|line| self.line(line));
+    }
+
+    /// A value of `sort` whose sequences have these `lengths`, from the outermost in.
+    fn filled(&self, sort: &Sort, lengths: &[Term]) -> String {
+        match (sort, lengths) {
+            (Sort::Seq(item), [length, inner @ ..]) => {
+                format!("{}_filled({}, {})", type_of(sort), self.expression(length), self.filled(item, inner))
+            }
+            (Sort::Seq(_), _) => format!("({}){{0, NULL}}", type_of(sort)),
+            (Sort::Bool, _) => "false".to_owned(),
+            _ => "0".to_owned(),
         }
     }
 
@@ -94,13 +80,14 @@ impl Writer<'_> {
     fn body(&mut self, program: &Program) {
         let Program::Local(vars, inner) = program else { return self.statement(program) };
         for var in vars.iter() {
-            let first = match var.sort {
-                Sort::Seq(_) => "{0, NULL}",
-                Sort::Bool => "false",
-                _ => "0",
+            let lengths = vars.shapes.iter().find(|shape| shape.var == *var).map_or(&[][..], |shape| &shape.lengths);
+            let first = match lengths {
+                [] if is_sequence(&var.sort) => "{0, NULL}".to_owned(),
+                [] => self.filled(&var.sort, lengths),
+                _ => format!("{}_copy({})", type_of(&var.sort), self.filled(&var.sort, lengths)),
             };
-            let name = self.declare(var);
-            self.line(format!("{} {name} = {first};", type_of(&var.sort)));
+            let declaration = self.declaration(var);
+            self.line(format!("{declaration} = {first};"));
         }
         self.mention_unread(vars, inner);
         self.body(inner);
@@ -167,10 +154,12 @@ impl Writer<'_> {
             self.comment(&notes.join("\n"));
         }
         match arms.as_slice() {
-            [(guard, body)] => {
-                self.block(&format!("while ({}) {{", self.expression(guard)), |writer| writer.body(body))
-            }
+            [(guard, body)] => self.block(&format!("while ({}) {{", self.expression(guard)), |writer| {
+                writer.release();
+                writer.body(body);
+            }),
             _ => self.block("for (;;) {", |writer| {
+                writer.release();
                 writer.guarded(arms, "break;");
                 writer.line("}");
             }),
@@ -179,11 +168,15 @@ impl Writer<'_> {
 
     fn command(&mut self, command: &Command) {
         let text = match command {
-            Command::Skip
-            | Command::Assert(_)
-            | Command::Alloc { .. }
-            | Command::Free { .. }
-            | Command::Pick { .. } => return,
+            Command::Skip => return,
+            Command::Assert(claim) => return self.comment(&printed("assert ", &LOOK.printer().term(claim))),
+            Command::Pick { from, .. } => return self.unit.library.refuse(format!("its code chooses from `{from}`")),
+            Command::Alloc { target, count } => {
+                format!("{} = alloc({})", self.variable(target), self.expression(count))
+            }
+            Command::Free { address, count } => {
+                format!("dispose_block({}, {})", self.expression(address), self.expression(count))
+            }
             Command::Assign(pairs) => return self.assign(pairs),
             Command::Lookup { target, address } => {
                 format!("{} = load({})", self.variable(target), self.expression(address))
@@ -212,7 +205,6 @@ impl Writer<'_> {
     fn assign(&mut self, pairs: &[(Target, Term)]) {
         let (mut changes, mut copies, mut earlier) = (Vec::new(), Vec::new(), Vec::new());
         for (Target { var, indices }, value) in pairs {
-            let index = indices.first();
             let mut saved = |writer: &mut Self, term: &Term| {
                 let (text, kind) = (writer.expression(term), type_of(term.sort()));
                 if !term.mentions_any(&earlier) {
@@ -227,10 +219,11 @@ impl Writer<'_> {
                 }
                 name
             };
-            let place = match index {
-                Some(index) => format!("*{}_at({}, {})", type_of(&var.sort), self.variable(var), saved(self, index)),
-                None => self.variable(var),
-            };
+            let (mut place, mut sort) = (self.variable(var), &var.sort);
+            for index in indices {
+                place = format!("*{}_at({place}, {})", type_of(sort), saved(self, index));
+                sort = sort.element().unwrap_or(sort);
+            }
             changes.push(match (is_sequence(value.sort()), saved(self, value)) {
                 (true, text) => format!("{}_set({}, {text});", type_of(value.sort()), address(&place)),
                 (false, text) => format!("{place} = {text};"),
@@ -239,87 +232,9 @@ impl Writer<'_> {
         }
         changes.iter().chain(&copies).for_each(|line| self.line(line));
     }
-
-    fn variable(&self, var: &Var) -> String {
-        format!("{}{}", if self.frame.contains(var) { "*" } else { "" }, self.variables[&var.name])
-    }
-
-    fn list(&self, terms: &[Term]) -> String {
-        terms.iter().map(|term| self.expression(term)).collect::<Vec<_>>().join(", ")
-    }
-
-    /// An expression in brackets if it is a connective, or with `tightly` if it is a comparison or negation too.
-    fn operand(&self, term: &Term, tightly: bool) -> String {
-        let is_loose = match term.as_app() {
-            Some((Op::And | Op::Or | Op::Implies, _)) => true,
-            Some((Op::Eq | Op::Ne | Op::Iff | Op::Lt | Op::Le | Op::Gt | Op::Ge | Op::Not, _)) => tightly,
-            _ => false,
-        };
-        if is_loose { format!("({})", self.expression(term)) } else { self.expression(term) }
-    }
-
-    fn expression(&self, term: &Term) -> String {
-        let (op, args) = match term.kind() {
-            Kind::Int(value) => return numeral(value),
-            Kind::Bool(value) => return value.to_string(),
-            Kind::Var(var) => return self.variable(var),
-            Kind::App(op, args) => (op, args.as_slice()),
-            Kind::Quant(..) | Kind::Match(..) => unreachable!("the kernel accepts no binder in code"),
-        };
-        let call = |name: &str| format!("{name}({})", self.list(args));
-        let infix =
-            |sign: &str, tightly| args.iter().map(|arg| self.operand(arg, tightly)).collect::<Vec<_>>().join(sign);
-        match (op, args) {
-            (Op::Add, _) => call("add"),
-            (Op::Sub, _) => call("sub"),
-            (Op::Mul, _) => call("mul"),
-            (Op::Div, _) => call("quot"),
-            (Op::Mod, _) => call("mod"),
-            (Op::Neg, [only]) if let Some(value) = only.as_int() => numeral(&-value),
-            (Op::Neg, _) => format!("sub(0, {})", self.list(args)),
-            (Op::Eq | Op::Ne, [first, _]) if is_sequence(first.sort()) => {
-                call(&format!("{}{}_equal", if *op == Op::Ne { "!" } else { "" }, type_of(first.sort())))
-            }
-            (Op::Eq | Op::Iff, _) => infix(" == ", true),
-            (Op::Ne, _) => infix(" != ", true),
-            (Op::Lt, _) => infix(" < ", true),
-            (Op::Le, _) => infix(" <= ", true),
-            (Op::Gt, _) => infix(" > ", true),
-            (Op::Ge, _) => infix(" >= ", true),
-            (Op::Not, [only]) => format!("!{}", self.operand(only, true)),
-            (Op::And | Op::Or, []) => (*op == Op::And).to_string(),
-            (Op::And, _) => infix(" && ", false),
-            (Op::Or, _) => infix(" || ", false),
-            (Op::Implies, [left, right]) => format!("!{} || {}", self.operand(left, true), self.operand(right, false)),
-            (Op::Len, [sequence]) => match self.expression(sequence) {
-                text if text.starts_with('*') => format!("{}->len", &text[1..]),
-                text => format!("{text}.len"),
-            },
-            (Op::Index, [sequence, _]) => call(&format!("*{}_at", type_of(sequence.sort()))),
-            (Op::SeqLit, []) => format!("({}){{0, NULL}}", type_of(term.sort())),
-            (Op::SeqLit, [first, ..]) => {
-                format!(
-                    "({}){{{}, ({}[]){{{}}}}}",
-                    type_of(term.sort()),
-                    args.len(),
-                    type_of(first.sort()),
-                    self.list(args)
-                )
-            }
-            _ => unreachable!("the kernel accepts no other operator in code"),
-        }
-    }
 }
 
 /// A pointer to the variable or element `place`.
 fn address(place: &str) -> String {
     place.strip_prefix('*').map_or_else(|| format!("&{place}"), str::to_owned)
-}
-
-fn numeral(value: &Int) -> String {
-    match value.to_i64() {
-        Some(i64::MIN) => "INT64_MIN".to_owned(),
-        Some(value) => value.to_string(),
-        None => "too_large()".to_owned(),
-    }
 }

@@ -29,7 +29,7 @@ static inline num cons(num count, const num *values) {
     for (num end = start; end - start < count; end++) {
         if (owned(end)) start = end + 1;
     }
-    for (num i = 0; i < count; i++) claim(start + i, values[i]);
+    for (num i = 0; i < count; i++) claim(start + i, values ? values[i] : 0);
     heap.last = start + count - 1;
     return start;
 }
@@ -48,4 +48,13 @@ static inline void dispose(num address) {
     if (!owned(address)) trap("the cell is not owned");
     heap.cells[address].owned = false;
     heap.freed++;
+}
+
+static inline num alloc(num count) {
+    if (count < 0) trap("the number of cells is negative");
+    return cons(count, NULL);
+}
+
+static inline void dispose_block(num address, num count) {
+    for (num i = 0; i < count; i++) dispose(add(address, i));
 }

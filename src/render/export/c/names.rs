@@ -6,6 +6,7 @@ use super::runtime;
 
 /// Every procedure's name starts so, which keeps it apart from those of the C library.
 const PREFIX: &str = "ref_";
+const FUNCTION_PREFIX: &str = "fun_";
 
 /// C's keywords up to C23, and the lower-case macros of the included headers and of common compilers.
 const RESERVED: &str = "alignas alignof asm auto bool break case char const constexpr continue default do double else \
@@ -22,12 +23,16 @@ impl Names {
         self.fresh(format!("{PREFIX}{}", spelled(name)))
     }
 
+    pub fn function(&mut self, name: &str) -> String {
+        self.fresh(format!("{FUNCTION_PREFIX}{}", spelled(name)))
+    }
+
     pub fn variable(&mut self, name: &str) -> String {
         let name = spelled(name);
         let is_like_macro = name.len() > 2 && !name.contains(char::is_lowercase) && name.is_ascii()
             || ["L_", "P_"].iter().any(|start| name.starts_with(start));
         let is_taken = RESERVED.split(' ').any(|word| word == name) || is_like_macro || runtime::defines(&name);
-        self.fresh(match ["_", "seq_", PREFIX].iter().any(|start| name.starts_with(start)) {
+        self.fresh(match ["_", "seq_", PREFIX, FUNCTION_PREFIX].iter().any(|start| name.starts_with(start)) {
             true => format!("v_{name}"),
             false if is_taken => format!("{name}_"),
             false => name,
@@ -51,7 +56,7 @@ impl Names {
 fn spelled(name: &str) -> String {
     let letter = |c: char| match c {
         '\'' => "_prime".to_owned(),
-        '\0'..='\x7f' => c.to_string(),
+        _ if c == '_' || c.is_ascii_alphanumeric() => c.to_string(),
         'À'..='\u{24f}' | 'Α'..='ω' | 'Ѐ'..='џ' | '一'..='\u{9fff}' => c.to_string(),
         _ => format!("u{:04x}", u32::from(c)),
     };

@@ -6,10 +6,13 @@ use crate::logic::Sort;
 
 const ARITHMETIC: &str = include_str!("arithmetic.c");
 const HEAP: &str = include_str!("heap.c");
+const SCRATCH: &str = include_str!("scratch.c");
+const PAIRS: &str = include_str!("pairs.c");
 /// In it SEQ is a sequence's type and ITEM that of its elements; COPY copies one and SAME compares two.
+/// PACKED makes a number of one, and OPENED undoes that.
 const SEQUENCE: &str = include_str!("sequence.c");
 
-/// The C type of a sort. Code can only copy and compare a datatype's value, so a number can stand for it.
+/// The C type of a sort. A datatype's value is a number, which only functions look into.
 pub fn type_of(sort: &Sort) -> String {
     match sort {
         Sort::Bool => "bool".to_owned(),
@@ -20,8 +23,8 @@ pub fn type_of(sort: &Sort) -> String {
 
 /// Whether the runtime may define `name`.
 pub fn defines(name: &str) -> bool {
-    let mut functions = paragraphs(ARITHMETIC).chain(paragraphs(HEAP)).filter_map(function_name);
-    ["num", "heap"].contains(&name) || name.starts_with("seq_") || functions.any(|defined| defined == name)
+    let mut all = [ARITHMETIC, HEAP, SCRATCH, PAIRS].into_iter().flat_map(paragraphs).filter_map(defined_name);
+    name == "num" || name.starts_with("seq_") || all.any(|defined| defined == name)
 }
 
 /// What must come before `program`. With `has_heap`, that includes all that a caller needs to build one.
@@ -38,16 +41,16 @@ pub fn support(program: &str, has_heap: bool) -> String {
     }
     // A caller needs these two to pass a sequence that the procedure may assign.
     needed.extend(types.iter().flat_map(|(_, item)| [format!("seq_{item}_copy"), format!("seq_{item}_free")]));
-    let heap_functions = || paragraphs(HEAP).filter_map(function_name);
+    let heap_functions = || paragraphs(HEAP).filter_map(defined_name);
     let has_heap = has_heap || heap_functions().any(|name| needed.contains(name));
     needed.extend(heap_functions().filter(|_| has_heap).map(str::to_owned));
 
     let sequences: Vec<String> = types.iter().map(|(_, item)| sequence(item)).collect();
-    let files = [ARITHMETIC].into_iter().chain(has_heap.then_some(HEAP)).chain(sequences.iter().map(String::as_str));
+    let files = [ARITHMETIC, HEAP, SCRATCH, PAIRS].into_iter().chain(sequences.iter().map(String::as_str));
     let all: Vec<&str> = files.flat_map(paragraphs).collect();
     let mut kept = Vec::new();
     for paragraph in all.into_iter().rev() {
-        if function_name(paragraph).is_none_or(|name| needed.contains(name)) {
+        if defined_name(paragraph).is_none_or(|name| needed.contains(name)) {
             needed.extend(identifiers(paragraph));
             kept.push(format!("{paragraph}\n\n"));
         }
@@ -63,14 +66,19 @@ fn sequence(item: &str) -> String {
             lines.collect::<String>().replace("COPY", "s.at[i]").replace("SAME", "a.at[i] == b.at[i]")
         }
     };
-    text.replace("SEQ", "seq_ITEM").replace("ITEM", item)
+    let [pack, unpack] = if item.starts_with("seq_") { ["ITEM_pack", "ITEM_unpack"] } else { ["", ""] };
+    text.replace("PACKED", pack).replace("OPENED", unpack).replace("SEQ", "seq_ITEM").replace("ITEM", item)
 }
 
 fn paragraphs(file: &str) -> impl Iterator<Item = &str> {
     file.trim_end().split("\n\n")
 }
 
-fn function_name(paragraph: &str) -> Option<&str> {
+/// The function or the global variable that a paragraph defines.
+fn defined_name(paragraph: &str) -> Option<&str> {
+    if paragraph.contains("static struct") {
+        return paragraph.strip_suffix(';')?.rsplit(' ').next();
+    }
     let (_, heading) = paragraph.split_once("static inline ")?;
     heading.split('(').next()?.rsplit([' ', '*']).next()
 }

@@ -103,6 +103,10 @@ impl Trial<'_> {
         let about = format!("{} from {:?} gives {lines:?}, not {after:?}", contract.symbol.name, self.before);
         let records = self.run.trace.iter().filter_map(|traced| match &traced.command {
             program::Command::Cons { target, values } => Some((traced.state.store[target].as_int()?, values.len())),
+            program::Command::Alloc { target, count } => {
+                let count = count.as_int().cloned().or_else(|| traced.state.store[count.as_var()?].as_int())?;
+                Some((traced.state.store[target].as_int()?, count.to_usize()?))
+            }
             _ => None,
         });
         assert_eq!(records.clone().count(), allocated.len(), "{about}");
@@ -140,13 +144,16 @@ fn compare_with_run(gcc: &Path, path: &Path, story: &Story) {
             all.extend(found);
         }
     }
-    let (program, names) =
-        (c(story).unwrap().replace(" = cons(", " = logged("), procedure_names(&procedures, |_| false));
+    let (program, names) = (
+        c(story).unwrap().replace(" = cons(", " = logged(").replace(" = alloc(", " = logged_block("),
+        procedure_names(&procedures, |_| false),
+    );
     let drain = "for (num a = 1; a < heap.size; a++) if (owned(a)) { put(a); put(load(a)); dispose(a); }";
     let drain = if program.contains("} heap;") { drain } else { "" };
     let blocks: String = all.iter().map(|trial| trial.block(&names)).collect();
     let source = format!(
-        "long long put(long long number);\n#define logged(...) put(cons(__VA_ARGS__))\n{program}\n\
+        "long long put(long long number);\n#define logged(...) put(cons(__VA_ARGS__))\n\
+         #define logged_block(count) put(alloc(count))\n{program}\n\
          long long put(long long number) {{ printf(\"%lld \", number); return number; }}\n\
          void drain(void) {{ {drain}\nputs(\"\"); }}\nint main(void) {{\n{blocks}}}\n"
     );
@@ -237,4 +244,15 @@ fn the_contract_is_a_comment_and_names_are_kept_apart_from_those_of_c() {
     assert_has(&text, &["void ref_main(num int_, num NULL_, num add_, num *for_, num *x_prime,", "* / 100% plain"]);
     assert_has(&text, &[" * spec logic(a, b, p: bool) q: bool, r : [true, r >= 0]\n * totally correct\n */\nvoid"]);
     assert_has(&c(story("tests/export/unfinished.ref")).unwrap(), &["/* m : [a < b, m = max(a, b)] */", "incomplete"]);
+}
+
+#[test]
+fn sets_bags_and_functions_with_no_body_are_refused_only_in_code() {
+    let refusal = |script: &str| c(&story_of(script)).err().map(|failure| failure.message.clone());
+    let open = "fun f(x): int\nfun g(x) := f(x) + 1\nexecutable g\nspec s y : [true, f(y) = f(y)]\n";
+    assert_eq!(refusal(&format!("{open}assign y := g(y)")).unwrap(), "`s` cannot be written as C: `f` has no body");
+    assert!(refusal("spec s(S: set<int>) : [true, true]").unwrap().contains("the sort `set<int>`"));
+    assert!(refusal("spec s y : [true, true]\nassign y := size(bag([y]))").is_some());
+    assert!(refusal("spec s y : [true, true]\nassign y :in {1}").unwrap().contains("chooses from `{1}`"));
+    assert_eq!(refusal(&format!("{open}skip")).or(refusal("spec s y : [true, y in {1}]\nassign y := 1")), None);
 }
