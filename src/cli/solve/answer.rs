@@ -4,8 +4,8 @@ use crate::budget::{Budget, Interrupt};
 use crate::calculus::Standing;
 use crate::entail::{self, Outcome, Proved, Verdict};
 use crate::kernel::Theory;
-use crate::logic::Sort;
-use crate::semantics::State;
+use crate::logic::{Op, Sort, Term};
+use crate::semantics::{State, Value};
 use crate::session::Failure;
 use crate::syntax::smtlib::Reading;
 
@@ -48,6 +48,11 @@ pub fn is_model(state: &State, cell: &Sort) -> bool {
     state.heap.values().all(|value| value.fits(cell))
 }
 
+/// Whether the evaluator has made up a value for a declared function. A model could not state it.
+pub fn invents(unspecified: &[(Term, Value)]) -> bool {
+    unspecified.iter().any(|(term, _)| matches!(term.as_app(), Some((Op::Fun(_), _))))
+}
+
 fn attempt(reading: &Reading, cell: &Sort, certified: bool, budget: &Budget) -> Option<Answer> {
     if reading.formula.is_true() {
         return Some(Answer::Sat(Some(State::default())));
@@ -63,6 +68,7 @@ fn attempt(reading: &Reading, cell: &Sort, certified: bool, budget: &Budget) -> 
                 let standing = Standing::of_claim(theory, sequent, Some(&theorem));
                 (if certified { standing.is_certified() } else { standing.is_complete() }).then_some(Answer::Unsat)
             }
+            Verdict::Refuted(found) if invents(&found.unspecified) => None,
             Verdict::Refuted(found) => is_model(&found.state, cell).then_some(Answer::Sat(Some(found.state))),
             Verdict::Undecided(_) => None,
         },

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::answer::{STEPS, is_model};
+use super::answer::{STEPS, invents, is_model};
 use crate::budget::Budget;
 use crate::entail;
 use crate::kernel::Theory;
@@ -57,8 +57,10 @@ impl<'s> Model<'s> {
             state.store.entry(var.clone()).or_insert_with(|| Value::plainest(&theory, &var.sort));
         }
         let mut model = Model { signature, reading, theory, state, interpretation: 0 };
-        model.interpretation = (0..INTERPRETATIONS)
-            .find(|it| model.evaluator().interpreting(*it).holds(&reading.formula, &model.state) == Some(true))?;
+        model.interpretation = (0..INTERPRETATIONS).find(|it| {
+            let evaluator = model.evaluator().interpreting(*it);
+            evaluator.holds(&reading.formula, &model.state) == Some(true) && !invents(&evaluator.take_unspecified())
+        })?;
         let defined = |function: &Arc<Function>| {
             Some(Arc::new(Function { body: Some(model.table(function)?), ..(**function).clone() }))
         };
