@@ -132,6 +132,15 @@ impl Machine {
         self.values.iter().fold(0, |any, value| any | self.points_to(e, Machine::constant(*value)))
     }
 
+    fn addresses(&self, e: Expression, n: Expression, state: usize) -> std::ops::Range<u8> {
+        self.value(e, state)..self.value(e, state) + self.value(n, state)
+    }
+
+    /// The heap is just the n cells from e on.
+    pub fn block(&self, e: Expression, n: Expression) -> Set {
+        self.assertions.such_that(|state| self.heap(state).0.keys().copied().eq(self.addresses(e, n, state)))
+    }
+
     /// `[pre, post]` with an empty frame: x keeps its value.
     pub fn spec_fixing_x(&self, pre: Set, post: Set) -> Transformer {
         let same_x = |state| self.assertions.such_that(|other| self.x(other) == self.x(state));
@@ -172,6 +181,27 @@ impl Machine {
         })
     }
 
+    pub fn alloc(&self, n: Expression) -> Command {
+        self.command(format!("x := alloc({})", self.show(n)), true, |state, heap| {
+            Some(self.assertions.such_that(|next| {
+                let block = self.addresses(Machine::constant(self.x(next)), n, state);
+                without(self.heap(next), block).as_ref() == Some(heap)
+            }))
+        })
+    }
+
+    pub fn free(&self, e: Expression, n: Expression) -> Command {
+        self.command(format!("dispose {}, {}", self.show(e), self.show(n)), false, |state, heap| {
+            without(heap, self.addresses(e, n, state)).map(|rest| self.state(self.x(state), &rest))
+        })
+    }
+
+    pub fn pick(&self, [e, f]: [Expression; 2]) -> Command {
+        self.command(format!("x :in {{{}, {}}}", self.show(e), self.show(f)), true, |state, heap| {
+            Some(self.state(self.value(e, state), heap) | self.state(self.value(f, state), heap))
+        })
+    }
+
     /// Tries `claim` on every command, which a countermodel calls C.
     pub fn for_commands(&self, claim: impl Fn(&Command) -> Tally) -> Tally {
         let plain = self.expressions().flat_map(|e| [self.assign(e), self.lookup(e), self.dispose(e)]);
@@ -179,6 +209,12 @@ impl Machine {
             self.storable().flat_map(|v| self.expressions().map(move |e| self.mutate(e, v)).chain([self.cons(v)]));
         plain.chain(writing).map(|command| command.named_in(claim(&command))).sum()
     }
+}
+
+/// `heap` less the cells at `addresses`, if it has them all.
+fn without(heap: &Heap, mut addresses: std::ops::Range<u8>) -> Option<Heap> {
+    let mut rest = heap.clone();
+    addresses.all(|address| rest.0.remove(&address).is_some()).then_some(rest)
 }
 
 impl Command {

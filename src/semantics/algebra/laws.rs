@@ -40,6 +40,22 @@ pub const LAWS: &[Law] = &[
     ),
     law("dispose", "w : [P, Q] ⊑ dispose e", "P |- e |-> _ ** Q", "dispose e", dispose),
     law(
+        "alloc",
+        "w : [P, Q] ⊑ x := alloc(n)",
+        "x is in w, P |- n >= 0, and P |- forall a A. (array(a, A) && len(A) = n) -* Q[a/x]",
+        "assign x := alloc(n)",
+        alloc,
+    ),
+    law("free", "w : [P, Q] ⊑ dispose e, n", "P |- (exists A. array(e, A) && len(A) = n) ** Q", "dispose e, n", free),
+    law(
+        "pick",
+        "w : [P, Q] ⊑ x :in S",
+        "x is in w, and P |- size(S) > 0 && (forall v. v in S ==> Q[v/x])",
+        "assign x :in S",
+        pick,
+    ),
+    law("assert", "w : [P, Q] ⊑ assert R", "P |- R && Q", "leading assert R", assertion),
+    law(
         "call",
         "w : [P, Q] ⊑ call p(…)",
         "p meets v : [Pre, Post], v is in w, and P |- Pre ** (forall v. Post -* Q)",
@@ -87,6 +103,13 @@ pub const LAWS: &[Law] = &[
         frame,
     ),
     law("var", "w : [P, Q] ⊑ var x in w, x : [P, Q] end", "x is new", "var x", var),
+    law(
+        "keep",
+        "w : [P, Q] ⊑ w : [P && K, Q && K]",
+        "K is pure and P |- K; each goal below has K on both sides too",
+        "keep K",
+        keep,
+    ),
     law("contract", "w, x : [P, Q] ⊑ w : [P, Q]", "", "contract x", contract),
     law("open", "w : [exists x. P, Q] ⊑ w : [P, Q]", "x is a new logical constant", "open", open),
 ];
@@ -172,6 +195,49 @@ fn cons() -> Tally {
 
 fn dispose() -> Tally {
     for_expressions(|machine, e| closes(machine, machine.dispose(e), |m, q| m.times(machine.allocated(e), q)))
+}
+
+fn alloc() -> Tally {
+    for_expressions(|machine, n| {
+        closes(machine, machine.alloc(n), |m, q| {
+            let at = |a| m.wand(machine.block(a, n), machine.substituted(q, a));
+            machine.values().map(Machine::constant).into_iter().fold(m.top(), |all, a| all & at(a))
+        })
+    })
+}
+
+fn free() -> Tally {
+    for_expressions(|machine, e| {
+        let check = |n| closes(machine, machine.free(e, n), |m, q| m.times(machine.block(e, n), q));
+        machine.expressions().map(check).sum()
+    })
+}
+
+/// The set has one member or two.
+fn pick() -> Tally {
+    for_expressions(|machine, e| {
+        let check =
+            |f| closes(machine, machine.pick([e, f]), |_, q| machine.substituted(q, e) & machine.substituted(q, f));
+        machine.expressions().map(check).sum()
+    })
+}
+
+fn assertion() -> Tally {
+    in_models(4, |m| {
+        m.for_all(["P", "Q", "R"], |[p, q, r]| {
+            let asserts = m.lifted(|state| below(1 << state, r).then_some(1 << state));
+            given(below(p, r & q), || m.spec(p, q).is_refined_by(&asserts))
+        })
+    })
+}
+
+/// With a goal split in two, so that K is handed on.
+fn keep() -> Tally {
+    in_models(4, |m| {
+        m.for_all(["P", "M", "Q", "K"], |[p, r, q, k]| {
+            given(below(p, k), || m.spec(p, q).is_refined_by(&m.spec(p & k, r & k).then(&m.spec(r & k, q & k))))
+        })
+    })
 }
 
 /// Tries `claim` on every command of the narrow machine.
