@@ -42,13 +42,17 @@ pub fn endless(group: &[Function], checker: &Checker<'_>) -> Option<String> {
     let chain = |number| std::iter::successors(Some((0, start(number))), next).take(DEPTH).collect::<Vec<_>>();
     let found =
         (0..MOST_STARTS).take_while(|_| !evaluator.budget.is_spent()).map(chain).find(|chain| chain.len() == DEPTH)?;
+    // The chain may exist only under this reading of the functions with no body.
+    evaluator.take_unspecified();
+    found.iter().take(2).for_each(|call| drop(next(call)));
+    let taken = evaluator.take_unspecified().into_iter().map(|(term, value)| format!("{term} = {value}"));
     let text = |(place, args): &(usize, Vec<Value>)| {
         format!("{}({})", group[*place].symbol.name, args.iter().map(Value::to_string).collect::<Vec<_>>().join(", "))
     };
     let first = function.params.iter().zip(&found[0].1).map(|(param, value)| format!("{} = {value}", param.name));
     Some(format!(
         "with {} it calls {}, then {}, and after {DEPTH} calls has not reached a base case",
-        first.collect::<Vec<_>>().join(", "),
+        first.chain(taken).collect::<Vec<_>>().join(", "),
         text(&found[1]),
         text(&found[2])
     ))

@@ -1,6 +1,7 @@
 //! `hint`: steps that apply to the first goal, each with its side conditions proved, and none that leads to a dead end.
 
 use super::dead_end::loss;
+use super::direct;
 use super::loops::{bounds, reannotated, variants};
 use crate::calculus::Goal;
 use crate::entail::rearrange::Symbolic;
@@ -35,6 +36,10 @@ pub fn hints(stack: &Stack, checker: &Checker<'_>) -> Vec<Hint> {
     let whole = search(stack, &searching);
     let closing = |steps: Vec<Step>| Hint { nudge: outline(&steps), steps, reason: "closes the goal", is_whole: true };
     let mut hints: Vec<Hint> = whole.map(closing).into_iter().collect();
+    if hints.is_empty() {
+        let mut single = direct::commands(goal).into_iter().take(MOST_TRIED).map(|command| vec![Step::Close(command)]);
+        hints.extend(single.find(|steps| attempt(goal, steps, &trying).is_some()).map(closing));
+    }
     let known = checker.within(goal, |setting| Known::new(&goal.entails(goal.post()), goal, setting));
     let is_code = |term: &Term| term.free_vars().iter().all(|var| goal.variables().contains(var));
     let tests: Vec<Term> = known.guards().into_iter().filter(is_code).collect();
@@ -103,7 +108,8 @@ fn outline(steps: &[Step]) -> String {
     for command in commands {
         let names: Vec<String> = command.assigned().iter().map(|var| format!("`{}`", var.name)).collect();
         let deed = match command {
-            Command::Assign(_) | Command::Pick { .. } => format!("assign {}", names.join(" and ")),
+            Command::Assign(_) => format!("assign {}", names.join(" and ")),
+            Command::Pick { target, .. } => format!("choose a member for `{}`", target.name),
             Command::Lookup { .. } => "read a cell".to_owned(),
             Command::Mutate { .. } => "write a cell".to_owned(),
             Command::Cons { .. } | Command::Alloc { .. } => "allocate".to_owned(),

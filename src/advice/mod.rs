@@ -3,6 +3,7 @@
 mod conjecture;
 mod dead_end;
 mod diagnosis;
+mod direct;
 mod endless;
 mod hint;
 mod loops;

@@ -6,6 +6,7 @@ use crate::calculus::{Form, GoalId};
 use crate::entail::{Proof, Verdict};
 use crate::justify::Outcome;
 use crate::logic::{Sequent, Term, Var};
+use crate::program::Command;
 use crate::session::{Evidence, Failure, Session, Work, label};
 use crate::syntax::ast::{Query, Word};
 use crate::syntax::{Doc, Printer, one_line};
@@ -21,7 +22,14 @@ impl Look {
             Query::Lemmas(word) => self.lemmas(session, word.as_deref().unwrap_or_default()),
             Query::Why(word) => self.why(session, word.as_ref())?,
             Query::Show if session.proving().is_some() => self.situation(session, None),
-            Query::Show => self.progress(session, session.in_focus()?),
+            Query::Show => {
+                let mut markup = Markup::default();
+                session
+                    .joined(session.in_focus()?)
+                    .iter()
+                    .for_each(|work| _ = markup.append(&self.progress(session, work)));
+                markup
+            }
             Query::Steps => self.steps(session, &session.numbered()?),
             Query::Tree => self.tree(session.in_focus()?),
             Query::Draw => self.draw(session)?,
@@ -132,9 +140,12 @@ impl Look {
         let printer = self.printer();
         let guards = |guards: &[Term]| Doc::intersperse(guards.iter().map(|guard| printer.term(guard)), " | ");
         let doc = match form {
-            Form::Sequence(first, last) => {
-                printer.command(first.as_ref().or(last.as_ref()).filter(|it| !it.expressions().is_empty())?)
-            }
+            Form::Sequence(first, last) => printer.command(
+                first
+                    .as_ref()
+                    .or(last.as_ref())
+                    .filter(|it| matches!(it, Command::Assert(_)) || !it.expressions().is_empty())?,
+            ),
             Form::If(guard) => printer.term(guard),
             Form::Choose(all) => guards(all),
             Form::While(head) => guards(&head.guards),

@@ -14,7 +14,7 @@ const GROUPS: [(Group, &str); 5] = [
     (Group::Asking, "Asking"),
 ];
 
-const NOTATION: [(&str, &str); 14] = [
+const NOTATION: [(&str, &str); 22] = [
     ("emp", "the heap is empty"),
     ("e |-> v    e |-> [v, w]    e |-> _", "the heap is just the cell at e, or just the cells from e on"),
     ("e ~> v", "the heap has the cell at e, and perhaps more"),
@@ -26,9 +26,17 @@ const NOTATION: [(&str, &str); 14] = [
     ("+  -  *  div  mod", "unbounded integers; comparisons chain, as in `0 <= i < n`"),
     ("[]  [a, b]  a :: A  A ++ B", "sequences, with len, rev, sum, count and sorted"),
     ("A[i]  A[i..j]  A[i := e]", "an element, a slice up to but not including j, and an update"),
+    ("x ^ n    divides(d, n)    perm(A, B)", "a power; d divides n; A is a permutation of B"),
+    ("(sum i : 0 <= i < n : E)", "also product, count, max, min, forall and exists"),
+    ("(sep i : 0 <= i < n : P)", "`**` over a range"),
+    ("{}  {a, b}  set(A)  bag(A)  x in S", "sets and bags, with size, `+`, `-`, `*` and `<=`"),
+    ("x: nat    M: array[m][n]", "declarations whose sign or lengths every command keeps"),
     ("old(x)", "x when the spec was entered"),
     ("x := e    x := @e    @e := v", "code: assign, read a cell, write a cell"),
     ("x := cons(e, f)    dispose e", "code: allocate adjacent cells, free one cell"),
+    ("x := alloc(n)    dispose e, n", "code: allocate or free n adjacent cells"),
+    ("M[i][j] := e    x :in S", "code: assign an element, choose any member"),
+    ("{P}    assert P", "code: P holds here"),
 ];
 
 impl Look {

@@ -3,13 +3,31 @@
 use colored::Colorize;
 use unicode_width::UnicodeWidthStr;
 
-use crate::syntax::token::{Class, tokens};
+use crate::syntax::token::{Class, Token, tokens};
 use crate::syntax::{Doc, Mark, command, parse::RESERVED};
 
 /// The words of programs and steps that are not commands' names.
 const KEYWORDS: &[&str] = &[
     "then", "else", "fi", "do", "od", "in", "end", "inv", "variant", "as", "to", "from", "with", "cons", "div", "mod",
 ];
+/// The words that start a quantifier with a range, and are free for other uses.
+const QUANTIFIERS: &[&str] = &["sum", "product", "count", "max", "min", "sep"];
+
+/// Whether a word that is not reserved acts as a keyword between these neighbours.
+fn is_keyword_here(before: &str, token: &Token<'_>, after: &Token<'_>) -> bool {
+    match token.text {
+        "alloc" => before == ":=" && after.is("("),
+        "assert" => after.class != Class::End && ![":=", ":", ",", "=", "["].contains(&after.text),
+        "and" => token.starts_line && command(after.text).is_some(),
+        "fun" | "pred" | "datatype" | "spec" => before == "and",
+        word => {
+            QUANTIFIERS.contains(&word)
+                && before == "("
+                && after.class == Class::Word
+                && !KEYWORDS.contains(&after.text)
+        }
+    }
+}
 
 /// The narrowest column that a term is broken to.
 const NARROWEST: usize = 24;
@@ -44,8 +62,10 @@ impl Markup {
     /// Script text as it was typed, coloured by its tokens.
     pub fn source(text: &str) -> Markup {
         let (mut markup, mut done) = (Markup::default(), 0);
-        for token in tokens(text) {
+        let (mut all, mut before) = (tokens(text).peekable(), "");
+        while let Some(token) = all.next() {
             let is_keyword = RESERVED.contains(&token.text)
+                || all.peek().is_some_and(|after| is_keyword_here(before, &token, after))
                 || KEYWORDS.contains(&token.text)
                 || (token.starts_line && command(token.text).is_some());
             let style = match token.class {
@@ -57,7 +77,7 @@ impl Markup {
                 _ => Style::Plain,
             };
             markup.plain(&text[done..token.span.start]).push(style, &text[token.span.start..token.span.end]);
-            done = token.span.end;
+            (done, before) = (token.span.end, token.text);
         }
         markup
     }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::entail::rearrange::Symbolic;
-use crate::logic::{Int, Kind, Op, Quantifier, Sort, Term, Var};
+use crate::logic::{Int, Kind, Op, Poly, Quantifier, Sort, Term, Var};
 use crate::semantics::State;
 use crate::syntax::{Printer, one_line};
 
@@ -94,7 +94,8 @@ impl Picture {
         let atoms: Vec<&Term> =
             case.heap.iter().filter(|atom| case.heap.len() > 1 || !atom.is_true()).take(MOST_CELLS).collect();
         let parts: Vec<(Option<&Term>, &[Term], bool)> = atoms.iter().map(|atom| parts(atom)).collect();
-        let roots: Vec<Vec<Term>> = parts.iter().map(|(root, ..)| root.map(aliases).unwrap_or_default()).collect();
+        let starts = parts.iter().zip(&atoms).map(|((root, ..), atom)| root.cloned().or_else(|| first_address(atom)));
+        let roots: Vec<Vec<Term>> = starts.map(|root| root.as_ref().map(aliases).unwrap_or_default()).collect();
         let node = |(place, (_, values, is_summary)): (usize, &(Option<&Term>, &[Term], bool))| {
             let target =
                 |value: &Term| roots.iter().position(|names| value.as_int().is_none() && names.contains(value));
@@ -179,6 +180,15 @@ impl Picture {
         };
         starts.map(chain).filter(|chain| !chain.is_empty()).collect()
     }
+}
+
+/// Where the cells of an iterated `**` start, if no index is filtered out.
+fn first_address(atom: &Term) -> Option<Term> {
+    let ranged = atom.as_fold()?;
+    let [filter, first] = ranged.at(ranged.low);
+    let (bound, first) = first.open_exists(|_| false);
+    let address = first.operands(&Op::Sep).into_iter().find_map(|part| parts(part).0)?;
+    (filter.is_true() && !address.mentions_any(&bound)).then(|| Poly::difference(address, &Term::int(0)).to_term())
 }
 
 /// An atom's address, the terms in it that may be links, and whether it only stands for cells.

@@ -43,7 +43,7 @@ impl Look {
             end if end.is_wrong() => Style::Bad,
             _ => Style::Doubtful,
         };
-        markup.line(style, self.ending(&run.end, &run.after));
+        markup.append(&self.readings(run)).line(style, self.ending(&run.end, &run.after));
         let checks = [
             (run.checks.passed, "passed"),
             (run.checks.skipped, "skipped to save time"),
@@ -80,9 +80,21 @@ impl Look {
             let marked = if let End::Broken(_, failure) = &run.end { cells(failure) } else { vec![] };
             body.append(&inner.picture(&Picture::of_state(&current(&run.after), &marked)));
         }
+        body.append(&inner.readings(run));
         body.prose(Style::Bad, &format!("Then {}.", self.mishap(run)), inner.width).end_line();
         let heading = if is_only_evidence { "counterexample, a run from:" } else { "a run that goes wrong, from:" };
         Markup::of(Style::Heading, heading).indented(2, &body).clone()
+    }
+
+    /// What the run took the functions with no body to be.
+    fn readings(&self, run: &Run) -> Markup {
+        let mut markup = Markup::default();
+        if !run.readings.is_empty() {
+            let each = run.readings.iter().map(|(call, value)| shortened(format!("{call} = {value}")));
+            let text = format!("of the functions with no body, this run takes {}", each.collect::<Vec<_>>().join(", "));
+            markup.prose(Style::Faint, &text, self.width).end_line();
+        }
+        markup
     }
 
     /// How a run that shows a fault ends. It may have been cut off at the step that fails.

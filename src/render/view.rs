@@ -14,10 +14,16 @@ const MOST_SHOWN: usize = 300;
 /// The open goals that a list shows in full.
 const MOST_GOALS: usize = 20;
 
-/// What is known at a goal beyond its precondition.
+/// The local invariants that a command at this goal could break.
+pub(super) fn kept(goal: &Goal) -> Term {
+    goal.kept_of(goal.frame())
+}
+
+/// What else is known at a goal beyond its precondition.
 pub(super) fn given(goal: &Goal) -> Term {
     let known = goal.givens().iter().chain(goal.entry_facts([goal.pre(), goal.post()]));
-    Term::and(known.filter(|fact| !goal.pre().any(&|part| part == *fact)).cloned())
+    let is_kept = |fact: &Term| goal.kept().contains(fact) && fact.mentions_any(goal.frame());
+    Term::and(known.filter(|fact| !is_kept(fact) && !goal.pre().any(&|part| part == *fact)).cloned())
 }
 
 impl Look {
@@ -61,17 +67,18 @@ impl Look {
         markup
     }
 
-    /// A goal's givens, precondition and postcondition. What `earlier` did not have stands out.
+    /// A goal's givens, local invariants, precondition and postcondition. What `earlier` did not have stands out.
     pub fn conditions_of(&self, goal: &Goal, abbreviations: &[(Name, Term)], earlier: Option<&Goal>) -> Markup {
         let earlier: Vec<Term> = earlier.iter().flat_map(|goal| [goal.pre().clone(), goal.post().clone()]).collect();
         let printer = Printer { abbreviations, earlier: &earlier, ..self.printer() };
-        let given = given(goal);
         let mut markup = Markup::default();
-        if !given.is_true() {
-            markup
-                .push(Style::Faint, "given ")
-                .doc(&Printer { earlier: &[], ..printer }.term(&given), self.width)
-                .end_line();
+        for (word, facts) in [("given ", given(goal)), ("keep  ", kept(goal))] {
+            if !facts.is_true() {
+                markup
+                    .push(Style::Faint, word)
+                    .doc(&Printer { earlier: &[], ..printer }.term(&facts), self.width)
+                    .end_line();
+            }
         }
         markup.push(Style::Faint, "pre   ").doc(&printer.term(goal.pre()), self.width).end_line();
         markup.push(Style::Faint, "post  ").doc(&printer.term(goal.post()), self.width).end_line();
@@ -181,6 +188,15 @@ impl Look {
                         .push(Style::Doubtful, format!("undecided: {}", undecided.join(", ")))
                         .line(Style::Faint, format!("; `prove {first}` starts a proof"));
                 }
+                let work = session
+                    .next_joined()
+                    .inspect(|next| {
+                        markup
+                            .push(Style::Heading, "next ")
+                            .doc(&self.printer().contract(&next.contract), self.width)
+                            .end_line();
+                    })
+                    .unwrap_or(work);
                 match work.stack.first() {
                     Some(goal) => markup.append(&self.goal(session, work, (1, goal), earlier)),
                     None => markup.line(Style::Plain, "No goal is left; `qed` ends the derivation."),
@@ -218,9 +234,8 @@ impl Look {
             };
             markup.line(Style::Doubtful, text);
         }
-        markup.append(
-            &session.latest().filter(|work| work.closed).map(|work| self.result(session, work)).unwrap_or_default(),
-        );
+        let closed = session.latest().filter(|work| work.closed).map_or(&[][..], |work| session.joined(work));
+        closed.iter().for_each(|work| _ = markup.append(&self.result(session, work)));
         markup
     }
 
@@ -237,12 +252,19 @@ impl Look {
         reply.notes.iter().for_each(|note| _ = markup.append(&self.note(note, None)));
         let mut earlier = None;
         match (&reply.event, session.latest()) {
+            (Event::Executable(names), _) => {
+                let names: Vec<String> = names.iter().map(|name| format!("`{name}`")).collect();
+                markup.line(Style::Faint, format!("code may now use {}", names.join(", ")));
+                return (markup, None);
+            }
             (Event::Defined(kind, names), _) => {
                 markup.line(Style::Faint, format!("defined the {kind} {}", names.join(" and ")));
                 return (markup, None);
             }
             (Event::Asked(_) | Event::PassedOver, _) => return (markup, None),
-            (Event::Closed, Some(work)) => _ = markup.append(&self.result(session, work)),
+            (Event::Closed, Some(work)) => {
+                session.joined(work).iter().for_each(|work| _ = markup.append(&self.result(session, work)))
+            }
             (Event::Switched, Some(work)) if session.proving().is_none() => {
                 _ = markup.doc(&self.printer().contract(&work.contract), self.width).end_line()
             }

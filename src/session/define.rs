@@ -45,7 +45,7 @@ impl Session {
                 self.known.vocabulary.executable.push(op);
             }
         }
-        Ok(Event::Defined("executable", words.iter().map(|word| word.name.clone()).collect()).into())
+        Ok(Event::Executable(words.iter().map(|word| word.name.clone()).collect()).into())
     }
 
     fn add_functions(

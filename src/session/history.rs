@@ -172,7 +172,7 @@ impl Session {
             // Its callers need not wait for a `qed`.
             let is_done = matches!(reply.event, Event::Stepped { .. } | Event::Proved(_) | Event::Claimed(_))
                 && session.current().is_some_and(|work| work.stack.first().is_none());
-            Ok(if is_done { reply.noting(session.leave()).noting(session.note_on_next()) } else { reply })
+            Ok(if is_done { reply.noting(session.leave()) } else { reply })
         });
         self.known.solver = flagged;
         let (reply, before) = outcome.map_err(placed)?;

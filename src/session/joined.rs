@@ -3,7 +3,6 @@
 use super::{Session, Work};
 use crate::calculus::Derivation;
 use crate::syntax::ast::{Line, Query};
-use crate::syntax::{Printer, one_line};
 
 impl Work {
     /// The places of the works that are derived together with it, itself among them.
@@ -39,11 +38,5 @@ impl Session {
             _ => false,
         };
         self.next_joined().filter(|_| wants_goal && self.proving.is_none()).map_or(self.focus, Work::id)
-    }
-
-    pub(super) fn note_on_next(&self) -> Option<String> {
-        let work = self.next_joined()?;
-        let goal = one_line(&Printer::default().specification(&work.stack.first()?.specification()));
-        Some(format!("the next step is on `{}`, whose goal is {goal}", work.contract.symbol.name))
     }
 }

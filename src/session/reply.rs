@@ -11,6 +11,8 @@ use crate::syntax::ast::Query;
 pub enum Event {
     /// The kind of thing defined, and its names.
     Defined(&'static str, Vec<Name>),
+    /// The functions and operators that code may now use.
+    Executable(Vec<Name>),
     /// A file, and how many commands it had.
     Imported(String, usize),
     Specified,

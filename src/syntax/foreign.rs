@@ -131,6 +131,12 @@ fn form(before: &[Token<'_>], rest: &[Token<'_>], vocabulary: &Vocabulary) -> Op
         [base, "**", power, ..] if is_number(2) || is_number(0) => {
             (3, format!("`**` is separating conjunction; for a power, write `{base} ^ {power}`"))
         }
+        // A quantifier, such as `sum i : …`.
+        ["sum" | "count" | "max" | "min", _, ":" | ",", ..]
+            if is_name(1) && before.last().is_some_and(|it| it.is("(")) =>
+        {
+            return None;
+        }
         [name, ..] if is_name(0) && !ends_at(1) && (is_name(1) || is_number(1)) && vocabulary.arity(name) > Some(0) => {
             let count = vocabulary.arity(name)?;
             let args = rest[1..].iter().take(count).take_while(|it| matches!(it.class, Class::Word | Class::Number));

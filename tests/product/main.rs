@@ -14,6 +14,7 @@ mod library;
 mod limits;
 mod marking;
 mod marks;
+mod notation;
 mod pitfalls;
 mod procedures;
 mod prompt;

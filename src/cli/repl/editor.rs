@@ -16,9 +16,9 @@ use crate::syntax::parse::FILE_COMMANDS;
 use crate::syntax::token::{ESCAPES, is_name_char};
 use crate::syntax::{COMMANDS, command};
 
-const WORDS: [&str; 14] = [
-    "array", "cons", "dispose", "call", "emp", "exists", "false", "forall", "inv", "len", "match", "old", "true",
-    "variant",
+const WORDS: &[&str] = &[
+    "alloc", "assert", "bag", "nat", "product", "sep", "set", "size", "with", "array", "cons", "dispose", "call",
+    "emp", "exists", "false", "forall", "inv", "len", "match", "old", "true", "variant",
 ];
 /// The room that the longest prompt takes.
 const PROMPT_WIDTH: usize = 12;
@@ -45,7 +45,11 @@ impl Assistant {
         let vars = vars.iter().filter(|var| var.name.of_old().is_none()).map(|var| &*var.name);
         let defined = vocabulary.meanings().into_iter().map(|(name, _)| &**name);
         Assistant {
-            names: vars.chain(defined).chain(WORDS).map(str::to_owned).collect(),
+            names: vars
+                .chain(defined.filter(|name| name.starts_with(is_name_char)))
+                .chain(WORDS.iter().copied())
+                .map(str::to_owned)
+                .collect(),
             lemmas: checker
                 .theory
                 .lemmas()
@@ -84,6 +88,8 @@ impl Assistant {
             }
             ["change"] => vec!["inv", "variant"],
             ["change", number] if number.parse::<usize>().is_ok() => commands().collect(),
+            ["executable", ..] => self.names.iter().map(String::as_str).chain(["slice", "update"]).collect(),
+            ["and"] => vec!["datatype", "fun", "pred", "spec"],
             ["display"] => vec!["ascii", "unicode"],
             ["use" | "lemmas"] => self.lemmas.iter().map(String::as_str).collect(),
             ["prove" | "why"] => self.labels.iter().map(String::as_str).collect(),
@@ -192,6 +198,8 @@ mod tests {
         assert_eq!(completed("lea"), (0, vec!["leading".to_owned()]));
         assert_eq!(completed("leading total := am").1, ["amount"]);
         assert_eq!(completed("pre I").1, ["Inv"]);
+        assert_eq!(completed("leading total := all").1, ["alloc"]);
+        assert_eq!(completed("executable sl").1, ["slice"]);
         assert_eq!(completed("pre ls").1, ["lseg"]);
         assert_eq!(completed("leading call a").1, ["add"]);
         assert_eq!(completed("pre \\fora"), (4, vec!["∀".to_owned()]));

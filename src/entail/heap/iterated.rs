@@ -43,7 +43,8 @@ fn stepped(anchor: &Term, address: &Term, index: &Var) -> Option<Term> {
     let (distance, mut count) = (Poly::of(&minus(address, &base)), Poly::default());
     for (atoms, own) in distance.monomials().chain([(&[][..], &distance.constant())]) {
         let mut rest = atoms.to_vec();
-        let is_multiple = stride.iter().all(|atom| rest.iter().position(|it| it == atom).map(|at| rest.remove(at)).is_some());
+        let is_multiple =
+            stride.iter().all(|atom| rest.iter().position(|it| it == atom).map(|at| rest.remove(at)).is_some());
         if is_multiple && (rest.is_empty() || own.is_multiple_of(factor)) {
             count.add_monomial(rest, own.div_floor(factor));
         }

@@ -3,7 +3,7 @@
 use super::form::{Heap, as_call, same_head};
 use super::oracle::Oracle;
 use crate::kernel::Theorem;
-use crate::logic::{Sequent, Kind, Op, Poly, Quantifier, Subst, Term, Var};
+use crate::logic::{Kind, Op, Poly, Quantifier, Sequent, Subst, Term, Var};
 
 /// Why a rule holds.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,8 +17,8 @@ pub enum Source {
     Guess,
     /// The left atom at this place says so, and is used up.
     Atom(usize),
-/// A law of the kernel, for all values of the first so many variables.
-Law(Stated, usize),
+    /// A law of the kernel, for all values of the first so many variables.
+    Law(Stated, usize),
 }
 
 /// A theorem, which is known by what it states.
@@ -26,7 +26,9 @@ Law(Stated, usize),
 pub struct Stated(pub Theorem);
 
 impl PartialEq for Stated {
- fn eq(&self, other: &Self) -> bool { self.0.sequent() == other.0.sequent() }
+    fn eq(&self, other: &Self) -> bool {
+        self.0.sequent() == other.0.sequent()
+    }
 }
 
 /// `premise |- conclusion`, for all values of `vars`. The premise has no existentials.
@@ -49,12 +51,12 @@ impl Rule {
     }
 
     pub fn of_law(oracle: &Oracle, theorem: Theorem, vars: Vec<Var>) -> Rule {
- let Sequent { left, right, .. } = theorem.sequent().clone();
- oracle.spend(20 + 4 * (left.size() + right.size()));
- Rule::new(oracle, Source::Law(Stated(theorem), vars.len()), &vars, &left, &right)
-}
+        let Sequent { left, right, .. } = theorem.sequent().clone();
+        oracle.spend(20 + 4 * (left.size() + right.size()));
+        Rule::new(oracle, Source::Law(Stated(theorem), vars.len()), &vars, &left, &right)
+    }
 
-/// What the atom at `place` promises, if it is a wand or a `forall`.
+    /// What the atom at `place` promises, if it is a wand or a `forall`.
     pub fn within(oracle: &Oracle, atom: &Term, place: usize) -> Option<Rule> {
         let (mut vars, mut guards, mut body) = (Vec::new(), Vec::new(), atom.clone());
         loop {

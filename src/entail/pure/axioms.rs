@@ -30,7 +30,7 @@ pub fn axioms(context: &Context, term: &Term, node: Node) -> Vec<Inference> {
         }
         (Op::Mul, [left, right]) if left == right => (non_negative(term), Law::square(left)),
         (Op::SizeOf, [value]) => return vec![Inference::lawful(node, [Law::size(value)])],
-(Op::Copies, [value, bag]) => return vec![Inference::lawful(node, [Law::copies(value, bag)])],
+        (Op::Copies, [value, bag]) => return vec![Inference::lawful(node, [Law::copies(value, bag)])],
         (Op::Slice, [base, from, to]) => {
             let length = clipped(&minus(&least(to, &base.length()), &clipped(from)));
             (term.length().equals(&length), Law::length([base, from, to]))

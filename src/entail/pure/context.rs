@@ -91,7 +91,7 @@ impl<'t> Context<'t> {
             Sort::Int => Some(Term::int(0)),
             Sort::Bool => Some(Term::bool(false)),
             Sort::Seq(_) => Some(empty(sort)),
-Sort::Collection(_, member) => Some(collected(&empty(&Sort::Seq(member.clone())), sort)),
+            Sort::Collection(_, member) => Some(collected(&empty(&Sort::Seq(member.clone())), sort)),
             Sort::Data(_) if !enclosing.contains(sort) && enclosing.len() < 8 => {
                 enclosing.push(sort.clone());
                 let mut constructors = self.theory.constructors(sort);

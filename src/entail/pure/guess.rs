@@ -12,7 +12,7 @@ use super::samples::Samples;
 use super::simplify::{Simplifier, is_value};
 use super::solver::{Solver, Status};
 use crate::budget::{Budget, Exhausted};
-use crate::kernel::pure::build::{collected, as_unit, between, concatenation, pieces, unit};
+use crate::kernel::pure::build::{as_unit, between, collected, concatenation, pieces, unit};
 use crate::logic::{Op, Sort, Term, Var};
 
 /// The longest sequence that is written out.
@@ -105,7 +105,8 @@ impl Guess {
 }
 
 fn is_literal(term: &Term) -> bool {
- is_value(term) || matches!(term.as_app(), Some((Op::SeqLit | Op::Append | Op::Ctor(_) | Op::Collect | Op::Union | Op::Minus | Op::Meet, parts)) if parts.iter().all(is_literal))
+    is_value(term)
+        || matches!(term.as_app(), Some((Op::SeqLit | Op::Append | Op::Ctor(_) | Op::Collect | Op::Union | Op::Minus | Op::Meet, parts)) if parts.iter().all(is_literal))
 }
 
 /// A normal value as one would write it, with `[a, b]` for `[a] ++ [b]`.
@@ -135,10 +136,10 @@ impl Reader<'_> {
                     candidate.args(built).iter().map(|field| self.literal(*field)).collect();
                 Some(Term::apply(candidate.op(built)?.clone(), fields?, sort.clone()))
             }
-            (Sort::Collection(_, member), _) => {
- self.members(node).map(|members| collected(&Term::apply(Op::SeqLit, members, Sort::Seq(member.clone())), sort))
-}
-(Sort::Seq(_), _) => self.elements(node).map(|elements| Term::apply(Op::SeqLit, elements, sort.clone())),
+            (Sort::Collection(_, member), _) => self
+                .members(node)
+                .map(|members| collected(&Term::apply(Op::SeqLit, members, Sort::Seq(member.clone())), sort)),
+            (Sort::Seq(_), _) => self.elements(node).map(|elements| Term::apply(Op::SeqLit, elements, sort.clone())),
             _ => {
                 self.invented += 1;
                 nth_value(candidate.context, sort, self.invented - 1, 6)
@@ -150,22 +151,25 @@ impl Reader<'_> {
     }
 
     /// The values that a set or bag is said to have, each as often as it has it.
-fn members(&mut self, node: Node) -> Option<Vec<Term>> {
- let (candidate, mut members) = (self.candidate, Vec::new());
- for asked in [Op::Member, Op::Copies].iter().flat_map(|op| candidate.applications(op)) {
-  let &[value, all] = candidate.args(*asked) else { continue };
-  if candidate.root(all) == candidate.root(node) && let value = self.literal(value)? && !members.contains(&value) {
-    let copies = match candidate.op(*asked)? {
-      Op::Member => usize::from(candidate.value(*asked) == candidate.truth(true)),
-      _ => candidate.measure(*asked).to_int().to_usize().filter(|copies| *copies <= LONGEST)?,
-    };
-    members.extend(vec![value; copies]);
-  }
- }
- Some(members)
-}
+    fn members(&mut self, node: Node) -> Option<Vec<Term>> {
+        let (candidate, mut members) = (self.candidate, Vec::new());
+        for asked in [Op::Member, Op::Copies].iter().flat_map(|op| candidate.applications(op)) {
+            let &[value, all] = candidate.args(*asked) else { continue };
+            if candidate.root(all) == candidate.root(node)
+                && let value = self.literal(value)?
+                && !members.contains(&value)
+            {
+                let copies = match candidate.op(*asked)? {
+                    Op::Member => usize::from(candidate.value(*asked) == candidate.truth(true)),
+                    _ => candidate.measure(*asked).to_int().to_usize().filter(|copies| *copies <= LONGEST)?,
+                };
+                members.extend(vec![value; copies]);
+            }
+        }
+        Some(members)
+    }
 
-fn elements(&mut self, node: Node) -> Option<Vec<Term>> {
+    fn elements(&mut self, node: Node) -> Option<Vec<Term>> {
         let candidate = self.candidate;
         let length = candidate.measure(node).to_int().to_usize().filter(|length| *length <= LONGEST)?;
         for &joined in candidate.peers(node).iter().filter(|peer| candidate.op(**peer) == Some(&Op::Append)) {

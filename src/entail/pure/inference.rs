@@ -84,16 +84,18 @@ impl Inference {
     }
 
     /// That some instances of laws hold, just as they are stated.
-pub fn lawful(node: Node, laws: impl IntoIterator<Item = Law>) -> Inference {
- let laws: Vec<Law> = laws.into_iter().collect();
- let all = Inference::holds(node, Term::and(laws.iter().map(|law| law.formula().clone())));
- all.because(laws.into_iter().map(Reason::law))
-}
+    pub fn lawful(node: Node, laws: impl IntoIterator<Item = Law>) -> Inference {
+        let laws: Vec<Law> = laws.into_iter().collect();
+        let all = Inference::holds(node, Term::and(laws.iter().map(|law| law.formula().clone())));
+        all.because(laws.into_iter().map(Reason::law))
+    }
 
-/// What a rule offers if its law turns out to have no instance.
-pub fn nothing(node: Node) -> Inference { Inference::lawful(node, None) }
+    /// What a rule offers if its law turns out to have no instance.
+    pub fn nothing(node: Node) -> Inference {
+        Inference::lawful(node, None)
+    }
 
-pub fn equals(node: Node, term: Term) -> Inference {
+    pub fn equals(node: Node, term: Term) -> Inference {
         Inference::about(node, Conclusion::Equals(node, term))
     }
 

@@ -176,10 +176,10 @@ impl Advisor for Choices<'_> {
     }
 
     fn writes_out(&self, fold: &Term, width: &Int) -> bool {
- *width <= OPEN_RANGE.into() || (*width <= CLOSED_RANGE.into() && fold.children().all(is_value))
-}
+        *width <= OPEN_RANGE.into() || (*width <= CLOSED_RANGE.into() && fold.children().all(is_value))
+    }
 
-fn range(&self, ranges: &[Range], body: &Term) -> Option<usize> {
+    fn range(&self, ranges: &[Range], body: &Term) -> Option<usize> {
         let width = |[low, high]: &Range| (high.as_ref()? - low.as_ref()? + 1u8).max(Int::ZERO).to_usize();
         let (width, place) = ranges.iter().enumerate().filter_map(|(at, range)| Some((width(range)?, at))).min()?;
         (width <= OPEN_RANGE || (width <= CLOSED_RANGE && body.free_vars().len() == ranges.len())).then_some(place)

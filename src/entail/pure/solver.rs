@@ -12,7 +12,9 @@ use super::inference::{Agenda, Generation, Source};
 use super::problem::Problem;
 use super::quantifiers::Instantiator;
 use super::rules::words::Spellings;
-use super::rules::{collections, folds::Folds, datatypes, integers, products, reads, remainders, slices, unfolding, words};
+use super::rules::{
+    collections, datatypes, folds::Folds, integers, products, reads, remainders, slices, unfolding, words,
+};
 use super::simplify::Simplifier;
 use crate::budget::Exhausted;
 use crate::logic::Lemma;
@@ -36,7 +38,7 @@ pub struct Solver<'c> {
     /// Calls that the simplifier unfolds, kept as nodes for lemmas to match.
     rewritten: FxHashSet<Node>,
     folds: Folds,
-evidence: Evidence,
+    evidence: Evidence,
     branches: usize,
     product_turns: u32,
     delays: usize,
@@ -57,7 +59,7 @@ impl<'c> Solver<'c> {
             instantiator: lemmas.map(Instantiator::new),
             rewritten: FxHashSet::default(),
             folds: Folds::default(),
-evidence: Evidence::default(),
+            evidence: Evidence::default(),
             branches: 0,
             product_turns: 0,
             delays: 0,
@@ -145,8 +147,8 @@ evidence: Evidence::default(),
             slices::check(candidate, agenda)?;
             remainders::check(candidate, agenda)?;
             self.folds.check(candidate, agenda)?;
-collections::check(candidate, agenda)?;
-reads::propagate(candidate, agenda)?;
+            collections::check(candidate, agenda)?;
+            reads::propagate(candidate, agenda)?;
             reads::extensionality(candidate, agenda)?;
             unfolding::check(candidate, &spellings, &self.rewritten, agenda)?;
             if let Some(instantiator) = &mut self.instantiator {

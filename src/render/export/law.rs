@@ -12,6 +12,11 @@ const NAMES: &[(&str, &str)] = &[
     ("mutate", "mutation"),
     ("cons", "allocation"),
     ("dispose", "disposal"),
+    ("alloc", "allocation of a block"),
+    ("free", "disposal of a block"),
+    ("pick", "choice of a member"),
+    ("assert", "assertion"),
+    ("keep", "local invariant"),
     ("seq", "sequential composition"),
     ("if", "conditional"),
     ("while", "iteration"),
@@ -33,7 +38,19 @@ const SIGNS: &[(&str, &str)] = &[
 
 /// What `help` calls the law.
 fn word(applied: &Applied) -> &'static str {
-    if matches!(&applied.form, Form::While(head) if !head.variant.is_empty()) { "variant" } else { applied.law }
+    match &applied.form {
+        Form::While(head) if !head.variant.is_empty() => "variant",
+        Form::Sequence(Some(command), _) if applied.law == command.law() => word_of(command),
+        _ => applied.law,
+    }
+}
+
+fn word_of(command: &Command) -> &'static str {
+    match command {
+        Command::Free { .. } => "free",
+        Command::Pick { .. } => "pick",
+        _ => command.law(),
+    }
 }
 
 fn name(applied: &Applied) -> String {
@@ -42,7 +59,7 @@ fn name(applied: &Applied) -> String {
         (Form::Sequence(Some(command), _), "leading") | (Form::Sequence(_, Some(command)), "following") => command,
         _ => return spelled(word(applied)).to_owned(),
     };
-    format!("{} {}", applied.law, spelled(command.law()))
+    format!("{} {}", applied.law, spelled(word_of(command)))
 }
 
 impl Refined<'_> {

@@ -85,7 +85,9 @@ pub(super) fn laid_out(command: &str) -> String {
     let Some((first, rest)) = lines.split_first() else { return String::new() };
     let margin_of = |line: &String| line.len() - line.trim_start_matches(' ').len();
     let outermost = rest.iter().rev().filter(|line| !line.is_empty()).min_by_key(|line| margin_of(line));
-    let is_flush = is_definition(first) && outermost.is_some_and(|line| matches!(first_word(line), "end" | "and"));
+    let is_flush = outermost.is_some_and(|line| {
+        is_definition(first) && matches!(first_word(line), "end" | "and") || line.trim_start().starts_with("and spec ")
+    });
     let (margin, indent) = (outermost.map_or(0, margin_of), if is_flush { "" } else { INDENT });
     let moved =
         |line: &String| if line.is_empty() { "\n".to_owned() } else { format!("\n{indent}{}", &line[margin..]) };

@@ -138,8 +138,10 @@ impl Story {
         let mut asides = self.asides.iter().filter(|aside| aside.command.is_empty()).peekable();
         let narrate = |(place, entry): (usize, &Entry)| {
             let command = &entry.saved.command;
-            let names = words(command).skip(1).take(if first_word(command) == "datatype" { usize::MAX } else { 1 });
-            let is_needed = || is_definition(command) && names.into_iter().any(|name| named.contains(name));
+            let is_name = |(before, _): &(&str, &str)| first_word(command) == "datatype" || is_definition(before);
+            let mut names = words(command).zip(words(command).skip(1)).filter(is_name);
+            let is_named = is_definition(command) && names.any(|(_, name)| named.contains(name));
+            let is_needed = || is_named || first_word(command) == "executable";
             (!entry.is_imported || is_needed()).then(|| {
                 let earlier = std::iter::from_fn(|| asides.next_if(|aside| aside.entries.start <= place));
                 let own = (!entry.is_imported).then_some(entry.saved.comment.as_str());
@@ -199,7 +201,7 @@ pub(super) fn first_word(command: &str) -> &str {
 }
 
 pub(super) fn is_definition(command: &str) -> bool {
-    matches!(first_word(command), "datatype" | "fun" | "pred" | "let")
+    matches!(first_word(command), "datatype" | "fun" | "pred" | "let" | "executable")
 }
 
 /// A comment's paragraphs, each on one line.

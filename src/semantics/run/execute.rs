@@ -15,6 +15,7 @@ const MOST_CELLS: usize = 2_000_000;
 const WORK_PER_STEP: u64 = 100;
 /// The commands, and the cells of all the states, that a trace holds.
 const MOST_TRACED: usize = 500;
+const MOST_READINGS: usize = 12;
 const MOST_TRACED_CELLS: usize = 1_000_000;
 /// New cells are put at multiples of this.
 const SPACING: u32 = 10;
@@ -48,6 +49,7 @@ impl<'a> Interpreter<'a> {
             trace: vec![],
             untraced: 0,
             visits: vec![],
+            readings: Default::default(),
         }
     }
 
@@ -68,6 +70,7 @@ impl<'a> Interpreter<'a> {
             untraced,
             visits,
             checking,
+            readings: self.readings.take(),
         }
     }
 
@@ -180,7 +183,7 @@ impl<'a> Interpreter<'a> {
 
     fn command(&mut self, command: &'a Command) -> Outcome {
         self.tick()?;
-        let fault = |address| End::Fault { command: command.clone(), address };
+        let fault = |address| End::Fault { command: command.clone().into(), address };
         match command {
             Command::Skip => {}
             Command::Assign(pairs) => self.assign(pairs)?,
@@ -329,6 +332,12 @@ impl<'a> Interpreter<'a> {
             ));
         }
         self.evaluator.take_unspecified();
+        for reading in used.into_iter().filter(|(term, _)| matches!(term.as_app(), Some((Op::Fun(_), _)))) {
+            let mut readings = self.readings.borrow_mut();
+            if readings.len() < MOST_READINGS && !readings.contains(&reading) {
+                readings.push(reading);
+            }
+        }
         value.ok_or(End::TooBig)
     }
 

@@ -1,9 +1,11 @@
 //! The state of a run.
 
+use std::cell::RefCell;
+
 use fastrand::Rng;
 
 use super::{Checks, End, Options, Traced, Visit};
-use crate::logic::{Definitions, Int, Var};
+use crate::logic::{Definitions, Int, Term, Var};
 use crate::program::{Command, Contract, Loop, Procedure, Program};
 use crate::semantics::{Evaluator, State, Store, Value};
 
@@ -32,6 +34,7 @@ pub struct Interpreter<'a> {
     pub trace: Vec<Traced>,
     pub untraced: u64,
     pub visits: Vec<Visit>,
+    pub readings: RefCell<Vec<(Term, Value)>>,
 }
 
 /// A procedure in progress.

@@ -8,7 +8,7 @@ mod start;
 mod tests;
 
 pub use self::start::{random_start, start};
-use super::{Failure, State};
+use super::{Failure, State, Value};
 use crate::budget::Interrupt;
 use crate::logic::{Definitions, Int, Name, Symbol, Term};
 use crate::program::{Command, Procedure};
@@ -61,6 +61,8 @@ pub struct Run {
     pub visits: Vec<Visit>,
     /// The evaluator's steps that the checks on the way have taken.
     pub checking: u64,
+    /// The first values that the code has taken for calls of functions with no body.
+    pub readings: Vec<(Term, Value)>,
 }
 
 /// A run, with the procedure and the state that it started from.
@@ -112,7 +114,7 @@ pub enum End {
     },
     /// The command uses a cell that is not allocated.
     Fault {
-        command: Command,
+        command: Box<Command>,
         address: Int,
     },
     /// Code divides by zero or indexes out of range, as in `3 div 0`.

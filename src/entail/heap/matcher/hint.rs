@@ -21,8 +21,8 @@ pub enum Hint {
     /// Cut an array in two at an address.
     Cut(usize, Term),
     /// Use a law that loses nothing.
-Restate(Use),
-/// Use a known entailment forwards.
+    Restate(Use),
+    /// Use a known entailment forwards.
     Apply(Use),
     /// Unfold a predicate, to fold another from its parts.
     Unfold(usize),

@@ -17,9 +17,15 @@ use crate::logic::{Ranged, Sort, Term, Var};
 pub enum Cover {
     Empty,
     /// Its first share, and then the rest. It costs fuel unless some atom on the left seems to be of that share.
-    First { is_seen: bool },
+    First {
+        is_seen: bool,
+    },
     /// The one at `place`, with `shift` added to each index, is all of it, or else its front.
-    By { place: usize, shift: Term, is_all: bool },
+    By {
+        place: usize,
+        shift: Term,
+        is_all: bool,
+    },
     /// It is an array, taken cell by cell.
     Cells,
 }
@@ -140,7 +146,8 @@ impl Matcher<'_> {
     /// What to add to an index of `found` to get that of `wanted` with the same cells.
     fn shift(&self, wanted: Ranged, found: Ranged) -> Term {
         let (ours, theirs) = (self.new_index(), self.new_index());
-        let solved = anchors(&found.at(&theirs.term())[1]).into_iter().flat_map(|anchor| indices(wanted, &anchor, &ours));
+        let solved =
+            anchors(&found.at(&theirs.term())[1]).into_iter().flat_map(|anchor| indices(wanted, &anchor, &ours));
         let mut shifts = solved.map(|index| minus(&index, &theirs.term()));
         shifts.find(|shift| self.is_known(shift)).unwrap_or_else(|| Term::int(0))
     }

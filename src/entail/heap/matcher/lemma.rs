@@ -110,7 +110,7 @@ impl Matcher<'_> {
             Source::Lemma(place) => format!("the lemma {}", self.prover.theory.lemmas().get(*place)?.name),
             Source::Assumption(_) | Source::Hypothesis => "the induction hypothesis".into(),
             Source::Atom(_) => "a formula on the left".into(),
-Source::Law(..) => "a law of iterated `**`".into(),
+            Source::Law(..) => "a law of iterated `**`".into(),
             Source::Guess => {
                 applied.conjecture = Some(self.subgoals.conjecture(rule, 0)?);
                 "a new lemma".into()

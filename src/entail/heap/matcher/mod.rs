@@ -150,7 +150,7 @@ pub enum Choice {
     /// It is this description of the conjunction at this place.
     View(usize, Term),
     Cover(iterated::Cover),
-/// It is the residue of a sketch.
+    /// It is the residue of a sketch.
     Leave,
 }
 

@@ -4,11 +4,11 @@ use rustc_hash::FxHashMap;
 
 use super::{Choice, Hint, Matcher, Stage, Want, Wanted};
 use crate::entail::heap::form::{Heap, as_array, as_call, as_cell, as_held, is_compound, same_head, views};
+use crate::entail::heap::iterated::as_iterated;
 use crate::entail::heap::left::trace::{By, How};
 use crate::entail::heap::oracle::step;
 use crate::entail::heap::simplify::split_offset;
 use crate::kernel::heap::branches;
-use crate::entail::heap::iterated::as_iterated;
 use crate::logic::{Op, Term, Var};
 
 /// With more atoms wanted than this, one that is on the left as it stands is matched with no second thought.
@@ -149,7 +149,7 @@ impl Matcher<'_> {
             }
         }
         self.suggest_sources(want, address);
-self.suggest_shares(want, address);
+        self.suggest_shares(want, address);
         if first.is_empty() {
             first = last;
             // The address may be one of several that the facts allow.
@@ -175,7 +175,13 @@ self.suggest_shares(want, address);
             None if let Some((start, _)) = as_array(atom) => u8::from(!self.is_known(start)) * 4,
             None if let Some((_, value)) = as_cell(atom) => 3 + u8::from(!self.is_known(value)) * 2,
             None if branches(atom).is_some() => 1,
-None if let Some(it) = as_iterated(atom) => if self.is_known(it.low) { 2 } else { 4 },
+            None if let Some(it) = as_iterated(atom) => {
+                if self.is_known(it.low) {
+                    2
+                } else {
+                    4
+                }
+            }
             None => 6,
         };
         self.prover.spend(want.part.atoms.len());
@@ -219,10 +225,12 @@ None if let Some(it) = as_iterated(atom) => if self.is_known(it.low) { 2 } else 
             return cells.map(|(place, _)| Choice::Same(place)).collect();
         }
         match as_array(atom) {
-            Some((start, contents)) => {
- self.array_choices(want, start, contents).into_iter().chain(self.array_covers(want, start, contents)).collect()
-}
-None if let Some(it) = as_iterated(atom) => self.covers(want, it),
+            Some((start, contents)) => self
+                .array_choices(want, start, contents)
+                .into_iter()
+                .chain(self.array_covers(want, start, contents))
+                .collect(),
+            None if let Some(it) = as_iterated(atom) => self.covers(want, it),
             None if as_call(atom).is_some() => self.call_choices(want, atom),
             None => self.formula_choices(want, atom),
         }
@@ -233,7 +241,7 @@ None if let Some(it) = as_iterated(atom) => self.covers(want, it),
         let is_placed = |&root: &usize| self.is_known(&args[root]);
         let roots: Vec<usize> = definition.roots.iter().copied().filter(is_placed).collect();
         roots.iter().for_each(|root| self.suggest_shares(want, &args[*root]));
-let mut choices = Vec::new();
+        let mut choices = Vec::new();
         let mut near = Vec::new();
         for (place, other) in self.blocks(&want.part) {
             let Some((_, others)) = as_call(other) else { continue };
@@ -345,7 +353,7 @@ let mut choices = Vec::new();
             Choice::Prefix(place) => self.take_prefix(want, atom, place)?,
             Choice::Region(places, slack) => self.confine(want, atom, &places, slack)?,
             Choice::Cover(cover) => self.cover(want, atom, cover)?,
-Choice::Leave => want.residue = Some(atom.term.clone()),
+            Choice::Leave => want.residue = Some(atom.term.clone()),
         }
         (want.fuel >= 0).then_some(())
     }
@@ -356,7 +364,7 @@ Choice::Leave => want.residue = Some(atom.term.clone()),
             return Some(());
         }
         self.suggest_emptiness(want);
-let leftovers: Vec<(usize, &Term)> = self.unused(&want.part).collect();
+        let leftovers: Vec<(usize, &Term)> = self.unused(&want.part).collect();
         if !want.part.slack && leftovers.iter().all(|(_, atom)| as_array(atom).is_some()) {
             let mut arrays = leftovers.iter().filter_map(|(_, atom)| as_array(atom));
             return arrays.try_for_each(|(_, contents)| self.require(want, &contents.length().equals(&Term::int(0))));

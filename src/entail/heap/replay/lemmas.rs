@@ -7,7 +7,7 @@ use super::{ASTRAY, Hand, Replay, in_order};
 use crate::entail::certify::{Certifier, Done};
 use crate::entail::heap::form::Heap;
 use crate::entail::heap::left::trace::{Applied, Conjecture, Forwards, Seen};
-use crate::entail::heap::rule::{Stated, Rule, Source};
+use crate::entail::heap::rule::{Rule, Source, Stated};
 use crate::kernel::Theorem;
 use crate::kernel::heap::{Part, Region, holds};
 use crate::logic::{Kind, Op, Quantifier, Sequent, Term, Var};
@@ -96,10 +96,10 @@ impl<'a> Replay<'a> {
                 claim
             }
             Source::Law(Stated(ref theorem), count) => {
- let given: Vec<(Var, Term)> = rule.vars[..count].iter().cloned().zip(&mut values).collect();
- self.proof.recall(theorem, &given)?
-}
-Source::Assumption(place) => self.specialised(self.proof.assumption(place)?, &mut values)?,
+                let given: Vec<(Var, Term)> = rule.vars[..count].iter().cloned().zip(&mut values).collect();
+                self.proof.recall(theorem, &given)?
+            }
+            Source::Assumption(place) => self.specialised(self.proof.assumption(place)?, &mut values)?,
             Source::Atom(place) => {
                 let atom = self.seen(&layout.left.atoms.get(place).ok_or(ASTRAY)?.seen())?;
                 let claim = self.specialised(atom, &mut values)?;

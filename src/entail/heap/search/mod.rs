@@ -157,8 +157,10 @@ impl<'a> Searcher<'a> {
         {
             return Next::Done(self.each_case(cases, goal, fuel));
         }
-        for hint in
-            notes.hints.iter().filter(|it| matches!(it, Hint::Expose(_) | Hint::Restate(_) | Hint::Carve(..) | Hint::ExposeLast(_)))
+        for hint in notes
+            .hints
+            .iter()
+            .filter(|it| matches!(it, Hint::Expose(_) | Hint::Restate(_) | Hint::Carve(..) | Hint::ExposeLast(_)))
         {
             match self.follow(left, hint, fuel) {
                 Some(mut cases) if cases.lefts.len() == 1 => {

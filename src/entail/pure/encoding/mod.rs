@@ -293,7 +293,9 @@ impl<'c> Encoding<'c> {
         self.simplifier.budget.spend(2)?;
         let outer = bound.len();
         match term.kind() {
-            Kind::App(Op::Fun(_) | Op::Fold(_) | Op::Index | Op::Slice | Op::Update | Op::Append, _) if !term.mentions_any(bound) => {
+            Kind::App(Op::Fun(_) | Op::Fold(_) | Op::Index | Op::Slice | Op::Update | Op::Append, _)
+                if !term.mentions_any(bound) =>
+            {
                 let node = self.node(term)?;
                 self.search.consider(topic, self.nodes[node].topic);
                 return Ok(());

@@ -95,9 +95,9 @@ impl Claim<'_> {
             first.extend(self.measures(call));
         }
         for formula in self.problem.goals().chain(self.problem.terms()) {
- formula.visit(&mut |term| first.extend(term.as_fold().and_then(|it| self.stepwise(it.width()))));
-}
-let is_predicate = |formula: &Term| matches!(self.recursive(formula), Some(Op::Pred { .. }));
+            formula.visit(&mut |term| first.extend(term.as_fold().and_then(|it| self.stepwise(it.width()))));
+        }
+        let is_predicate = |formula: &Term| matches!(self.recursive(formula), Some(Op::Pred { .. }));
         first.extend(
             self.problem
                 .terms()

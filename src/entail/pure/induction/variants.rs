@@ -47,8 +47,9 @@ pub fn opened(context: &Context, problem: &Problem, budget: &Budget) -> Option<V
 pub fn generalised(problem: &Problem) -> Option<Problem> {
     let vars = Term::free_vars_of(problem.goals());
     let is_plain = |fact: &Term| {
-        !fact.any(&|part| matches!(part.kind(), Kind::Quant(..) | Kind::App(Op::Fun(_) | Op::Pred { .. } | Op::Fold(_), _)))
-            && fact.free_vars().iter().all(|var| vars.contains(var))
+        !fact.any(&|part| {
+            matches!(part.kind(), Kind::Quant(..) | Kind::App(Op::Fun(_) | Op::Pred { .. } | Op::Fold(_), _))
+        }) && fact.free_vars().iter().all(|var| vars.contains(var))
     };
     let kept = problem.formulas.iter().filter(|(formula, support)| support & GOAL != 0 || is_plain(formula));
     let formulas: Formulas = kept.cloned().collect();

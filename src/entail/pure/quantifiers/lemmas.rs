@@ -32,7 +32,8 @@ pub struct Awake {
 }
 
 fn is_built_in_key(term: &Term) -> bool {
-    is_nonlinear(term) || matches!(term.as_app(), Some((Op::Div | Op::Mod | Op::Index | Op::Slice | Op::Update | Op::Collect, _)))
+    is_nonlinear(term)
+        || matches!(term.as_app(), Some((Op::Div | Op::Mod | Op::Index | Op::Slice | Op::Update | Op::Collect, _)))
 }
 
 fn sorts(term: &Term) -> impl Iterator<Item = &Sort> {
@@ -89,7 +90,7 @@ impl Library {
 
 /// How telling a key is. A lemma about `bag(A)` sleeps through a query about sequences alone.
 fn rank(key: &Term) -> u8 {
- if key.args_of(&Op::Collect).is_some() { 2 } else { u8::from(is_call(key)) }
+    if key.args_of(&Op::Collect).is_some() { 2 } else { u8::from(is_call(key)) }
 }
 
 /// The most telling applications in each lemma.
@@ -111,7 +112,7 @@ fn keys(context: &Context, lemmas: &[(usize, Arc<Lemma>)], budget: &Budget) -> R
             });
         }
         let highest = found.iter().map(rank).max();
-keys.extend(found.into_iter().filter(|key| Some(rank(key)) == highest).map(|key| (place, key)));
-}
+        keys.extend(found.into_iter().filter(|key| Some(rank(key)) == highest).map(|key| (place, key)));
+    }
     Ok(keys)
 }

@@ -59,7 +59,9 @@ fn same_members(candidate: &Candidate, a: Node, b: Node) -> Option<(Law, Term)> 
 
 fn agree(candidate: &Candidate, agenda: &mut Agenda, a: Node, b: Node, members: &[(Node, Node)]) {
     let (left, right) = (candidate.term(a), candidate.term(b));
-    for &(member, _) in members.iter().filter(|(member, _)| Some(candidate.term(*member).sort()) == left.sort().member()) {
+    for &(member, _) in
+        members.iter().filter(|(member, _)| Some(candidate.term(*member).sort()) == left.sort().member())
+    {
         agenda.offer(candidate.generation(&[a, b, member]), ("same members", a, b, member), || {
             let Some((law, everywhere)) = same_members(candidate, a, b) else { return Inference::nothing(a) };
             let value = candidate.term(member);
@@ -74,24 +76,40 @@ fn differ(candidate: &Candidate, a: Node, b: Node) -> Option<Inference> {
     let (law, everywhere) = same_members(candidate, a, b)?;
     let witness = candidate.context.fresh(candidate.term(a).sort().member()?);
     let [ours, theirs] = [a, b].map(|all| presence(&witness.term(), candidate.term(all)));
-    Some(Inference::same(a, b).when(ours.equals(&theirs)).because([Reason::Witness(everywhere, vec![witness])]).by_law(law))
+    Some(
+        Inference::same(a, b)
+            .when(ours.equals(&theirs))
+            .because([Reason::Witness(everywhere, vec![witness])])
+            .by_law(law),
+    )
 }
 
 /// Collections that are the arguments of calls with different results are compared.
 fn compare_arguments(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), Exhausted> {
     let is_collection = |node: &Node| candidate.term(*node).sort().member().is_some();
     let is_holder = |node: &&Node| {
-        let is_opaque = matches!(candidate.op(**node), Some(Op::Fun(_) | Op::Pred { .. } | Op::Ctor(_) | Op::SeqLit | Op::Fold(_)));
+        let is_opaque =
+            matches!(candidate.op(**node), Some(Op::Fun(_) | Op::Pred { .. } | Op::Ctor(_) | Op::SeqLit | Op::Fold(_)));
         let is_asked = matches!(candidate.op(**node), Some(Op::Member | Op::Copies));
-        candidate.args(**node).iter().take(if is_opaque { usize::MAX } else { usize::from(is_asked) }).any(is_collection)
+        candidate
+            .args(**node)
+            .iter()
+            .take(if is_opaque { usize::MAX } else { usize::from(is_asked) })
+            .any(is_collection)
     };
     let holders: Vec<Node> = candidate.nodes.iter().filter(is_holder).copied().collect();
     candidate.budget.spend(holders.len().pow(2) as u64)?;
     for (place, &call) in holders.iter().enumerate() {
         let head = |node: Node| candidate.congruence().head(node);
-        for &other in holders[..place].iter().filter(|other| head(**other) == head(call) && candidate.value(**other) != candidate.value(call)) {
+        for &other in holders[..place]
+            .iter()
+            .filter(|other| head(**other) == head(call) && candidate.value(**other) != candidate.value(call))
+        {
             for (&a, &b) in candidate.args(call).iter().zip(candidate.args(other)) {
-                if is_collection(&a) && candidate.term(a).sort() == candidate.term(b).sort() && candidate.root(a) != candidate.root(b) {
+                if is_collection(&a)
+                    && candidate.term(a).sort() == candidate.term(b).sort()
+                    && candidate.root(a) != candidate.root(b)
+                {
                     let compare = || Inference::about(call, Conclusion::Compare(a, b));
                     agenda.offer(candidate.generation(&[call, other]) + 3, ("compare", call, a, b), compare);
                 }
@@ -112,9 +130,11 @@ fn sizes(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), Exhausted> {
             Inference::lawful(size, any.and_then(|any| Law::inhabited(whole, &any)))
         });
         for &built in candidate.peers(all).iter().filter(|peer| is_built(candidate, **peer)) {
-            agenda.offer(candidate.generation(&[size, built]), ("sized", size, built), || match candidate.term(built).args_of(&Op::Minus) {
-                Some([s, t]) => overlap(size, s, t),
-                _ => Inference::lawful(size, Law::sized(candidate.term(built))),
+            agenda.offer(candidate.generation(&[size, built]), ("sized", size, built), || {
+                match candidate.term(built).args_of(&Op::Minus) {
+                    Some([s, t]) => overlap(size, s, t),
+                    _ => Inference::lawful(size, Law::sized(candidate.term(built))),
+                }
             });
         }
         for &(other, its) in sized[..place].iter().filter(|(_, its)| candidate.term(*its).sort() == whole.sort()) {

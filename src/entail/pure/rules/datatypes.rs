@@ -32,7 +32,9 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda) {
     }
     for &size in candidate.applications(&Op::SizeOf) {
         let value = candidate.args(size)[0];
-if candidate.term(value).sort().member().is_some() { continue; }
+        if candidate.term(value).sort().member().is_some() {
+            continue;
+        }
         if let Some(built) = candidate.congruence().constructed(value) {
             let sum = || Inference::equals(size, Term::op(Op::SizeOf, vec![candidate.term(built).clone()]));
             agenda.offer(candidate.generation(&[size, built]), ("size", size, built), || sum().given([(value, built)]));

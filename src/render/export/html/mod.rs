@@ -151,11 +151,24 @@ fn slide(finished: &Session, scene: &Scene<'_>, narration: String) -> Slide {
             let statement = claim.lemma.as_ref().map(|_| block(&WHOLE.sequent("", &claim.sequent)));
             (topic, command + &panel("Verdict", &(statement.unwrap_or_default() + &block(&WHOLE.claim(claim)))))
         }
+        (.., Some(work)) if work.group().len() > 1 && ["spec", "qed"].contains(&first_word(scene.command())) => {
+            joined(after, work, command)
+        }
         (.., Some(work)) => (work.contract.symbol.name.to_string(), step(scene, work, command)),
         _ => ("definitions".to_owned(), command),
     };
     let is_preamble = is_definition(scene.command()) && work.is_none() && after.proving().is_none();
     Slide { topic, narration, body, is_preamble, verdict: final_verdict(finished, scene.place) }
+}
+
+/// The topic and the body of the slide that starts or ends joined specs: the goal or the result of each.
+fn joined(session: &Session, work: &Work, command: String) -> (String, String) {
+    let member = |work: &Work| {
+        let text = if work.closed { WHOLE.result(session, work) } else { WHOLE.goals(session, work) };
+        panel(&format!("<code>{}</code>", escaped(&work.contract.symbol.name)), &block(&text))
+    };
+    let names: Vec<&str> = session.joined(work).iter().map(|it| &*it.contract.symbol.name).collect();
+    (names.join(", "), command + &session.joined(work).iter().map(member).collect::<String>())
 }
 
 /// A command inside a derivation: the law and its side conditions, the program so far, and the next goal.
@@ -234,6 +247,10 @@ fn next_goal(session: &Session, work: &Work, goal: &Goal, parent: Option<&Goal>)
 }
 
 fn outcome(session: &Session, work: &Work) -> String {
+    if let Some((next, goal)) = session.next_joined().and_then(|next| Some((next, next.stack.first()?))) {
+        let name = escaped(&next.contract.symbol.name);
+        return format!("<p>The next steps derive <code>{name}</code>.</p>\n{}", next_goal(session, next, goal, None));
+    }
     let (style, word, reasons) = correctness(&session.standing(work));
     let reasons: String = reasons.iter().map(|reason| format!("<p>{}</p>", prose(reason))).collect();
     let verdict = format!("<p class=\"verdict\">{}</p>{reasons}", styled(Markup::default().push(style, word)));

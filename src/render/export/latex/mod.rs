@@ -13,7 +13,7 @@ use super::story::{Refined, Scene, Story, first_word, paragraphs};
 use crate::calculus::{Form, GoalId};
 use crate::program::Program;
 use crate::render::report::{bracketed, verdict};
-use crate::render::view::given;
+use crate::render::view::{given, kept};
 use crate::render::{Look, Markup, Style, correctness};
 use crate::session::{Failure, Session, Work, label};
 use crate::syntax::{Doc, Mark, Printer, one_line};
@@ -49,7 +49,7 @@ impl Plan {
         let steps = story.scenes(|scene| {
             let Refined { work, goal, laws, .. } = scene.refined()?;
             let is_straight = laws.iter().all(|law| matches!(law.form, Form::Sequence(..) | Form::Local(_)));
-            let is_single = work.stack.goals().len() == scene.before.current()?.stack.goals().len();
+            let is_single = work.stack.goals().len() == scene.before.works().get(work.id())?.stack.goals().len();
             Some((work.id(), goal, work.stack.first_id().filter(|_| is_straight && is_single)))
         });
         let mut plan = Plan { names: vec![BTreeMap::new(); story.session().works().len()], ..Plan::default() };
@@ -91,7 +91,13 @@ pub fn latex(story: &Story) -> Result<String, Failure> {
             session.history().get(scene.place + 1).is_none_or(|next| matches!(next.saved.word(), "spec" | "switch"));
         let is_closed = scene.before.current().is_some() && scene.after.current().is_none();
         let ended = scene.after.latest().filter(|work| is_closed || (is_last && !work.closed));
-        Some(text + &ended.map(|work| result(scene.after, work)).unwrap_or_default())
+        Some(
+            text + &ended
+                .iter()
+                .flat_map(|work| scene.after.joined(work))
+                .map(|work| result(scene.after, work))
+                .collect::<String>(),
+        )
     });
     let (preamble, title) = (include_str!("preamble.tex"), prose(&story.title));
     let body: String = parts.into_iter().flatten().chain([remarks("remark", &story.epilogue())]).collect();
@@ -112,7 +118,8 @@ fn statement(scene: &Scene<'_>, remarks: String) -> String {
     source.indented(if is_inside { 2 } else { 0 }, &Markup::source(&laid_out(scene.command())));
     match (word, after.latest(), after.claims().last()) {
         ("spec" | "switch", Some(work), _) if after.proving().is_none() => {
-            format!("\n\\section*{{{}}}\n{remarks}", plain(&work.contract.symbol.name))
+            let names: Vec<&str> = after.joined(work).iter().map(|it| &*it.contract.symbol.name).collect();
+            format!("\n\\section*{{{}}}\n{remarks}", plain(&names.join(", ")))
         }
         ("goal", ..) => remarks,
         ("qed", ..) if before.proving().is_none() => remarks,
@@ -136,15 +143,21 @@ fn step(
     let derivation = refined.work.stack.derivation();
     let start = if link.position == 0 {
         let goal = derivation.goal(link.root);
-        let (given, abbreviations) = (given(goal), session.abbreviations(refined.work, goal));
+        let abbreviations = session.abbreviations(refined.work, goal);
         let doc = specification(session, refined.work, link.root);
         let mut doc = names.get(&link.root).map(|number| name(*number).append(" = ")).unwrap_or(Doc::nil()).append(doc);
-        if !given.is_true() {
-            let given = Printer { abbreviations: &abbreviations, ..LOOK.printer() }.term(&given);
-            let word = Doc::text("given ").annotate(Mark::Keyword);
-            doc = doc.append(Doc::hardline().append(word).append(given.nest(4)).nest(2));
+        for (word, facts) in [("given ", given(goal)), ("keep ", kept(goal))].into_iter().filter(|it| !it.1.is_true()) {
+            let facts = Printer { abbreviations: &abbreviations, ..LOOK.printer() }.term(&facts);
+            let word = Doc::text(word).annotate(Mark::Keyword);
+            doc = doc.append(Doc::hardline().append(word).append(facts.nest(4)).nest(2));
         }
-        let gap = if link.root == 0 { "\\medskip\n" } else { "\n\\block\n" };
+        let gap = match link.root {
+            0 if refined.work.group().len() > 1 => {
+                format!("\\subsection*{{{}}}\n", plain(&refined.work.contract.symbol.name))
+            }
+            0 => "\\medskip\n".to_owned(),
+            _ => "\n\\block\n".to_owned(),
+        };
         format!("{gap}{}", code(Markup::default().doc(&doc, LOOK.width)))
     } else {
         "\\pause{8}\n".to_owned()

@@ -4,7 +4,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::render::export::story::quotations;
 use crate::render::{Markup, Style};
-use crate::syntax::token::{Class, Token, tokens};
+use crate::syntax::token::{Class, ESCAPES, Token, tokens};
 
 /// TeX reads a line at a time into a buffer of fixed size.
 const LONGEST_LINE: usize = 200;
@@ -19,7 +19,7 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("|->", r"\mapsto"), ("[|->]", r"\mathrel{[\mapsto]}"), ("~>", r"\hookrightarrow"), ("|-", r"\vdash"),
     ("**", r"\ast"), ("-*", r"\wand"), ("++", r"\append"), ("×", r"\times"), ("exists", r"\exists"),
     ("forall", r"\forall"), ("⟦", r"\lspec"), ("⟧", r"\rspec"), ("|", r"\mid"), ("..", r"\mathbin{..}"),
-    (".", r".\;"), ("@", r"\text{@}"),
+    (".", r".\;"), ("@", r"\text{@}"), ("{", r"\{"), ("}", r"\}"), ("^", r"\mathbin{\text{\^{}}}"),
 ];
 
 /// The characters that have a command of their own, in text.
@@ -47,7 +47,10 @@ const SIGNS: &[(char, &str)] = &[
     ('Χ', r"\mathrm X"), ('Ψ', r"\Psi"), ('Ω', r"\Omega"), ('ϕ', r"\phi"), ('ϵ', r"\epsilon"), ('µ', r"\mu"),
     ('ℓ', r"\ell"), ('ℕ', r"\mathbb N"), ('ℤ', r"\mathbb Z"), ('⊑', r"\sqsubseteq"), ('∈', r"\in"), ('∞', r"\infty"),
     ('←', r"\leftarrow"), ('≈', r"\approx"), ('±', r"\pm"), ('²', "{}^2"), ('³', "{}^3"), ('°', r"{}^\circ"),
-    ('§', r"\mathsection"), ('·', r"\cdot"), ('«', r"\ll"), ('»', r"\gg"),
+    ('§', r"\mathsection"), ('·', r"\cdot"), ('«', r"\ll"), ('»', r"\gg"), ('∉', r"\notin"), ('∪', r"\cup"),
+    ('⊎', r"\uplus"), ('∩', r"\cap"), ('∖', r"\setminus"), ('⊆', r"\subseteq"), ('⊇', r"\supseteq"),
+    ('∅', r"\emptyset"), ('∑', r"\sum"), ('∏', r"\prod"), ('⊛', r"\mathop{\circledast}"),
+    ('↑', r"\mathop{\uparrow}"), ('↓', r"\mathop{\downarrow}"),
 ];
 
 /// The combining marks, and the accents that draw them.
@@ -130,7 +133,12 @@ fn name(text: &str, font: &str) -> String {
 /// A token as mathematics, and whether it is a word, which a space keeps apart from its neighbours.
 fn token(token: &Token<'_>, written: &str, style: Style) -> (String, bool) {
     let is_binder = token.is("exists") || token.is("forall");
+    // `∪` is read as `+`, but is shown as it was written.
+    let spelled = written.strip_prefix('\\').and_then(|name| lookup(ESCAPES, name)).unwrap_or(written);
     match token.class {
+        Class::Symbol if let Some(sign) = spelled.parse().ok().and_then(|sign| lookup(SIGNS, sign)) => {
+            (sign.to_owned(), false)
+        }
         _ if ["/", "%", "#", "div", "mod"].contains(&written) => {
             (format!(r"\mathbin{{\text{{{}}}}}", plain(written)), false)
         }
@@ -163,7 +171,7 @@ fn lines(markup: &Markup) -> Vec<(usize, String)> {
         // With no space before them, these are the brackets of a sort.
         let math = if gap.is_empty() && ["<", ">"].contains(&written) { format!("{{{math}}}") } else { math };
         let is_keyword = is_word && style == Style::Keyword && !["true", "false", "emp"].contains(&written);
-        let starts_term = is_word || ["(", "[", "⟦", "@", "!", "exists", "forall"].contains(&each.text);
+        let starts_term = is_word || ["(", "[", "{", "∅", "⟦", "@", "!", "exists", "forall"].contains(&each.text);
         match lines.last_mut() {
             Some((_, line)) if !gap.contains('\n') => {
                 let is_apart = starts_term && ends_term || was_keyword || is_keyword && ends_term;
@@ -184,7 +192,8 @@ fn lines(markup: &Markup) -> Vec<(usize, String)> {
                 if starts_term { math } else { format!("{{}}{math}") },
             )),
         }
-        (done, ends_term, was_keyword) = (each.span.end, is_word || [")", "]", "⟧"].contains(&each.text), is_keyword);
+        (done, ends_term, was_keyword) =
+            (each.span.end, is_word || [")", "]", "}", "∅", "⟧"].contains(&each.text), is_keyword);
     }
     lines
 }

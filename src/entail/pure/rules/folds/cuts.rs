@@ -17,7 +17,9 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda, all: &[Met]) -> Result<
             continue;
         }
         let mut cutter = Cutter { candidate, agenda, met };
-        all.iter().filter(|other| other.node != met.node && other.it.fold.kind == met.it.fold.kind).for_each(|other| cutter.beside(other));
+        all.iter()
+            .filter(|other| other.node != met.node && other.it.fold.kind == met.it.fold.kind)
+            .for_each(|other| cutter.beside(other));
         cutter.at_changes();
         cutter.at_reads()?;
         cutter.cut(met.node, 6, &(&met.ends[1] - &Rational::ONE), met.it.high.offset(-1));
@@ -54,9 +56,10 @@ impl Cutter<'_, '_> {
             let Met { node, it, .. } = self.met;
             self.agenda.offer(self.candidate.generation(&[*node, cause]) + cost, ("isolate", node, place), || {
                 let rest = it.over(index, it.high);
-                let laws = [Law::parted(*it, index), rest.as_fold().and_then(|rest| Law::parted(rest, &index.offset(1)))];
+                let laws =
+                    [Law::parted(*it, index), rest.as_fold().and_then(|rest| Law::parted(rest, &index.offset(1)))];
                 Inference::lawful(*node, laws.into_iter().flatten())
-});
+            });
         }
     }
 
@@ -87,7 +90,8 @@ impl Cutter<'_, '_> {
     /// Where a sequence that it reads has been updated or joined.
     fn at_changes(&mut self) {
         let candidate = self.candidate;
-        let mut pending: Vec<Node> = self.met.values.iter().copied().filter(|it| candidate.term(*it).sort().element().is_some()).collect();
+        let mut pending: Vec<Node> =
+            self.met.values.iter().copied().filter(|it| candidate.term(*it).sort().element().is_some()).collect();
         let mut seen = Vec::new();
         while let Some(sequence) = pending.pop() {
             if seen.contains(&candidate.root(sequence)) {
@@ -117,7 +121,13 @@ impl Cutter<'_, '_> {
         }
         let mut heads = Vec::new();
         for part in [&fold.filter, &fold.term] {
-            part.visit(&mut |term| heads.extend(term.as_app().map(|(op, _)| op).filter(|op| matches!(op, Op::Index | Op::Fun(_)) && !heads.contains(op))));
+            part.visit(&mut |term| {
+                heads.extend(
+                    term.as_app()
+                        .map(|(op, _)| op)
+                        .filter(|op| matches!(op, Op::Index | Op::Fun(_)) && !heads.contains(op)),
+                )
+            });
         }
         for &read in heads.into_iter().flat_map(|op| candidate.applications(op)) {
             candidate.budget.spend(2)?;

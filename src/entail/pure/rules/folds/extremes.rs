@@ -29,7 +29,9 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda, all: &[Met], witnesses:
         }
         // Where one of two is attained, the other has a term to compare with it.
         for other in all.iter().filter(|other| other.node != met.node && other.nesting() == met.nesting()) {
-            let Some(place) = witnesses.get(&other.node).and_then(|witness| candidate.find(&witness.term())) else { continue };
+            let Some(place) = witnesses.get(&other.node).and_then(|witness| candidate.find(&witness.term())) else {
+                continue;
+            };
             if met.contains(&candidate.measure(place)) {
                 let cost = if other.it.fold == met.it.fold { 1 } else { 2 };
                 bound(candidate.generation(&[met.node, other.node]) + cost, candidate.term(place).clone());

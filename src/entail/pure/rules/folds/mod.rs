@@ -60,7 +60,8 @@ impl Folds {
             Some(Met { node, it: candidate.term(node).as_fold()?, ends, values })
         };
         let all = candidate.nodes.iter().filter_map(met);
-        let (extremes, others): (Vec<_>, Vec<_>) = all.partition(|met| matches!(met.it.fold.kind, Folding::Max | Folding::Min));
+        let (extremes, others): (Vec<_>, Vec<_>) =
+            all.partition(|met| matches!(met.it.fold.kind, Folding::Max | Folding::Min));
         candidate.budget.spend(4 * (extremes.len().pow(2) + others.len().pow(2)) as u64)?;
         extremes::check(candidate, agenda, &extremes, &mut self.witnesses);
         cuts::check(candidate, agenda, &others)?;

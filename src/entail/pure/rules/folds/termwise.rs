@@ -27,11 +27,12 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda, all: &[Met]) -> Result<
         if met.it.fold.kind == Folding::Sum {
             comparer.distribute(met);
             comparer.bound(met);
-            let alike: Vec<&Met> = wide.iter().filter(is_alike).filter(|other| other.node != met.node).copied().collect();
+            let alike: Vec<&Met> =
+                wide.iter().filter(is_alike).filter(|other| other.node != met.node).copied().collect();
             if alike.len() < FEW {
                 comparer.triples(met, &alike);
             }
-        } 
+        }
     }
     if wide.is_empty() { Ok(()) } else { comparer.as_stated(&wide) }
 }
@@ -74,9 +75,11 @@ impl Comparer<'_, '_> {
         if met.it.fold.kind == Folding::Sum {
             return self.balance(cost, &[(1, met), (-1, other)]);
         }
-        self.agenda.offer(candidate.generation(&[met.node, other.node]) + cost, ("terms", met.node, other.node), || {
-            Inference::lawful(met.node, Law::equal_terms(met.it, other.it, &candidate.context.fresh(&Sort::Int)))
-        });
+        self.agenda.offer(
+            candidate.generation(&[met.node, other.node]) + cost,
+            ("terms", met.node, other.node),
+            || Inference::lawful(met.node, Law::equal_terms(met.it, other.it, &candidate.context.fresh(&Sort::Int))),
+        );
     }
 
     fn triples(&mut self, met: &Met, alike: &[&Met]) {
@@ -111,22 +114,27 @@ impl Comparer<'_, '_> {
             let [filter, term] = it.at(&index.term());
             let (poly, mut shares) = (Poly::of(&term), BTreeMap::<Vec<Term>, Term>::new());
             for (atoms, number) in poly.monomials().chain([(&[][..], &poly.constant())]) {
-                let (varying, fixed): (Vec<Term>, Vec<Term>) = atoms.iter().cloned().partition(|atom| atom.mentions(&index.name));
+                let (varying, fixed): (Vec<Term>, Vec<Term>) =
+                    atoms.iter().cloned().partition(|atom| atom.mentions(&index.name));
                 let factor = shares.entry(varying).or_insert_with(|| Term::int(0));
                 *factor = Poly::of(&plus(factor, &times(&Term::int(number.clone()), &product(&fixed)))).to_term();
             }
             shares.retain(|_, factor| *factor != Term::int(0));
             let constant = filter.is_true().then(|| shares.remove(&vec![])).flatten().unwrap_or_else(|| Term::int(0));
-            let sum = |atoms: &[Term]| ranges::fold(Folding::Sum, &index, [it.low.clone(), it.high.clone()], &filter, &product(atoms));
+            let sum = |atoms: &[Term]| {
+                ranges::fold(Folding::Sum, &index, [it.low.clone(), it.high.clone()], &filter, &product(atoms))
+            };
             let sums: Vec<(&Term, Term)> = shares.iter().map(|(atoms, factor)| (factor, sum(atoms))).collect();
             let law = |sign: i32| {
                 let signed = |factor: &Term| times(&Term::int(sign), factor);
-                let others = sums.iter().filter_map(|(factor, sum)| Some((signed(&minus(&Term::int(0), factor)), sum.as_fold()?)));
+                let others = sums
+                    .iter()
+                    .filter_map(|(factor, sum)| Some((signed(&minus(&Term::int(0), factor)), sum.as_fold()?)));
                 let parts: Vec<(Term, Ranged)> = [(Term::int(sign), it)].into_iter().chain(others).collect();
                 Law::linear(&parts, &signed(&constant), &candidate.context.fresh(&Sort::Int))
             };
             Inference::lawful(met.node, [1, -1].into_iter().filter_map(law))
-});
+        });
     }
 
     /// Tries each comparison of the query that has sums in it on their terms.
@@ -135,19 +143,30 @@ impl Comparer<'_, '_> {
         let mut stated: Vec<Poly> = Vec::new();
         for (lit, formula, _) in candidate.comparisons.iter().filter(|(.., generation)| *generation == 0) {
             if let Some([sum, bound]) = formula.args_of(&Op::Le) {
-                stated.push(if lit.is_positive() { Poly::difference(bound, sum) } else { Poly::difference(sum, bound) });
+                stated.push(if lit.is_positive() {
+                    Poly::difference(bound, sum)
+                } else {
+                    Poly::difference(sum, bound)
+                });
             }
         }
         for &(a, b) in candidate.unequal.iter().filter(|(a, b)| candidate.generation(&[*a, *b]) == 0) {
             let (more, less) = if candidate.measure(a) > candidate.measure(b) { (a, b) } else { (b, a) };
-            stated.extend((*candidate.term(a).sort() == Sort::Int).then(|| Poly::difference(candidate.term(more), candidate.term(less))));
+            stated.extend(
+                (*candidate.term(a).sort() == Sort::Int)
+                    .then(|| Poly::difference(candidate.term(more), candidate.term(less))),
+            );
         }
         candidate.budget.spend(10 * stated.len() as u64)?;
         for excess in stated {
             let (mut parts, mut rest): (Vec<(Term, &Met)>, _) = (Vec::new(), excess.clone());
             for (atoms, number) in excess.monomials() {
                 let is_it = |met: &&&Met| met.it.fold.kind == Folding::Sum && atoms.contains(met.it.whole);
-                let Some(met) = wide.iter().find(is_it).filter(|met| parts.iter().all(|(_, it)| it.width() == met.width())) else { continue };
+                let Some(met) =
+                    wide.iter().find(is_it).filter(|met| parts.iter().all(|(_, it)| it.width() == met.width()))
+                else {
+                    continue;
+                };
                 let mut others = atoms.to_vec();
                 others.remove(atoms.iter().position(|atom| atom == met.it.whole).unwrap_or(0));
                 parts.push((Poly::of(&times(&Term::int(number.clone()), &product(&others))).to_term(), met));
