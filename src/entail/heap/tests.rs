@@ -322,7 +322,7 @@ fn an_undecided_goal_names_the_part_that_failed() {
     let sequent = fixture.sequent("p |-> u ** list(q, L) |- list(q, L) ** p |-> u && p > 0 && u * u > len(L)");
     let search = Search::new(&fixture.theory, &sequent, &Budget::new(1_000_000));
     assert!(search.prove(CHEAP).is_none());
-    assert_eq!(search.remainder().right, sequent.right.conjuncts()[2].clone());
+    assert_eq!(search.remainder(|_| false).right, sequent.right.conjuncts()[2].clone());
 }
 
 #[test]

@@ -5,7 +5,7 @@ use crate::entail::heap::form::{Heap, as_call};
 use crate::entail::heap::left::trace::{Applied, Entry, How};
 use crate::entail::heap::rule::{Rule, Source};
 use crate::entail::heap::simplify::rewrite;
-use crate::logic::{Op, Sort, Term, Var};
+use crate::logic::{Op, Term};
 
 /// A goal with more atoms on the left is not tried by induction as it stands.
 const MOST_ATOMS: usize = 5;
