@@ -65,3 +65,18 @@ fn bundled_examples_need_no_checkout() {
     }
     folder.run(&["examples", "revers"]).exits(2).says("did you mean `reverse`?");
 }
+
+#[test]
+fn the_index_names_every_script_exactly_once() {
+    let root = Path::new(ROOT).join("scripts");
+    let index = std::fs::read_to_string(root.join("README.md")).unwrap();
+    let links = index.split("](").skip(1).filter_map(|rest| rest.split_once(')'));
+    let mut named: Vec<_> = links.filter(|(to, _)| to.ends_with(".ref")).map(|(to, _)| root.join(to)).collect();
+    let mut scripts = shipped("scripts", "ref");
+    for folder in root.read_dir().unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_dir()) {
+        scripts.extend(shipped(&format!("scripts/{}", stem(&folder)), "ref"));
+    }
+    named.sort();
+    scripts.sort();
+    assert_eq!(named, scripts);
+}
