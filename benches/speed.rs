@@ -56,7 +56,7 @@ fn written(name: &str, text: &str) -> Vec<PathBuf> {
 
 fn library() -> Vec<PathBuf> {
     let mut paths: Vec<PathBuf> = fs::read_dir(SCRIPTS).into_iter().flatten().flatten().map(|it| it.path()).collect();
-    paths.retain(|path| path.is_file());
+    paths.retain(|path| path.extension().is_some_and(|it| it == "ref"));
     paths.sort();
     paths
 }

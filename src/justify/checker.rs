@@ -19,6 +19,8 @@ const CONDITION_STEPS: u64 = 15_000_000;
 const SEARCH_STEPS: u64 = 3_000_000;
 /// The steps for a first look for a counterexample.
 const GLANCE_STEPS: u64 = 3_000;
+/// The steps for a side condition whose proof is still to come.
+const SPARED_STEPS: u64 = 300_000;
 /// With at most this many admitted lemmas, those that a proof can do without are left out of its label.
 const FEW_LEMMAS: usize = 4;
 
@@ -40,6 +42,8 @@ pub struct Checker<'a> {
     pub memo: Option<&'a Memo>,
     /// Whether to glance for a counterexample before any proof, which pays where many claims are false.
     pub is_doubtful: bool,
+    /// The places of the side conditions whose proofs are still to come, so that a long search would be wasted.
+    pub spared: &'a [usize],
 }
 
 /// A verdict, and how it was come by.
@@ -122,6 +126,11 @@ impl<'a> Checker<'a> {
     /// The checker for a step that is only being tried: at most `steps`, no solver and no admitted lemma.
     pub fn trying(&self, steps: u64) -> Self {
         Checker { solver: None, admitted: &[], ..self.capped(steps) }
+    }
+
+    /// The checker for the side condition at `place` in a derivation.
+    pub(super) fn for_condition(&self, place: usize) -> Self {
+        if self.spared.contains(&place) { self.trying(SPARED_STEPS) } else { *self }
     }
 
     /// Runs `work` with what is known around `goal`, less the lemmas that would need a solver's label.

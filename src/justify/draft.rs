@@ -141,7 +141,7 @@ impl Draft {
         let calculus::Applied { form, goals, obligations, .. } = derivation.apply(id, &step.law, context)?.clone();
         let mut settled = Vec::new();
         for mut condition in step.conditions(obligations.map(|place| derivation.obligation(place).clone())) {
-            let outcome = timed(|| condition.settle(checker));
+            let outcome = timed(|| condition.settle(&checker.for_condition(self.conditions.len() + settled.len())));
             if let Verdict::Refuted(counterexample) = outcome.verdict {
                 return Err(Rejection::Refuted(Box::new(condition), counterexample));
             }

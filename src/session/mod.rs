@@ -17,6 +17,7 @@ mod revise;
 mod run;
 mod script;
 mod source;
+mod sparing;
 mod standing;
 mod task;
 mod undo;
@@ -126,6 +127,8 @@ struct Knowledge {
     steps: Option<u64>,
     memo: Option<Memo>,
     is_doubtful: bool,
+    /// The places of the side conditions that the script goes on to prove by hand.
+    spared: Vec<usize>,
 }
 
 impl Knowledge {
@@ -139,6 +142,7 @@ impl Knowledge {
             steps,
             memo,
             is_doubtful,
+            spared,
         } = self;
         Checker {
             theory,
@@ -150,6 +154,7 @@ impl Knowledge {
             steps: *steps,
             memo: memo.as_ref(),
             is_doubtful: *is_doubtful,
+            spared,
         }
     }
 

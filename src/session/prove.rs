@@ -47,6 +47,11 @@ fn values(
     written.iter().enumerate().map(value).collect()
 }
 
+/// The place that a label such as `c5` stands for.
+pub(super) fn place_of(label: &Word) -> Option<usize> {
+    label.name.strip_prefix('c')?.parse::<usize>().ok()?.checked_sub(1)
+}
+
 impl Session {
     fn claim(&self, left: &Expr, right: &Expr) -> Result<Sequent, Failure> {
         let sequent = self.vocabulary().read_sequent(left, right)?;
@@ -129,7 +134,7 @@ impl Session {
     /// The place of the last derivation's side condition that `word` names.
     pub fn condition(&self, word: &Word) -> Result<usize, Failure> {
         let count = self.conditions().len();
-        let place = word.name.strip_prefix('c').and_then(|number| number.parse::<usize>().ok()?.checked_sub(1));
+        let place = place_of(word);
         place.filter(|place| *place < count).ok_or_else(|| {
             let help = count
                 .checked_sub(1)

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Demands, Event, Failure, Instruction, Note, Reply, Session, Source, Status, files};
+use super::{Demands, Event, Failure, Instruction, Note, Reply, Session, Source, Status, files, sparing};
 use crate::entail::external::Solver;
 use crate::limits::REPORTED;
 use crate::syntax::Group;
@@ -115,8 +115,17 @@ pub struct Checked {
 impl Checked {
     /// Runs `instructions` in `session`.
     pub fn run(session: Session, instructions: &[Instruction]) -> Checked {
+        // Sparing must never cost a proof, so it counts only if all goes well.
+        let is_whole = |it: &Checked| it.status(Demands { total: false, certified: true }) == Status::Proved;
+        let quick = sparing::spared(instructions).map(|spared| Checked::sparing(session.clone(), instructions, spared));
+        quick.filter(is_whole).unwrap_or_else(|| Checked::sparing(session, instructions, vec![]))
+    }
+
+    fn sparing(session: Session, instructions: &[Instruction], spared: Vec<Vec<usize>>) -> Checked {
+        let mut spared = spared.into_iter();
         let (mut checked, mut runner) = (Checked { session, failures: vec![], notes: vec![] }, Runner::default());
         for instruction in instructions {
+            checked.session.known.spared = spared.next().unwrap_or_default();
             match runner.feed(&mut checked.session, instruction) {
                 Some(Ok(reply)) if checked.notes.len() < REPORTED => {
                     let stop = if let Event::Revised(revised) = &reply.event { revised.stop.as_ref() } else { None };

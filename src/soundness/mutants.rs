@@ -39,7 +39,8 @@ impl Script {
 
 fn library() -> Vec<Script> {
     let entries = Path::new(env!("CARGO_MANIFEST_DIR")).join("scripts").read_dir().unwrap();
-    let mut paths: Vec<PathBuf> = entries.map(|entry| entry.unwrap().path()).filter(|path| path.is_file()).collect();
+    let mut paths: Vec<PathBuf> = entries.map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| path.extension().is_some_and(|it| it == "ref"));
     paths.sort();
     paths.into_iter().map(Script::read).collect()
 }

@@ -4,7 +4,7 @@ use crate::calculus::Goal;
 use crate::entail::rearrange::Symbolic;
 use crate::entail::{self, infer_frame};
 use crate::justify::Checker;
-use crate::logic::{Op, Sort, Term, Var};
+use crate::logic::{Op, Sequent, Sort, Term, Var};
 use crate::program::{Command, Program};
 
 /// The steps for asking whether a guess holds on entry.
@@ -36,9 +36,8 @@ pub fn may_help(program: &Program, is_inside: bool, goal: &Goal) -> bool {
 /// `invariant`, with the length on entry of each sequence of which `the_loop` assigns only elements.
 pub fn keeping_lengths(goal: &Goal, the_loop: &Program, invariant: Term, checker: &Checker<'_>) -> Term {
     let changed: Vec<Var> = goal.frame().iter().filter(|var| depth(the_loop, var).is_some()).cloned().collect();
-    let follows = |left: &Term, fact: &Term| {
-        entail::prove(checker.theory, &goal.claim(left, fact), &checker.budget(STEPS)).is_ok()
-    };
+    let follows =
+        |fact: &Term| entail::prove(checker.theory, &goal.claim(goal.pre(), fact), &checker.budget(STEPS)).is_ok();
     let is_fixed =
         |value: &Term| value.free_vars().iter().all(|var| goal.scope().contains(var) && !changed.contains(var));
     let mut facts = Vec::new();
@@ -54,19 +53,20 @@ pub fn keeping_lengths(goal: &Goal, the_loop: &Program, invariant: Term, checker
             }
         });
         let same = lengths.iter().filter(|it| is_fixed(it)).map(|length| whole.length().equals(length));
-        facts.extend(same.into_iter().find(|fact| follows(goal.pre(), fact)));
+        facts.extend(same.into_iter().find(|fact| follows(fact)));
         if depth > 1 && is_fixed(&var.old().term()) {
             let row = Var::new("i", Sort::Int).fresh(|name| goal.has(name));
             let [now, was] =
                 [var.clone(), var.old()].map(|it| Term::binary(Op::Index, &it.term(), &row.term()).length());
             let within = Term::and([Term::int(0).at_most(&row.term()), row.term().less(&whole.length())]);
-            facts.extend(
-                Some(Term::forall(vec![row], within.implies(&now.equals(&was))))
-                    .filter(|fact| follows(goal.pre(), fact)),
-            );
+            facts.extend(Some(Term::forall(vec![row], within.implies(&now.equals(&was)))).filter(|fact| follows(fact)));
         }
     }
-    facts.retain(|fact| !follows(&invariant, fact));
+    // Inside the loop, no variable is known to have its value on entry.
+    let known = Term::and([&invariant].into_iter().chain(goal.givens()).cloned());
+    facts.retain(|fact| {
+        entail::prove(checker.theory, &Sequent::new(known.clone(), fact.clone()), &checker.budget(STEPS)).is_err()
+    });
     // A variant sees only the outermost existentials.
     if facts.is_empty() { invariant } else { Term::and([invariant].into_iter().chain(facts)).prenex() }
 }

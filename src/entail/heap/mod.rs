@@ -37,7 +37,7 @@ use self::form::Heap;
 use self::left::Left;
 use self::left::trace::Leaf;
 use self::names::Spelling;
-use self::oracle::{Level, Oracle, step};
+use self::oracle::{Level, Oracle, is_plain, step};
 use self::replay::replay;
 use self::search::{Goal, Obstacle, Open, Plan, Searcher};
 use super::certify::Done;
@@ -215,7 +215,15 @@ impl<'a> Search<'a> {
         };
         let Some(Obstacle { goal, .. }) = obstacle.flatten() else { return self.sequent.clone() };
         let is_pure = whole.is_none();
-        let mut dead_ends = [goal].into_iter().chain(self.prover.dead_ends.take());
+        let others = self.prover.dead_ends.take();
+        // Where matches differ, a wrong one mostly fails at a plain goal of its own, though no state may be found to show it.
+        let is_suspect = |it: &Sequent| {
+            others.len() > 1
+                && is_plain(&it.right)
+                && it.right.is_pure()
+                && !self.sequent.right.any(&|part| *part == it.right)
+        };
+        let mut dead_ends = [goal].into_iter().chain(others.iter().cloned()).filter(|it| !is_suspect(it));
         let Some(rest) = dead_ends.find(|it| is_pure || !is_false(it)).or(whole) else { return self.sequent.clone() };
         let mut spelling = Spelling::avoiding(self.sequent.free_vars());
         let (left, right) = (spelling.term(&rest.left), spelling.term(&rest.right));

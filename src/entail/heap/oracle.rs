@@ -57,6 +57,8 @@ pub struct Oracle<'a> {
     /// How many searches are under way, one inside another.
     pub nesting: Cell<usize>,
     atoms: Cell<usize>,
+    /// How many plain goals have had this round's full effort in vain.
+    misses: Cell<u32>,
     budget: RefCell<Budget>,
     answers: RefCell<FxHashMap<(Vec<Term>, Term), Recorded>>,
 }
@@ -71,6 +73,7 @@ impl<'a> Oracle<'a> {
             pending: Cell::default(),
             nesting: Cell::default(),
             atoms: Cell::default(),
+            misses: Cell::default(),
             budget: RefCell::new(budget.clone()),
             answers: RefCell::default(),
         }
@@ -118,7 +121,9 @@ impl<'a> Oracle<'a> {
     /// Does some work at another level and on another budget.
     pub fn within<T>(&self, level: Level, budget: Budget, work: impl FnOnce() -> T) -> T {
         let outer = (self.level.replace(level), self.budget.replace(budget));
+        let misses = self.misses.take();
         let result = work();
+        self.misses.set(misses);
         self.level.set(outer.0);
         self.budget.replace(outer.1);
         result
@@ -126,13 +131,18 @@ impl<'a> Oracle<'a> {
 
     /// Asks the pure prover, unless it has already tried as hard.
     pub fn ask(&self, facts: &[Term], goal: &Term, effort: Effort) -> Option<Proved> {
-        let steps = if effort == Effort::Quick { QUICK_STEPS } else { self.level.get().pure_steps };
+        // A wrong match mostly shows in a plain goal, and many of those must not use up the steps for the right one.
+        let is_suspect = effort != Effort::Quick && is_plain(goal) && !goal.is_false();
+        let share = self.level.get().pure_steps >> if is_suspect { self.misses.get().min(4) } else { 0 };
+        let steps = if effort == Effort::Quick { QUICK_STEPS } else { share };
         // Facts about other functions lead an induction astray.
         let plain: Vec<Term> =
             facts.iter().filter(|fact| effort == Effort::Inductive && is_plain(fact)).cloned().collect();
         let alone = effort == Effort::Inductive && plain.len() < facts.len() && !goal.is_false();
         let proof = alone.then(|| self.ask_within(&plain, goal, effort, steps / 3)).flatten();
-        proof.or_else(|| self.ask_within(facts, goal, effort, steps))
+        let proof = proof.or_else(|| self.ask_within(facts, goal, effort, steps));
+        self.misses.set(self.misses.get() + u32::from(is_suspect && proof.is_none()));
+        proof
     }
 
     /// Whether `goal` quickly follows from `facts`, whatever is assumed.

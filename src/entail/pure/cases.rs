@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
-use super::context::Context;
+use super::context::{Context, Definition};
 use super::evidence::GOAL;
+use super::ground::Support;
 use super::problem::{Formulas, Problem};
 use super::replay::{Reason, Step, Trace};
 use crate::logic::{Kind, Op, Term};
@@ -46,30 +47,55 @@ pub fn paths(problem: &Problem) -> Option<(Vec<Formulas>, Split)> {
     forks.next().map(|(place, _)| branches(problem, place))
 }
 
+/// By the parts of a goal that has quantifiers in it: the conjuncts of a definition, or the directions of `<==>`.
+pub fn parts(context: &Context, problem: &Problem) -> Option<(Vec<Formulas>, Split)> {
+    let is_named =
+        |term: &Term| term.as_app().is_some_and(|(op, _)| context.definition(op) == Some(Definition::Quantified));
+    problem.formulas.iter().enumerate().filter(|(_, (_, support))| support & GOAL != 0).find_map(
+        |(place, (goal, _))| {
+            let claim = &goal.args_of(&Op::Not)?[0];
+            if let Some([side, _]) = claim.args_of(&Op::Iff) {
+                return claim
+                    .any(&|term| is_named(term) || matches!(term.kind(), Kind::Quant(..)))
+                    .then(|| by_condition(problem, side, GOAL));
+            }
+            let body = context.theory.unfold(claim).filter(|_| is_named(claim))?;
+            let denials: Vec<Term> = body.conjuncts().into_iter().map(Term::negated).collect();
+            let reasons = vec![Reason::Assumed(goal.clone()), Reason::unfolding(claim)];
+            (2..=MOST_BRANCHES).contains(&denials.len()).then(|| alternatives(problem, place, &denials, reasons))
+        },
+    )
+}
+
 /// By a condition in the goal, or else by a disjunction there.
 pub fn of_goal(problem: &Problem) -> Option<(Vec<Formulas>, Split)> {
     if let Some(condition) = problem.goals().find_map(first_condition) {
-        let case = |(truth, own): (Term, Term)| {
-            let (mut formulas, mut steps) = (problem.formulas.clone(), Vec::new());
-            for (formula, _) in &mut formulas {
-                let from = std::mem::replace(formula, replace(formula, condition, &truth));
-                if from != *formula {
-                    let settled = Reason::Equal(condition.clone(), truth.clone());
-                    let reasons =
-                        vec![Reason::Assumed(own.clone()), settled, Reason::Congruent(from.clone(), formula.clone())];
-                    steps.push(Step { from, to: formula.clone(), reasons });
-                }
-            }
-            formulas.push((own.clone(), 0));
-            (formulas, (own, Rc::new(steps)))
-        };
-        let both = [(Term::bool(true), condition.clone()), (Term::bool(false), condition.negated())];
-        let (formulas, cases) = both.map(case).into_iter().unzip();
-        return Some((formulas, Split { reasons: vec![], cases }));
+        return Some(by_condition(problem, condition, 0));
     }
     let mut formulas = problem.formulas.iter();
     let place = formulas.position(|(formula, support)| support & GOAL != 0 && formula.args_of(&Op::Or).is_some())?;
     Some(branches(problem, place))
+}
+
+/// The cases in which `condition` holds and fails, each of which says so with this `support`.
+fn by_condition(problem: &Problem, condition: &Term, support: Support) -> (Vec<Formulas>, Split) {
+    let case = |(truth, own): (Term, Term)| {
+        let (mut formulas, mut steps) = (problem.formulas.clone(), Vec::new());
+        for (formula, _) in &mut formulas {
+            let from = std::mem::replace(formula, replace(formula, condition, &truth));
+            if from != *formula {
+                let settled = Reason::Equal(condition.clone(), truth.clone());
+                let reasons =
+                    vec![Reason::Assumed(own.clone()), settled, Reason::Congruent(from.clone(), formula.clone())];
+                steps.push(Step { from, to: formula.clone(), reasons });
+            }
+        }
+        formulas.push((own.clone(), support));
+        (formulas, (own, Rc::new(steps)))
+    };
+    let both = [(Term::bool(true), condition.clone()), (Term::bool(false), condition.negated())];
+    let (formulas, cases) = both.map(case).into_iter().unzip();
+    (formulas, Split { reasons: vec![], cases })
 }
 
 /// What a case adds to its problem, as far as that can be shown.
@@ -81,14 +107,24 @@ pub fn distinction(context: &Context, problem: &Problem, case: &Formulas) -> Opt
 
 /// One problem for each branch of the disjunction at `place`.
 fn branches(problem: &Problem, place: usize) -> (Vec<Formulas>, Split) {
-    let case = |branch: &Term| {
+    let (disjunction, _) = &problem.formulas[place];
+    alternatives(
+        problem,
+        place,
+        &disjunction.children().cloned().collect::<Vec<_>>(),
+        vec![Reason::Assumed(disjunction.clone())],
+    )
+}
+
+/// One problem with each of `options` at `place`. By the `reasons`, one of them holds.
+fn alternatives(problem: &Problem, place: usize, options: &[Term], reasons: Vec<Reason>) -> (Vec<Formulas>, Split) {
+    let case = |option: &Term| {
         let mut formulas = problem.formulas.clone();
-        formulas[place].0 = branch.clone();
+        formulas[place].0 = option.clone();
         formulas
     };
-    let (disjunction, _) = &problem.formulas[place];
-    let cases = disjunction.children().map(|branch| (branch.clone(), Rc::default())).collect();
-    (disjunction.children().map(case).collect(), Split { reasons: vec![Reason::Assumed(disjunction.clone())], cases })
+    let cases = options.iter().map(|option| (option.clone(), Rc::default())).collect();
+    (options.iter().map(case).collect(), Split { reasons, cases })
 }
 
 fn first_condition(term: &Term) -> Option<&Term> {

@@ -5,7 +5,8 @@ use super::context::{Context, Definition};
 use super::evidence::GOAL;
 use super::problem::{Formulas, Problem};
 use super::quantifiers::is_nonlinear;
-use crate::logic::{Kind, Op, Term, Var};
+use super::solver::Manner;
+use crate::logic::{Kind, Op, Sort, Term, Var};
 
 /// What is known of the functions in a view.
 #[derive(Clone, Copy, PartialEq)]
@@ -22,6 +23,7 @@ pub enum Knowing {
 pub struct View {
     pub formulas: Formulas,
     pub knowing: Knowing,
+    pub manner: Manner,
 }
 
 fn is_quantified(context: &Context, term: &Term) -> bool {
@@ -30,6 +32,23 @@ fn is_quantified(context: &Context, term: &Term) -> bool {
 
 fn is_named(context: &Context, term: &Term) -> bool {
     term.as_app().is_some_and(|(op, _)| context.definition(op) == Some(Definition::Quantified))
+}
+
+/// Whether the goal is an equation between numbers, and unknowns are multiplied in the formulas or their functions.
+pub fn is_algebraic(context: &Context, formulas: &Formulas) -> bool {
+    let is_equation = |term: &Term| term.args_of(&Op::Eq).is_some_and(|sides| *sides[0].sort() == Sort::Int);
+    let is_denied = |goal: &Term| {
+        matches!(goal.args_of(&Op::Not), Some([claim]) if is_equation(claim)) || goal.args_of(&Op::Ne).is_some()
+    };
+    let multiplies = |term: &Term| {
+        is_nonlinear(term)
+            || term
+                .as_app()
+                .and_then(|(op, _)| context.theory.definition(op))
+                .is_some_and(|(_, body)| body.any(&is_nonlinear))
+    };
+    formulas.iter().any(|(formula, support)| support & GOAL != 0 && is_denied(formula))
+        && formulas.iter().any(|(formula, _)| formula.any(&multiplies))
 }
 
 /// The functions that a formula calls, and `*` if it multiplies unknowns.
@@ -59,7 +78,10 @@ pub fn views(context: &Context, problem: &Problem, has_lemmas: bool) -> Vec<View
         keeping(&|fact| !is_quantified(context, fact)),
         keeping(&|fact| is_within(&neighbours, fact)),
     ];
+    let whole = |manner| View { formulas: problem.formulas.clone(), knowing: Knowing::All, manner };
     let mut views: Vec<View> = Vec::new();
+    views.extend(is_algebraic(context, &problem.formulas).then(|| whole(Manner::Equational)));
+    views.extend(problem.terms().any(|it| is_quantified(context, it)).then(|| whole(Manner::Strict)));
     let mut add = |formulas: &Formulas, knowing| {
         let has = |test: &dyn Fn(&Term) -> bool| formulas.iter().any(|(formula, _)| formula.any(&test));
         let is_new = match knowing {
@@ -69,7 +91,8 @@ pub fn views(context: &Context, problem: &Problem, has_lemmas: bool) -> Vec<View
             Knowing::Nothing => has(&|term| term.as_app().is_some_and(|(op, _)| context.definition(op).is_some())),
         };
         if is_new && !views.iter().any(|view| view.knowing == knowing && view.formulas == *formulas) {
-            views.push(View { formulas: formulas.clone(), knowing });
+            let manner = if knowing == Knowing::Nothing { Manner::Abstract } else { Manner::Usual };
+            views.push(View { formulas: formulas.clone(), knowing, manner });
         }
     };
     [Knowing::Inlined, Knowing::Prelude, Knowing::Nothing]

@@ -1,6 +1,7 @@
 //! Taking a query apart: the parts of its goal, and names for what its quantifiers speak of.
 
 use super::context::Context;
+use super::quantifiers::is_nonlinear;
 use super::replay::{Reason, Replay, Replayed, Step};
 use crate::kernel::pure::Fact;
 use crate::kernel::pure::build::implication;
@@ -16,6 +17,20 @@ pub fn parts(goal: &Term) -> Vec<Term> {
         }
         _ => vec![goal.clone()],
     }
+}
+
+/// Whether a part, once proved, is worth knowing for the `later` ones: it names a number that they multiply or divide by.
+pub fn simplifies(part: &Term, later: &[Term]) -> bool {
+    let Some(sides) = part.args_of(&Op::Eq).filter(|sides| sides.iter().any(|side| side.as_var().is_some())) else {
+        return false;
+    };
+    let is_product = |term: &Term| {
+        is_nonlinear(term) || matches!(term.as_app(), Some((Op::Div | Op::Mod, [_, by])) if by.as_int().is_none())
+    };
+    let uses = |term: &Term| {
+        is_product(term) && term.children().any(|factor| sides.contains(factor) && factor.as_var().is_none())
+    };
+    later.iter().any(|it| it.any(&uses))
 }
 
 /// The fact that the parts of `goal` imply it.

@@ -146,14 +146,18 @@ fn search(theory: &Theory, given: &[Term], goal: &Term, effort: Effort, budget: 
         return Ok(Found { proof, trace: Trace::by_cases(reasons, vec![]), guessed: vec![] });
     }
     let mut taken: Vec<Name> = vars().into_iter().map(|var| var.name).collect();
-    let (facts, steps) = goal::with_witnesses(context, given, &mut taken);
+    let (mut facts, steps) = goal::with_witnesses(context, given, &mut taken);
     let mut strategy = Strategy { prover: Prover::new(context), is_inductive: effort == Effort::Inductive };
     strategy.prover.whole = (parts.len() > 1).then(|| against(&facts, goal));
     let (mut proofs, mut cases) = (Vec::new(), Vec::new());
-    for part in &parts {
+    let mut settled = Vec::new();
+    for (place, part) in parts.iter().enumerate() {
         let is_universal = matches!(part.kind(), Kind::Quant(Quantifier::Forall, ..));
         let (claim, witness) = is_universal.then(|| goal::opened(context, part, &mut taken.clone())).flatten().unzip();
         let claim = claim.unwrap_or_else(|| part.clone());
+        if crate::entail::pure::tracing() {
+            eprintln!("PART {claim} {effort:?} {}", budget.left());
+        } // TRACE
         let (problem, simplifier) = prepare(&facts, part, &claim)?;
         let found = strategy.refute(&problem, simplifier, 0).map_err(|guess| stuck(part, &problem, guess))?;
         let Refutation { mut evidence, trace } = problem.lift(found);
@@ -161,13 +165,17 @@ fn search(theory: &Theory, given: &[Term], goal: &Term, effort: Effort, budget: 
         evidence.include_equations(&facts, &claim, &problem.solved);
         proofs.push(evidence.into_proof(context, &facts, &claim));
         let opening = Step { from: part.negated(), to: claim.negated(), reasons: witness.into_iter().collect() };
-        cases.push((part.negated(), trace.after(&Rc::new(vec![opening]))));
+        let is_useful = goal::simplifies(part, &parts[place + 1..]);
+        facts.extend(is_useful.then(|| part.clone()));
+        if is_useful { &mut settled } else { &mut cases }.push((part.clone(), trace.after(&Rc::new(vec![opening]))));
     }
     let proof = match proofs.len() {
         1 => proofs.remove(0),
         _ => Proof::new("prove each part that is not given", vec![], proofs),
     };
-    let trace = Trace::by_cases(reasons, cases).after(&Rc::new(steps));
+    reasons.extend(settled.iter().map(|(part, _)| Reason::Assumed(part.clone())));
+    let rest = Trace::by_cases(reasons, cases.into_iter().map(|(part, trace)| (part.negated(), trace)).collect());
+    let trace = settled.into_iter().rev().fold(rest, Trace::given).after(&Rc::new(steps));
     Ok(Found { proof, trace, guessed: strategy.prover.guessed })
 }
 
@@ -176,3 +184,8 @@ fn against(facts: &[Term], goal: &Term) -> Formulas {
     let numbered = facts.iter().enumerate().map(|(place, fact)| (fact.clone(), evidence::fact(place)));
     numbered.chain([(goal.negated(), evidence::GOAL)]).collect()
 }
+
+pub fn tracing() -> bool {
+    static ON: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| std::env::var("T").is_ok());
+    *ON
+} // TRACE

@@ -1,7 +1,43 @@
 //! Trying formulas on a fixed stream of small values.
 
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
+use super::cases::replace;
 use super::context::Context;
+use super::simplify::{Simplifier, is_value};
+use crate::budget::Exhausted;
 use crate::logic::{Op, Sort, Term};
+
+/// How many times over values are made up for one term.
+const MOST_ROUNDS: usize = 8;
+
+/// A normal term without variables, evaluated further with a made-up value for each element out of range, quotient by
+/// zero and call of an unknown function. A law holds whatever those are.
+pub fn made_up(evaluator: &mut Simplifier, mut term: Term) -> Result<Term, Exhausted> {
+    for _ in 0..MOST_ROUNDS {
+        let (context, mut open) = (evaluator.context, Vec::new());
+        let is_open = |(op, args): (&Op, &[Term])| {
+            let is_partial = matches!(op, Op::Index | Op::Div | Op::Mod)
+                || (matches!(op, Op::Fun(_)) && context.definition(op).is_none());
+            is_partial && args.iter().all(is_value)
+        };
+        term.visit(&mut |part| {
+            open.extend((part.as_app().is_some_and(is_open) && !open.contains(part)).then(|| part.clone()))
+        });
+        if open.is_empty() {
+            break;
+        }
+        evaluator.budget.spend((open.len() * term.size()) as u64)?;
+        for part in open {
+            let value = Samples { context, state: FxBuildHasher.hash_one(&part) }.value(part.sort(), 1);
+            term = value.map_or(term.clone(), |value| replace(&term, &part, &value));
+        }
+        term = evaluator.simplify(&term)?;
+    }
+    Ok(term)
+}
 
 /// Integers stand in for the values of a sort parameter.
 pub struct Samples<'a> {

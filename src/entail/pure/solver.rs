@@ -30,6 +30,18 @@ pub enum Status {
     },
 }
 
+/// Which rules are left out, so that the others get further.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Manner {
+    Usual,
+    /// Calls are not unfolded, so nothing is known of them but what the formulas say.
+    Abstract,
+    /// Products are known only by their equations.
+    Equational,
+    /// A universal fact is used only at the terms that it speaks of.
+    Strict,
+}
+
 pub struct Solver<'c> {
     pub encoding: Encoding<'c>,
     agenda: Agenda,
@@ -44,8 +56,7 @@ pub struct Solver<'c> {
     delays: usize,
     /// Rounds since the limit last rose.
     rounds: u32,
-    /// Whether calls are left as they are, so that nothing is known of them but what the formulas say.
-    pub is_abstract: bool,
+    pub manner: Manner,
 }
 
 impl<'c> Solver<'c> {
@@ -66,7 +77,7 @@ impl<'c> Solver<'c> {
             product_turns: 0,
             delays: 0,
             rounds: 0,
-            is_abstract: false,
+            manner: Manner::Usual,
         };
         for (formula, support) in &problem.formulas {
             solver.encoding.generation = if support & RESERVE == 0 { 0 } else { 3 };
@@ -98,6 +109,17 @@ impl<'c> Solver<'c> {
             for (generation, mut inference) in std::mem::take(&mut self.agenda.admitted) {
                 let support =
                     inference.source.take().map_or(0, |(source, subjects)| self.evidence.cite(source, subjects));
+                if crate::entail::pure::tracing() && std::env::var("TT").is_ok() {
+                    eprintln!(
+                        "      g{generation} {}",
+                        match &inference.conclusion {
+                            super::inference::Conclusion::Holds(t) => format!("{t}"),
+                            super::inference::Conclusion::Equals(n, t) =>
+                                format!("{} := {t}", self.encoding.nodes[*n as usize].term),
+                            other => format!("{other:?}"),
+                        }
+                    );
+                } // TRACE
                 self.encoding.generation = generation;
                 self.encoding.infer(inference, support)?;
                 self.recall_calls()?;
@@ -135,7 +157,7 @@ impl<'c> Solver<'c> {
             agenda.admitted.push((0, branch));
         }
         if agenda.admitted.is_empty() || self.delays >= PATIENCE {
-            integers::share_equalities(candidate, agenda);
+            integers::share_equalities(candidate, agenda, self.manner != Manner::Equational);
             words::emptiness(candidate, agenda);
             datatypes::check(candidate, agenda);
         }
@@ -153,14 +175,14 @@ impl<'c> Solver<'c> {
             collections::check(candidate, agenda)?;
             reads::propagate(candidate, agenda)?;
             reads::extensionality(candidate, agenda)?;
-            if !self.is_abstract {
+            if self.manner != Manner::Abstract {
                 unfolding::check(candidate, &spellings, &self.rewritten, agenda)?;
             }
             if let Some(instantiator) = &mut self.instantiator {
-                instantiator.check(&spellings, agenda)?;
+                instantiator.check(&spellings, agenda, self.manner != Manner::Strict)?;
             }
             let before = agenda.admitted.len();
-            products::check(candidate, agenda, self.product_turns)?;
+            products::check(candidate, agenda, (self.manner != Manner::Equational).then_some(self.product_turns))?;
             self.product_turns += u32::from(agenda.admitted.len() > before);
             // Splitting need not end, so it must not keep the limit down for ever.
             let is_stalled = (before <= 1 && self.branches > PATIENCE * (1 + agenda.limit as usize)) || self.rounds > 8;

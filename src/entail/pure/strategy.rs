@@ -28,10 +28,12 @@ const STEPS_PER_NODE: u64 = 400;
 enum Method {
     /// Taking the paths through a disjunction one by one.
     Paths,
+    /// The same for the parts of a goal.
+    Parts,
     /// Trying values blindly.
     Samples(u64),
     SmallModels(u64),
-    /// The bounds of recursive functions.
+    /// The bounds of recursive functions, and other lemmas that are quick to prove.
     Bounds(u64),
     /// The solver on each smaller view, with so many steps for each; and then one induction, with so many.
     Views(u64, u64),
@@ -48,7 +50,13 @@ const STAGES: [(Generation, u64, &[Method]); 6] = [
     (
         6,
         45_000,
-        &[Method::Samples(5_000), Method::Bounds(40_000), Method::Views(20_000, 0), Method::SmallModels(20_000)],
+        &[
+            Method::Samples(5_000),
+            Method::Bounds(40_000),
+            Method::Views(20_000, 0),
+            Method::SmallModels(20_000),
+            Method::Parts,
+        ],
     ),
     (10, 60_000, &[Method::Induction(900_000), Method::Views(250_000, 120_000)]),
     (14, 1_000_000, &[Method::Samples(100_000), Method::SmallModels(400_000), Method::NestedInduction(8_000_000)]),
@@ -100,13 +108,31 @@ impl Strategy<'_> {
                     Err(Exhausted) => was_cut_short = true,
                 }
             }
+            if crate::entail::pure::tracing() {
+                eprintln!(
+                    "stage {limit} {steps} left {} cut {was_cut_short} fit {:?}",
+                    budget.left(),
+                    best.as_ref().map(|it| it.fit)
+                );
+            } // TRACE
             for method in methods {
                 let found = match *method {
                     _ if is_exact(&best) => None,
-                    Method::Paths => match cases::paths(problem).filter(|_| forks < MOST_FORKS) {
-                        Some(paths) => return self.each(context, problem, paths, forks, &budget),
-                        None => None,
-                    },
+                    Method::Paths
+                        if forks < MOST_FORKS
+                            && let Some(paths) = cases::paths(problem) =>
+                    {
+                        return self.each(context, problem, paths, forks, &budget);
+                    }
+                    Method::Parts
+                        if forks < MOST_FORKS
+                            && let Some(parts) = cases::parts(context, problem) =>
+                    {
+                        let steps = budget.slice(budget.left() / 3 * 2);
+                        self.each(context, problem, parts, forks, &steps)
+                            .map_err(|guess| best = better(best.take(), guess))
+                            .ok()
+                    }
                     Method::Samples(steps) => {
                         best = better(best, try_samples(context, problem, &share(steps)));
                         None
@@ -128,6 +154,14 @@ impl Strategy<'_> {
                     }
                     _ => None,
                 };
+                if crate::entail::pure::tracing() {
+                    eprintln!(
+                        "  method {:?} left {} {}",
+                        std::mem::discriminant(method),
+                        budget.left(),
+                        found.is_some()
+                    );
+                } // TRACE
                 if let Some(found) = found {
                     return Ok(found);
                 }

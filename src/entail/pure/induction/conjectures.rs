@@ -58,10 +58,19 @@ pub fn about<'c>(context: &'c Context<'c>, function: &Function, problem: &Proble
     guesser.tester.kept
 }
 
-/// Only those about the range of `function`.
-pub fn bounds<'c>(context: &'c Context<'c>, function: &Function, budget: &Budget) -> Vec<Conjecture> {
-    let mut guesser = Guesser::new(context, function, &[], budget);
-    guesser.bounds();
+/// Only those that are quick to prove: the range of a recursive function, and how another treats joined sequences.
+pub fn basic<'c>(context: &'c Context<'c>, function: &Function, problem: &Problem, budget: &Budget) -> Vec<Conjecture> {
+    let (mut guesser, op) = (Guesser::new(context, function, &[], budget), Op::Fun(function.symbol.clone()));
+    if context.definition(&op) == Some(Definition::Recursive) {
+        guesser.bounds();
+    } else {
+        let is_joined = |term: &Term, place: usize| {
+            term.args_of(&op).is_some_and(|args| matches!(args[place].as_app(), Some((Op::Append | Op::Slice, _))))
+        };
+        let places = (0..function.params.len())
+            .filter(|place| problem.terms().any(|it| it.any(&|term| is_joined(term, *place))));
+        places.for_each(|place| guesser.joins(place));
+    }
     guesser.tester.kept
 }
 

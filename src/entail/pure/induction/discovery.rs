@@ -12,16 +12,18 @@ use crate::entail::pure::evidence::{GOAL, Refutation};
 use crate::entail::pure::inference::Source;
 use crate::entail::pure::problem::Problem;
 use crate::entail::pure::replay::Guessed;
+use crate::entail::pure::solver::Manner;
 use crate::logic::{Function, Lemma, Op, Subst, Term};
 
 impl Prover<'_> {
-    /// Proves what signs the functions of a problem have, and tries again with that.
+    /// Proves what signs the recursive functions of a problem have, and how those with quantifiers treat `++`, and tries
+    /// again with that.
     pub fn by_bounds(&mut self, problem: &Problem, budget: &Budget) -> Option<Refutation> {
         self.in_earnest = false;
         let (known, allowance) = (self.found.len(), budget.slice(budget.left() / 2));
         for function in conjectures::subjects(self.context, problem) {
-            if !self.is_well_known(function) && self.is_recursive(function) {
-                self.establish_all(conjectures::bounds(self.context, function, &allowance), &allowance);
+            if !self.is_well_known(function) {
+                self.establish_all(conjectures::basic(self.context, function, problem, &allowance), &allowance);
             }
         }
         (self.found.len() > known).then(|| self.solve(problem.formulas.clone(), budget))?
@@ -41,8 +43,9 @@ impl Prover<'_> {
             subjects.into_iter().filter(|it| !self.is_well_known(it) && self.is_recursive(it)).collect();
         self.establish_all(apart::generalisations(context, problem, &part(20)), &part(8));
         let fitted = fitting::relations(context, problem, &unknown, &part(12));
-        self.establish_all(fitted, &part(6));
-        if let Some(found) = self.again(problem, 0, 1, &part(if unknown.is_empty() { 1 } else { 4 })) {
+        let allowance = part(4);
+        fitted.iter().for_each(|law| _ = self.establish(law, 0, &allowance.slice(2 * CASE[1])));
+        if let Some(found) = self.again(problem, 0, 1, &part(if unknown.is_empty() { 1 } else { 2 })) {
             return Some(found);
         }
         let (mut enumeration, allowance) =
@@ -127,9 +130,12 @@ impl Prover<'_> {
                 Problem::inlined(self.context, formulas, &budget.slice(budget.left() / 2)).ok()?;
             (inlined.formulas != claim.formulas && !inlined.terms().any(|it| self.context.has_recursion(it)))
                 .then_some(())?;
-            Some(inlined.lift(self.run(&inlined, simplifier, false, DEEP)?))
+            Some(inlined.lift(self.run(&inlined, simplifier, Manner::Usual, DEEP)?))
         };
         let found = inlined().or_else(|| Some(claim.lift(self.induct(&claim, nested, budget)?)));
+        if crate::entail::pure::tracing() {
+            eprintln!("    guess {premise} ==> {conclusion}: {} left {}", found.is_some(), budget.left());
+        } // TRACE
         let Some(Refutation { evidence, trace }) = found else { return false };
         self.established.insert(key);
         for special in [None].into_iter().chain(special.iter().cloned().map(Some)) {

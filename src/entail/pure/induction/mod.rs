@@ -26,7 +26,7 @@ use super::inference::{Generation, Source};
 use super::problem::{Formulas, Problem};
 use super::replay::{Guessed, Trace};
 use super::simplify::Simplifier;
-use super::solver::{Solver, Status};
+use super::solver::{Manner, Solver, Status};
 use crate::budget::Budget;
 use crate::logic::{Function, Lemma, Op, Term};
 use crate::prelude;
@@ -135,10 +135,10 @@ impl<'c> Prover<'c> {
                 Knowing::Nothing => self.lemmas.clear(),
                 _ => {}
             }
-            let is_abstract = view.knowing == Knowing::Nothing;
-            let found = self.run(&smaller, simplifier, is_abstract, DEEP);
+            let found = self.run(&smaller, simplifier, view.manner, DEEP);
             let found = found.or_else(|| {
-                (inducting > 0 && !is_abstract).then(|| self.induct(&smaller, 0, &budget.slice(inducting)))?
+                (inducting > 0 && view.manner == Manner::Usual)
+                    .then(|| self.induct(&smaller, 0, &budget.slice(inducting)))?
             });
             self.lemmas = all;
             found.map(|mut found| {
@@ -164,10 +164,7 @@ impl<'c> Prover<'c> {
         }
         let found = (!proved.is_empty()).then(|| self.solve(formulas, budget))??;
         evidence.merge(found.evidence);
-        let cut = |rest, (closure, proof): (Term, Trace)| {
-            Trace::by_cases(vec![], vec![(closure.clone(), rest), (closure.negated(), proof)])
-        };
-        Some(Refutation { evidence, trace: proved.into_iter().fold(found.trace, cut) })
+        Some(Refutation { evidence, trace: proved.into_iter().fold(found.trace, Trace::given) })
     }
 
     /// Induction on the problem, or else on the whole goal.
@@ -181,25 +178,28 @@ impl<'c> Prover<'c> {
     }
 
     fn direct(&self, formulas: Formulas, budget: &Budget) -> Option<Refutation> {
-        self.solve(formulas, &budget.slice(CASE[usize::from(self.in_earnest)]))
+        let steps = CASE[usize::from(self.in_earnest)];
+        let is_algebraic = focus::is_algebraic(self.context, &formulas);
+        let found = is_algebraic
+            .then(|| self.solve_in(Manner::Equational, formulas.clone(), &budget.slice(2 * steps)))
+            .flatten();
+        found.or_else(|| self.solve(formulas, &budget.slice(steps)))
     }
 
     fn solve(&self, formulas: Formulas, budget: &Budget) -> Option<Refutation> {
+        self.solve_in(Manner::Usual, formulas, budget)
+    }
+
+    fn solve_in(&self, manner: Manner, formulas: Formulas, budget: &Budget) -> Option<Refutation> {
         let (problem, simplifier) = Problem::new(self.context, formulas, budget).ok()?;
-        let mut found = self.run(&problem, simplifier, false, MODERATE)?;
+        let mut found = self.run(&problem, simplifier, manner, MODERATE)?;
         found.evidence.facts |= problem.solved_support();
         Some(problem.lift(found))
     }
 
-    fn run(
-        &self,
-        problem: &Problem,
-        simplifier: Simplifier,
-        is_abstract: bool,
-        limit: Generation,
-    ) -> Option<Refutation> {
+    fn run(&self, problem: &Problem, simplifier: Simplifier, manner: Manner, limit: Generation) -> Option<Refutation> {
         let mut solver = Solver::new(problem, simplifier, Some(&self.lemmas)).ok()?;
-        solver.is_abstract = is_abstract;
+        solver.manner = manner;
         if let Status::Refuted(found) = solver.run(limit, u64::MAX).ok()? { Some(found) } else { None }
     }
 

@@ -10,7 +10,7 @@ use crate::entail::pure::ground::Support;
 use crate::entail::pure::problem::Problem;
 use crate::kernel::pure::build::{absolute, append, empty, minus, plus, unit};
 use crate::kernel::pure::strengthened;
-use crate::logic::{Kind, Op, Poly, Sort, Subst, Term, Var};
+use crate::logic::{Int, Kind, Op, Poly, Sort, Subst, Term, Var};
 
 /// The most principles tried on one problem, and the largest problem that they are tried on.
 const MOST_PRINCIPLES: usize = 7;
@@ -179,7 +179,7 @@ impl Claim<'_> {
                 Some(changes) if self.is_closed(&measure) => {
                     Some(Choice::Measure(Poly::of(&measure).to_term(), changes))
                 }
-                _ => self.stepwise(measure),
+                _ => self.stepwise_by(measure, inner.len().min(2)),
             }
         };
         tests.iter().take(3).filter_map(measure).take(2).collect()
@@ -191,11 +191,17 @@ impl Claim<'_> {
 
     /// A measure that is made smaller by moving one of its variables by one.
     fn stepwise(&self, measure: Term) -> Option<Choice> {
+        self.stepwise_by(measure, 1)
+    }
+
+    /// The same, by any amount up to `most`.
+    fn stepwise_by(&self, measure: Term, most: usize) -> Option<Choice> {
         let poly = Poly::of(&measure);
-        let step = |(atoms, factor): (&[Term], &crate::logic::Int)| {
-            Some(vec![(atoms[0].as_var()?.clone(), atoms[0].offset(-factor.signum()))])
+        let vars = poly.monomials().filter_map(|(atoms, factor)| Some((atoms[0].as_var()?, factor.signum()))).take(2);
+        let steps = |(var, sign): (&Var, Int)| {
+            (1..=most).map(|by| vec![(var.clone(), var.term().offset(-&sign * by))]).collect::<Vec<_>>()
         };
-        let changes = poly.monomials().filter_map(step).take(2).collect();
+        let changes = vars.flat_map(steps).collect();
         (self.is_closed(&measure) && poly.as_constant().is_none()).then(|| Choice::Measure(poly.to_term(), changes))
     }
 
@@ -280,6 +286,20 @@ impl Claim<'_> {
             |change: &Vec<(Var, Term)>| change.iter().map(|(var, new)| (var.name.clone(), new.clone())).collect();
         let mut smaller: Vec<Hypothesis> = changes.iter().map(|change| hypothesis(subst(change), &[])).collect();
         let mut hypotheses: Vec<_> = smaller.iter().map(|it| (it.instance.clone(), self.support)).collect();
+        // With the facts' variables fixed, the facts need not be shown again.
+        let facts = || self.problem.formulas.iter().filter(|(_, support)| support & GOAL == 0).map(|(fact, _)| fact);
+        let is_own = |var: &&Var| !measure.mentions(&var.name) && facts().all(|fact| !fact.mentions(&var.name));
+        let own: Vec<Var> = self.vars.iter().filter(is_own).cloned().collect();
+        if let [change] = changes
+            && !own.is_empty()
+            && facts().any(|fact| fact.any(&|it| matches!(it.kind(), Kind::Quant(..))))
+        {
+            let copies = self.context.fresh_like(&own);
+            let renamed = own.iter().cloned().zip(copies.iter().map(Var::term));
+            let wider = hypothesis(subst(&renamed.chain(change.iter().cloned()).collect()), &copies);
+            hypotheses.push((wider.general.clone(), self.support));
+            smaller.push(wider);
+        }
         let copies = self.context.fresh_like(&self.vars);
         let any = hypothesis(Subst::renaming(&self.vars, &copies), &copies);
         hypotheses.push((any.general.clone(), self.support | RESERVE));

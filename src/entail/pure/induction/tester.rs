@@ -2,7 +2,7 @@
 
 use crate::budget::Budget;
 use crate::entail::pure::context::Context;
-use crate::entail::pure::samples::Samples;
+use crate::entail::pure::samples::{Samples, made_up};
 use crate::entail::pure::simplify::Simplifier;
 use crate::logic::{Sort, Subst, Term, Var};
 
@@ -75,10 +75,12 @@ impl<'a> Tester<'a> {
     pub fn survives(&self, premise: &Term, conclusion: &Term) -> bool {
         let (vars, mut samples) = (Term::free_vars_of([premise, conclusion]), Samples::new(self.context));
         let (mut evaluator, mut passed, mut unsettled) = (Simplifier::new(self.context, self.budget), 0, 0);
-        for _ in 0..DRAWS {
+        for draw in 0..DRAWS {
             let mut values = Subst::default();
             for var in &vars {
-                let Some(value) = samples.value(&var.sort, 3) else { return false };
+                // Much is true only of numbers up to 3.
+                let larger = (draw % 4 == 3 && var.sort == Sort::Int).then(|| Term::int(samples.below(7)));
+                let Some(value) = larger.or_else(|| samples.value(&var.sort, 3)) else { return false };
                 values.match_sort(&var.sort, value.sort());
                 values.insert(var.name.clone(), value);
             }
@@ -86,7 +88,7 @@ impl<'a> Tester<'a> {
             if evaluator.instance(premise, &values).is_ok_and(|truth| !truth.is_true()) {
                 continue;
             }
-            match evaluator.instance(conclusion, &values) {
+            match evaluator.instance(conclusion, &values).and_then(|rest| made_up(&mut evaluator, rest)) {
                 Ok(truth) if truth.is_true() => passed += 1,
                 Ok(truth) if !truth.is_false() => unsettled += 1,
                 _ => return false,

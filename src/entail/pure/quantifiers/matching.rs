@@ -4,7 +4,7 @@ use num_integer::Integer;
 use num_traits::{One, Signed};
 
 use super::bindings::Match;
-use super::scheme::{Scheme, is_arithmetic, is_nonlinear};
+use super::scheme::{Scheme, is_arithmetic, is_call, is_nonlinear};
 use super::valuation::Valuation;
 use crate::budget::Exhausted;
 use crate::entail::pure::candidate::Value;
@@ -136,7 +136,18 @@ impl Matcher<'_> {
         }
         let is_near = *pattern.sort() == Sort::Int
             && Poly::difference(&state.subst(self.scheme).apply(pattern), candidate.term(node)).as_constant().is_some();
-        Some(state.dearer(if is_near { 2 } else { 8 }))
+        // What a fact says of each value in one sequence may bear on a value that the query seeks in another.
+        let is_sought = pattern.sort().element().is_some()
+            && state.generation == 0
+            && self.scheme.vars.len() == 1
+            && state.about.is_some_and(|about| is_call(candidate.term(about)));
+        Some(state.dearer(if is_near {
+            2
+        } else if is_sought {
+            3
+        } else {
+            8
+        }))
     }
 
     /// Solves a sum for its variable. Of two variables, one takes a summand of the node and the other the rest.

@@ -55,7 +55,8 @@ impl Instantiator {
         self.library.wake(encoding)
     }
 
-    pub fn check(&mut self, spellings: &Spellings, agenda: &mut Agenda) -> Result<(), Exhausted> {
+    /// Offers instances; if it `invents`, also at values that no term suggests.
+    pub fn check(&mut self, spellings: &Spellings, agenda: &mut Agenda, invents: bool) -> Result<(), Exhausted> {
         let candidate = spellings.candidate;
         if self.library.awake.is_empty() && candidate.universals.is_empty() {
             return Ok(());
@@ -69,8 +70,11 @@ impl Instantiator {
             let matcher = Matcher { valuation, spellings, scheme: &self.facts[formula], is_loose: true };
             let start = Match::new(matcher.scheme, generation);
             let mut matches = matcher.all(&start, agenda)?;
-            matches.extend(witnesses::loosened(&matcher, &matches));
-            matches.extend(witnesses::guesses(&matcher, &start, agenda)?);
+            if invents {
+                matches.extend(witnesses::loosened(&matcher, &matches));
+                matches.extend(witnesses::guesses(&matcher, &start, agenda)?);
+            }
+            matches.extend(witnesses::suggested(&matcher, &start, agenda));
             offer(&matcher, matches, Origin::Fact(lit), None, agenda)?;
         }
         for (place, Awake { name, scheme, reason }) in self.library.awake.iter().enumerate() {

@@ -69,8 +69,10 @@ impl Scheme {
         }
         let mut ranked = Vec::new();
         for pattern in &patterns {
-            let encloses =
-                |other: &Term| other != pattern && !is_nonlinear(other) && other.any(&|part| part == pattern);
+            // A product or a remainder may be matched only after arithmetic has been done on it.
+            let is_loose =
+                |other: &Term| is_nonlinear(other) || other.args_of(&Op::Mod).is_some_and(|args| is_call(&args[0]));
+            let encloses = |other: &Term| other != pattern && !is_loose(other) && other.any(&|part| part == pattern);
             if !patterns.iter().any(encloses) && !scheme.loops(pattern, &patterns) {
                 ranked.push((pattern, 0));
             } else if is_call(pattern) && is_only_operator(formula, pattern) {

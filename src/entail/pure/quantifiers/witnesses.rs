@@ -9,7 +9,8 @@ use super::scheme::is_call;
 use crate::budget::Exhausted;
 use crate::entail::pure::ground::Node;
 use crate::entail::pure::inference::{Agenda, Generation};
-use crate::kernel::pure::build::{minus, product, unit};
+use crate::entail::pure::rules::products::multiples;
+use crate::kernel::pure::build::{product, unit};
 use crate::logic::{Int, Op, Poly, Sort, Term, Var};
 
 /// The most terms at hand that are tried for one variable.
@@ -34,6 +35,7 @@ pub fn guesses(matcher: &Matcher, start: &Match, agenda: &mut Agenda) -> Result<
     let Some((place, ends)) = options.min_by_key(|(_, ends)| ends.is_empty()) else { return Ok(vec![]) };
     let mut terms: Vec<(Term, Generation)> = ends.into_iter().map(|end| (end, base)).collect();
     let (var, is_bounded) = (&scheme.vars[place], !terms.is_empty());
+
     let delay = if is_triggered { 4 } else { 1 } + if is_bounded { 3 } else { 0 };
     if agenda.allows(start.generation + delay + 1) {
         terms.extend(at_hand(matcher, &var.sort).into_iter().map(|(term, cost)| (term, delay + cost)));
@@ -42,13 +44,46 @@ pub fn guesses(matcher: &Matcher, start: &Match, agenda: &mut Agenda) -> Result<
         let value = matcher.valuation.value(&term, scheme, start);
         start.with(place, term, value).dearer(cost)
     };
-    let mut found: Vec<Match> = terms.into_iter().map(bind).collect();
-    for element in elements(matcher, var) {
-        let mut bound = start.with(place, candidate.term(element).clone(), Some(candidate.value(element))).dearer(1);
-        (bound.generation, bound.about) = (start.generation.max(candidate.generation(&[element])), Some(element));
-        found.push(bound);
+    Ok(terms.into_iter().map(bind).collect())
+}
+
+/// Matches that bind one variable each, to what the formula suggests although no trigger of it matches.
+pub fn suggested(matcher: &Matcher, start: &Match, agenda: &mut Agenda) -> Vec<Match> {
+    let (scheme, candidate, mut found) = (matcher.scheme, matcher.spellings.candidate, Vec::new());
+    let Some(var) = scheme.vars.first().filter(|_| agenda.allows(start.generation + 1)) else { return found };
+    let bind = |place: usize, term: Term, about: Option<Node>, cost| {
+        let value = matcher.valuation.value(&term, scheme, start);
+        let generation = start.generation.max(candidate.generation(about.as_slice()));
+        Match { generation, about, ..start.with(place, term, value).dearer(cost) }
+    };
+    found.extend(cofactors(matcher, var).into_iter().map(|term| bind(0, term, None, 0)));
+    for (place, var) in scheme.vars.iter().enumerate() {
+        let elements = elements(matcher, var).into_iter();
+        found.extend(elements.map(|element| bind(place, candidate.term(element).clone(), Some(element), 1)));
+        found.extend(successors(matcher, var).into_iter().map(|(call, term)| bind(place, term, Some(call), 1)));
     }
-    Ok(found)
+    found
+}
+
+/// If `var` counts the steps of a recursion in a wanted formula: one step more than each call of the query has.
+fn successors(matcher: &Matcher, var: &Var) -> Vec<(Node, Term)> {
+    let (candidate, mut found) = (matcher.spellings.candidate, Vec::new());
+    for denied in matcher.scheme.body.operands(&Op::Or).into_iter().filter_map(|case| case.args_of(&Op::Not)) {
+        let Some((op, args)) =
+            denied[0].as_app().filter(|_| var.sort == Sort::Int && candidate.context.is_recursive_call(&denied[0]))
+        else {
+            continue;
+        };
+        let Some(place) = args.iter().position(|arg| arg.as_var() == Some(var)) else { continue };
+        let is_given = |call: &&Node| candidate.value(**call) == candidate.truth(true);
+        let counts = candidate
+            .applications(op)
+            .iter()
+            .filter(is_given)
+            .map(|call| (*call, candidate.term(candidate.args(*call)[place])));
+        found.extend(counts.filter(|(_, count)| count.as_var().is_some()).map(|(call, count)| (call, count.offset(1))));
+    }
+    found
 }
 
 /// Where one term of the query has given several variables their values: the same, with one of them left open.
@@ -96,8 +131,18 @@ fn borders(formula: &Term, positive: bool, var: &Var, found: &mut Vec<Term>) {
     }
 }
 
-/// The last value of `var` that keeps `poly <= 0`, if the polynomial is linear in it.
-fn root(poly: &Poly, var: &Var) -> Option<Term> {
+/// The values of `var` that make an equation `n = d * var` hold, going by the candidate's equations.
+fn cofactors(matcher: &Matcher, var: &Var) -> Vec<Term> {
+    let (scheme, cases) = (matcher.scheme, matcher.scheme.body.operands(&Op::Or));
+    let denied = cases.into_iter().filter_map(|case| case.args_of(&Op::Not)?[0].args_of(&Op::Eq));
+    let linear = denied.filter(|sides| *sides[0].sort() == Sort::Int && scheme.vars.len() == 1).filter_map(|sides| {
+        isolated(&Poly::difference(&sides[0], &sides[1]), var).filter(|(_, slope)| slope.as_constant().is_none())
+    });
+    linear.filter_map(|(dividend, slope)| multiples::quotient(matcher.spellings.candidate, &dividend, &slope)).collect()
+}
+
+/// The polynomials n and d, both without `var`, for which `poly` is `d * var - n`.
+fn isolated(poly: &Poly, var: &Var) -> Option<(Poly, Poly)> {
     let (own, mut slope, mut rest) = (var.term(), Poly::default(), poly.clone());
     for (atoms, factor) in poly.monomials() {
         if let Some(place) = atoms.iter().position(|atom| *atom == own) {
@@ -105,11 +150,17 @@ fn root(poly: &Poly, var: &Var) -> Option<Term> {
             rest.add_monomial(atoms.to_vec(), -factor);
         }
     }
-    let (divisor, dividend) = (slope.to_term(), minus(&Term::int(0), &rest.to_term()));
-    if slope == Poly::default() || divisor.mentions(&var.name) || dividend.mentions(&var.name) {
-        return None;
-    }
-    Some(exact_quotient(&Poly::of(&dividend), &slope).unwrap_or_else(|| Term::binary(Op::Div, &dividend, &divisor)))
+    let is_linear = slope != Poly::default() && [&slope, &rest].iter().all(|it| !it.to_term().mentions(&var.name));
+    is_linear.then(|| (Poly::difference(&Term::int(0), &rest.to_term()), slope))
+}
+
+/// The last value of `var` that keeps `poly <= 0`, if the polynomial is linear in it.
+fn root(poly: &Poly, var: &Var) -> Option<Term> {
+    let (dividend, slope) = isolated(poly, var)?;
+    Some(
+        exact_quotient(&dividend, &slope)
+            .unwrap_or_else(|| Term::binary(Op::Div, &dividend.to_term(), &slope.to_term())),
+    )
 }
 
 /// The quotient by one monomial of coefficient 1 or -1, if that divides every monomial.

@@ -128,6 +128,11 @@ impl Trace {
             Ok(whole)
         })
     }
+
+    /// This refutation, which may use `claim`, after the one that proves that.
+    pub fn given(self, (claim, proof): (Term, Trace)) -> Trace {
+        Trace::by_cases(vec![], vec![(claim.clone(), self), (claim.negated(), proof)])
+    }
 }
 
 /// The formula that `formulas` do not all hold.

@@ -69,8 +69,8 @@ pub fn spread(encoding: &mut Encoding) -> Result<(), Exhausted> {
 }
 
 /// Two integers of one value must be equal where it matters: if they are said to differ,
-/// or are arguments of applications that differ.
-pub fn share_equalities(candidate: &Candidate, agenda: &mut Agenda) {
+/// or are arguments of applications that differ. Products and quotients count only `with_products`.
+pub fn share_equalities(candidate: &Candidate, agenda: &mut Agenda, with_products: bool) {
     let mut compare = |a: Node, b: Node, cost| {
         let (left, right) = (candidate.term(a), candidate.term(b));
         if *left.sort() == Sort::Int && candidate.root(a) != candidate.root(b) {
@@ -85,7 +85,8 @@ pub fn share_equalities(candidate: &Candidate, agenda: &mut Agenda) {
         compare(b, a, 0);
     }
     let mut table: FxHashMap<_, Node> = FxHashMap::default();
-    for &node in candidate.nodes.iter().filter(|node| !candidate.args(**node).is_empty()) {
+    let counts = |node: &&Node| with_products || !matches!(candidate.op(**node), Some(Op::Mul | Op::Div));
+    for &node in candidate.nodes.iter().filter(|node| !candidate.args(**node).is_empty()).filter(counts) {
         let args: Vec<Value> = candidate.args(node).iter().map(|arg| candidate.value(*arg)).collect();
         match table.entry((candidate.congruence().head(node), args)) {
             Entry::Occupied(first) if candidate.value(*first.get()) != candidate.value(node) => {

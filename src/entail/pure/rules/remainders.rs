@@ -3,15 +3,21 @@
 
 use num_integer::Integer;
 
+use super::products::multiples;
 use crate::budget::Exhausted;
 use crate::entail::pure::candidate::Candidate;
+use crate::entail::pure::ground::Node;
 use crate::entail::pure::inference::{Agenda, Inference};
 use crate::entail::pure::replay::Reason;
 use crate::kernel::pure::Law;
-use crate::kernel::pure::build::{minus, product, times};
+use crate::kernel::pure::build::{minus, plus, product, times};
 use crate::logic::{Int, Op, Poly, Term};
 
+/// The most pairs of remainders that one round compares.
+const MOST_PAIRS: usize = 4;
+
 pub fn check(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), Exhausted> {
+    congruences(candidate, agenda);
     for &node in candidate.applications(&Op::Mod) {
         let Some([dividend, modulus]) = candidate.term(node).args_of(&Op::Mod) else { continue };
         candidate.budget.spend(5 * dividend.size() as u64)?;
@@ -60,6 +66,29 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), Exhausted
         }
     }
     Ok(())
+}
+
+/// Two remainders that are said to differ, although their dividends are a multiple of the modulus apart. It is enough
+/// to bring in the one dividend as the other plus that multiple.
+fn congruences(candidate: &Candidate, agenda: &mut Agenda) {
+    let remainder = |node: Node| {
+        let peers = candidate.peers(node).iter().copied().filter(|peer| candidate.root(*peer) == candidate.root(node));
+        [node].into_iter().chain(peers).find_map(|it| Some((it, candidate.term(it).args_of(&Op::Mod)?)))
+    };
+    let pairs = candidate.unequal.iter().filter_map(|(a, b)| remainder(*a).zip(remainder(*b)));
+    let alike = pairs.filter(|((_, ours), (_, theirs))| ours[1] == theirs[1] && ours[1].as_int().is_none());
+    for ((a, ours), (b, theirs)) in alike.take(MOST_PAIRS) {
+        let (generation, modulus) = (candidate.generation(&[a, b]) + 2, &ours[1]);
+        if agenda.allows(generation)
+            && let Some(count) =
+                multiples::quotient(candidate, &Poly::difference(&ours[0], &theirs[0]), &Poly::of(modulus))
+        {
+            agenda.offer(generation, ("congruent", a, b, &count), || {
+                let other = plus(&theirs[0], &times(modulus, &count));
+                Inference::lawful(a, Law::residue(&other, &theirs[0], modulus))
+            });
+        }
+    }
 }
 
 fn replaced(poly: &Poly, replacement: impl Fn(&Term) -> Option<Term>) -> Poly {

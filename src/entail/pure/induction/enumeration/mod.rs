@@ -11,7 +11,7 @@ use super::tester::{Conjecture, Tester};
 use crate::budget::Budget;
 use crate::entail::pure::context::Context;
 use crate::entail::pure::problem::Problem;
-use crate::entail::pure::samples::Samples;
+use crate::entail::pure::samples::{Samples, made_up};
 use crate::entail::pure::simplify::{Simplifier, is_value};
 use crate::logic::{Function, Sort, Subst, Term, Var};
 
@@ -99,7 +99,12 @@ impl<'c> Enumeration<'c> {
 
     fn evaluate(&mut self, term: &Term, budget: &Budget) -> Id {
         self.evaluator.budget = budget.slice(EVALUATION);
-        let value = self.evaluator.simplify(term).ok().filter(|value| value.size() <= LARGEST_VALUE && is_value(value));
+        let value = self
+            .evaluator
+            .simplify(term)
+            .and_then(|rest| made_up(&mut self.evaluator, rest))
+            .ok()
+            .filter(|value| value.size() <= LARGEST_VALUE && is_value(value));
         let Some(value) = value else { return 0 };
         *self.ids.entry(value).or_insert_with_key(|value| {
             self.values.push(value.clone());

@@ -108,7 +108,7 @@ impl<'a> Ideal<'a> {
     }
 
     /// An equal polynomial that no rule applies to, unless it grows too large.
-    fn reduce(&self, mut derived: Derived) -> Result<Option<Derived>, Exhausted> {
+    pub fn reduce(&self, mut derived: Derived) -> Result<Option<Derived>, Exhausted> {
         while derived.poly.len() <= LONGEST && derived.poly.iter().all(|(atoms, _)| atoms.len() <= HIGHEST) {
             let weight: u64 = derived.poly.iter().map(|(_, factor)| factor.weight()).sum();
             self.budget.spend(weight + (derived.poly.len() * (3 + self.rules.len() / 8)) as u64)?;

@@ -3,6 +3,7 @@
 
 mod equations;
 mod ideal;
+pub mod multiples;
 mod polynomial;
 
 use num_traits::Signed;
@@ -37,7 +38,8 @@ struct Monomials<'a> {
 }
 
 /// `turn` counts the rounds in which this rule has had something to say, since guesses from values need not end.
-pub fn check(candidate: &Candidate, agenda: &mut Agenda, turn: u32) -> Result<(), Exhausted> {
+/// Without one, only equations are followed.
+pub fn check(candidate: &Candidate, agenda: &mut Agenda, turn: Option<u32>) -> Result<(), Exhausted> {
     let monomials = Monomials::new(candidate);
     let wrong: Vec<_> =
         monomials.list.iter().filter(|(atoms, node)| monomials.exact(atoms) != candidate.measure(*node)).collect();
@@ -50,6 +52,7 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda, turn: u32) -> Result<()
     if agenda.admitted.len() == before {
         monomials.substitute(agenda, &equations)?;
     }
+    let Some(turn) = turn else { return Ok(()) };
     // Equations are cheaper to follow than inequalities, which also give way to the other rules as time goes on.
     if agenda.admitted.len() > before || !agenda.allows(2 + (turn / 2).min(6)) {
         return Ok(());

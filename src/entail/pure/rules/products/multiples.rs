@@ -1,0 +1,60 @@
+//! Showing a polynomial to be a multiple of a number, by the equations of a candidate. This only suggests the
+//! quotient: that it is right follows by the other rules.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::Monomials;
+use super::ideal::{Derived, Equations, Ideal, Sum};
+use super::polynomial::Polynomial;
+use crate::budget::Budget;
+use crate::entail::pure::candidate::Candidate;
+use crate::entail::pure::ground::Node;
+use crate::kernel::pure::build::{minus, times};
+use crate::logic::{Op, Poly, Term};
+
+/// The most steps that one division takes.
+const MOST_STEPS: u64 = 6_000;
+
+/// A term q for which the equations give `dividend = divisor * q`.
+pub fn quotient(candidate: &Candidate, dividend: &Poly, divisor: &Poly) -> Option<Term> {
+    let (monomials, allowance) = (Monomials::new(candidate), candidate.budget.slice(MOST_STEPS));
+    let (dividend, mut zeros) = (monomials.read(dividend)?, vec![monomials.read(divisor)?]);
+    zeros.extend(monomials.remainders());
+    zeros.extend(monomials.equations().ok()?.into_iter().map(|(_, zero)| zero));
+    zeros.truncate(Equations::BITS as usize);
+    let factor = first_factor(candidate, dividend, zeros, &allowance)?;
+    let is_whole = factor.iter().all(|(_, number)| number.is_integer());
+    is_whole.then(|| Poly::of(&minus(&Term::int(0), &monomials.term(&factor))).to_term())
+}
+
+/// How many times the first of `zeros` is added to `poly`, on a way that takes it to zero.
+fn first_factor(
+    candidate: &Candidate,
+    poly: Polynomial,
+    zeros: Vec<Polynomial>,
+    budget: &Budget,
+) -> Option<Polynomial> {
+    let rank = |atom: Node| (candidate.term(atom).as_var().is_none(), std::cmp::Reverse(atom));
+    let mut ideal = Ideal::new(&rank, budget);
+    for (place, poly) in zeros.into_iter().enumerate() {
+        ideal.add(Derived { poly, used: 1 << place, added: Rc::new(Sum::Equation(place)) }).ok()?;
+    }
+    let rest = ideal.reduce(Derived { poly, used: 0, added: Rc::new(Sum::Nothing) }).ok()??;
+    rest.poly.is_empty().then_some(())?;
+    Some(rest.added.factors(&mut FxHashMap::default(), budget).ok()?.remove(&0).unwrap_or_default())
+}
+
+impl Monomials<'_> {
+    /// For each remainder, the polynomial that its definition makes zero.
+    fn remainders(&self) -> impl Iterator<Item = Polynomial> {
+        self.candidate.applications(&Op::Mod).iter().filter_map(|node| {
+            let remainder = self.candidate.term(*node);
+            let [whole, divisor] = remainder.args_of(&Op::Mod)? else { return None };
+            (!self.candidate.measure(self.candidate.args(*node)[1]).is_zero()).then_some(())?;
+            let taken = times(divisor, &Term::binary(Op::Div, whole, divisor));
+            self.read(&Poly::difference(remainder, &minus(whole, &taken)))
+        })
+    }
+}
