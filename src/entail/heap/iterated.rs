@@ -3,18 +3,25 @@
 use num_integer::Integer;
 
 use super::simplify::{minus, simplify, split_offset};
+use crate::kernel::Theory;
 use crate::logic::{Folding, Kind, Op, Poly, Ranged, Sort, Subst, Term, Var};
+
+/// A larger call is not looked into, since definitions inside one another can keep doubling it.
+const LARGEST_CALL: usize = 40;
 
 pub fn as_iterated(atom: &Term) -> Option<Ranged<'_>> {
     atom.as_fold().filter(|it| it.fold.kind == Folding::Sep)
 }
 
-/// The addresses that an assertion names outright: those of its cells and arrays, and the first of each predicate.
-pub fn anchors(assertion: &Term) -> Vec<Term> {
+/// The addresses that an assertion names outright: those of its cells and arrays, and the first of each recursive
+/// predicate.
+pub fn anchors(theory: &Theory, assertion: &Term) -> Vec<Term> {
+let anchors = |part: &Term| anchors(theory, part);
     match assertion.kind() {
         _ if assertion.is_pure() => vec![],
         _ if let Some(it) = as_iterated(assertion) => anchors(&it.at(it.low)[1]),
-        Kind::App(Op::PointsTo | Op::Array | Op::Pred { .. }, args) => {
+        Kind::App(op @ Op::Pred { .. }, _) if assertion.size() < LARGEST_CALL && !theory.is_recursive(op) && let Some(body) = theory.unfold(assertion) => anchors(&body),
+Kind::App(Op::PointsTo | Op::Array | Op::Pred { .. }, args) => {
             args.iter().find(|arg| *arg.sort() == Sort::Int).map(simplify).into_iter().collect()
         }
         Kind::Quant(_, vars, body) => anchors(body).into_iter().filter(|it| !it.mentions_any(vars)).collect(),
@@ -23,9 +30,9 @@ pub fn anchors(assertion: &Term) -> Vec<Term> {
 }
 
 /// The indices at which a share may have the cell at a simplified `address`, going by the form of that.
-pub fn indices(it: Ranged, address: &Term, index: &Var) -> Vec<Term> {
+pub fn indices(theory: &Theory, it: Ranged, address: &Term, index: &Var) -> Vec<Term> {
     let mut found: Vec<Term> = Vec::new();
-    for anchor in anchors(&it.at(&index.term())[1]).iter().filter(|anchor| anchor.mentions(&index.name)) {
+    for anchor in anchors(theory, &it.at(&index.term())[1]).iter().filter(|anchor| anchor.mentions(&index.name)) {
         let solved = stepped(anchor, address, index).or_else(|| looked_up(anchor, address, index));
         found.extend(solved.map(|it| simplify(&it)).filter(|it| !found.contains(it)));
     }

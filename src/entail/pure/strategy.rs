@@ -52,7 +52,7 @@ const STAGES: [(Generation, u64, &[Method]); 6] = [
         45_000,
         &[
             Method::Samples(5_000),
-            Method::Bounds(40_000),
+            Method::Bounds(80_000),
             Method::Views(20_000, 0),
             Method::SmallModels(20_000),
             Method::Parts,

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::{Choice, Hint, Matcher, Use, Want, Wanted};
 use crate::entail::heap::form::as_array;
+use crate::entail::heap::definition::Definition;
 use crate::entail::heap::iterated::{anchors, as_iterated, indices};
 use crate::entail::heap::left::trace::How;
 use crate::entail::heap::oracle::step;
@@ -66,7 +67,7 @@ impl Matcher<'_> {
     /// Suggests taking out each share that may have the cell at `address`.
     pub fn suggest_shares(&self, want: &Want, address: &Term) {
         for (_, it) in self.iterated(want) {
-            for index in indices(it, address, &self.new_index()) {
+            for index in indices(self.prover.theory, it, address, &self.new_index()) {
                 let (next, inside) = (index.offset(1), Term::and([it.low.at_most(&index), index.less(it.high)]));
                 let cuts: Vec<Term> = [index, next].into_iter().filter(|cut| cut != it.low && cut != it.high).collect();
                 self.suggest_guarded(inside, Equivalence::parted(it.whole, &cuts));
@@ -89,10 +90,16 @@ impl Matcher<'_> {
         address.mentions_any(&other.free_vars()) || address == other
     }
 
-    pub fn array_covers(&self, want: &Want, start: &Term, contents: &Term) -> Option<Choice> {
+    /// Whether a predicate stands for an iterated `**` that `address` seems to be in.
+pub fn hides_shares(&self, call: &Term, definition: &Definition, address: &Term) -> bool {
+let has_shares = definition.rules.iter().flat_map(|rule| &rule.atoms).any(|atom| as_iterated(atom).is_some());
+has_shares && anchors(self.prover.theory, call).iter().any(|anchor| Self::is_related(address, anchor))
+}
+
+pub fn array_covers(&self, want: &Want, start: &Term, contents: &Term) -> Option<Choice> {
         self.is_known(start).then_some(())?;
         self.suggest_shares(want, start);
-        self.iterated(want).find(|(_, it)| anchors(it.whole).iter().any(|it| Self::is_related(it, start)))?;
+        self.iterated(want).find(|(_, it)| anchors(self.prover.theory, it.whole).iter().any(|it| Self::is_related(it, start)))?;
         if self.is_known(contents) {
             return Some(Choice::Cover(Cover::Cells));
         }
@@ -108,7 +115,7 @@ impl Matcher<'_> {
         if is_placed && has_end && self.holds(&wanted.high.at_most(wanted.low)) {
             return vec![Choice::Cover(Cover::Empty)];
         }
-        let firsts: Vec<Term> = anchors(wanted.whole).into_iter().filter(|it| self.is_known(it)).collect();
+        let firsts: Vec<Term> = anchors(self.prover.theory, wanted.whole).into_iter().filter(|it| self.is_known(it)).collect();
         for (start, contents) in self.blocks(&want.part).filter_map(|(_, atom)| as_array(atom)) {
             if firsts.iter().any(|first| Self::is_related(first, start)) && length(contents) != Term::int(0) {
                 self.suggest_law(Some(Equivalence::array(start, contents)), false, false);
@@ -131,7 +138,7 @@ impl Matcher<'_> {
             }
         }
         let is_anchor = |atom: &Term| {
-            let address = as_iterated(atom).is_none().then(|| anchors(atom)).unwrap_or_default();
+            let address = as_iterated(atom).is_none().then(|| anchors(self.prover.theory, atom)).unwrap_or_default();
             address.iter().any(|address| firsts.iter().any(|first| self.are_equal(first, address)))
         };
         let is_seen = is_placed && self.unused(&want.part).any(|(_, atom)| is_anchor(atom));
@@ -150,7 +157,7 @@ impl Matcher<'_> {
     fn shift(&self, wanted: Ranged, found: Ranged) -> Term {
         let (ours, theirs) = (self.new_index(), self.new_index());
         let solved =
-            anchors(&found.at(&theirs.term())[1]).into_iter().flat_map(|anchor| indices(wanted, &anchor, &ours));
+            anchors(self.prover.theory, &found.at(&theirs.term())[1]).into_iter().flat_map(|anchor| indices(self.prover.theory, wanted, &anchor, &ours));
         let mut shifts = solved.map(|index| minus(&index, &theirs.term()));
         shifts.find(|shift| self.is_known(shift)).unwrap_or_else(|| Term::int(0))
     }

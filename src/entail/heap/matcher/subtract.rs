@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Choice, Hint, Matcher, Stage, Want, Wanted};
 use crate::entail::heap::form::{Heap, as_array, as_call, as_cell, as_held, is_compound, same_head, views};
-use crate::entail::heap::iterated::as_iterated;
+use crate::entail::heap::iterated::{anchors, as_iterated};
 use crate::entail::heap::left::trace::{By, How};
 use crate::entail::heap::oracle::step;
 use crate::entail::heap::simplify::split_offset;
@@ -138,7 +138,7 @@ impl Matcher<'_> {
                 if definition.rules.iter().flat_map(|rule| &rule.atoms).any(|atom| !views(atom).is_empty()) {
                     // Its cells overlap with the rest of it, so a lemma that sets one apart goes first.
                     last.extend(args.contains(base).then_some(Hint::Inspect(place)));
-                } else if definition.roots.iter().any(is_root) || (is_anywhere && (args.contains(base) || is_head())) {
+                } else if definition.roots.iter().any(is_root) || (is_anywhere && (args.contains(base) || is_head() || self.hides_shares(atom, &definition, address))) {
                     first.push(if want.folded { Hint::Unfold(place) } else { Hint::Expose(place) });
                 } else if args.contains(base) {
                     last.extend((!want.folded).then_some(Hint::ExposeLast(place)));
@@ -240,7 +240,9 @@ impl Matcher<'_> {
         let Some((definition, args)) = self.prover.called(atom) else { return vec![] };
         let is_placed = |&root: &usize| self.is_known(&args[root]);
         let roots: Vec<usize> = definition.roots.iter().copied().filter(is_placed).collect();
-        roots.iter().for_each(|root| self.suggest_shares(want, &args[*root]));
+        if self.blocks(&want.part).any(|(_, other)| as_iterated(other).is_some()) {
+let starts = roots.iter().map(|root| args[*root].clone()).chain(anchors(self.prover.theory, atom));
+starts.filter(|start| self.is_known(start)).for_each(|start| self.suggest_shares(want, &start)); }
         let mut choices = Vec::new();
         let mut near = Vec::new();
         for (place, other) in self.blocks(&want.part) {

@@ -13,15 +13,14 @@ use crate::entail::pure::inference::Source;
 use crate::entail::pure::problem::Problem;
 use crate::entail::pure::replay::Guessed;
 use crate::entail::pure::solver::Manner;
-use crate::logic::{Function, Lemma, Op, Subst, Term};
+use crate::logic::{Function, Sort, Lemma, Op, Subst, Term};
 
 impl Prover<'_> {
     /// Proves what signs the recursive functions of a problem have, and how those with quantifiers treat `++`, and tries
     /// again with that.
     pub fn by_bounds(&mut self, problem: &Problem, budget: &Budget) -> Option<Refutation> {
         self.in_earnest = false;
-        let (known, allowance) = (self.found.len(), budget.slice(budget.left() / 2));
-        for function in conjectures::subjects(self.context, problem) {
+        let (known, allowance) = (self.found.len(), budget.slice(budget.left() / 3 * 2)); for function in conjectures::subjects(self.context, problem) {
             if !self.is_well_known(function) {
                 self.establish_all(conjectures::basic(self.context, function, problem, &allowance), &allowance);
             }
@@ -48,9 +47,10 @@ impl Prover<'_> {
         if let Some(found) = self.again(problem, 0, 1, &part(if unknown.is_empty() { 1 } else { 2 })) {
             return Some(found);
         }
-        let (mut enumeration, allowance) =
-            (Enumeration::new(context, problem, &unknown, budget)?, budget.slice(budget.left() / 4 * 3));
-        while let Some(guesses) = enumeration.next_size(&allowance.slice(allowance.left() / 3)) {
+        // The terms of a function on numbers alone have many equations, and hardly one that is of use.
+let structural: Vec<&Function> = unknown.into_iter().filter(|it| it.params.iter().any(|param| param.sort != Sort::Int)).collect();
+let (mut enumeration, allowance) = (Enumeration::new(context, problem, &structural, budget), budget.slice(budget.left() / 4 * 3));
+while let Some(guesses) = enumeration.as_mut().and_then(|all| all.next_size(&allowance.slice(allowance.left() / 3))) {
             let (known, steps) = (self.found.len(), allowance.slice(allowance.left() / 2));
             self.in_earnest = false;
             self.establish_all(guesses, &steps);

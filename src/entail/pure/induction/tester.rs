@@ -7,7 +7,7 @@ use crate::entail::pure::simplify::Simplifier;
 use crate::logic::{Sort, Subst, Term, Var};
 
 /// Tests that a conjecture must pass, the most values drawn to meet its premise, and the steps that a test may take.
-const TESTS: usize = 20;
+const TESTS: usize = 32;
 const DRAWS: usize = 150;
 const TEST_STEPS: u64 = 20_000;
 
