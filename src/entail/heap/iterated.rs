@@ -16,12 +16,18 @@ pub fn as_iterated(atom: &Term) -> Option<Ranged<'_>> {
 /// The addresses that an assertion names outright: those of its cells and arrays, and the first of each recursive
 /// predicate.
 pub fn anchors(theory: &Theory, assertion: &Term) -> Vec<Term> {
-let anchors = |part: &Term| anchors(theory, part);
+    let anchors = |part: &Term| anchors(theory, part);
     match assertion.kind() {
         _ if assertion.is_pure() => vec![],
         _ if let Some(it) = as_iterated(assertion) => anchors(&it.at(it.low)[1]),
-        Kind::App(op @ Op::Pred { .. }, _) if assertion.size() < LARGEST_CALL && !theory.is_recursive(op) && let Some(body) = theory.unfold(assertion) => anchors(&body),
-Kind::App(Op::PointsTo | Op::Array | Op::Pred { .. }, args) => {
+        Kind::App(op @ Op::Pred { .. }, _)
+            if assertion.size() < LARGEST_CALL
+                && !theory.is_recursive(op)
+                && let Some(body) = theory.unfold(assertion) =>
+        {
+            anchors(&body)
+        }
+        Kind::App(Op::PointsTo | Op::Array | Op::Pred { .. }, args) => {
             args.iter().find(|arg| *arg.sort() == Sort::Int).map(simplify).into_iter().collect()
         }
         Kind::Quant(_, vars, body) => anchors(body).into_iter().filter(|it| !it.mentions_any(vars)).collect(),

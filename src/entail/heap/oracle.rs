@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::budget::Budget;
 use crate::entail::pure::{self, Answer, Effort, Query};
@@ -57,7 +57,8 @@ pub struct Oracle<'a> {
     /// How many searches are under way, one inside another.
     pub nesting: Cell<usize>,
     atoms: Cell<usize>,
-    /// How many plain goals have had this round's full effort in vain.
+    /// The plain goals that have had a round's full effort in vain, and how often that has happened in this one.
+    missed: RefCell<FxHashSet<Term>>,
     misses: Cell<u32>,
     budget: RefCell<Budget>,
     answers: RefCell<FxHashMap<(Vec<Term>, Term), Recorded>>,
@@ -74,6 +75,7 @@ impl<'a> Oracle<'a> {
             nesting: Cell::default(),
             atoms: Cell::default(),
             misses: Cell::default(),
+            missed: RefCell::default(),
             budget: RefCell::new(budget.clone()),
             answers: RefCell::default(),
         }
@@ -133,7 +135,8 @@ impl<'a> Oracle<'a> {
     pub fn ask(&self, facts: &[Term], goal: &Term, effort: Effort) -> Option<Proved> {
         // A wrong match mostly shows in a plain goal, and many of those must not use up the steps for the right one.
         let is_suspect = effort != Effort::Quick && is_plain(goal) && !goal.is_false();
-        let share = self.level.get().pure_steps >> if is_suspect { self.misses.get().min(4) } else { 0 };
+        let halvings = self.misses.get().min(3) + if self.missed.borrow().len() > 2 { 2 } else { 0 };
+        let share = self.level.get().pure_steps >> if is_suspect { halvings } else { 0 };
         let steps = if effort == Effort::Quick { QUICK_STEPS } else { share };
         // Facts about other functions lead an induction astray.
         let plain: Vec<Term> =
@@ -141,7 +144,10 @@ impl<'a> Oracle<'a> {
         let alone = effort == Effort::Inductive && plain.len() < facts.len() && !goal.is_false();
         let proof = alone.then(|| self.ask_within(&plain, goal, effort, steps / 3)).flatten();
         let proof = proof.or_else(|| self.ask_within(facts, goal, effort, steps));
-        self.misses.set(self.misses.get() + u32::from(is_suspect && proof.is_none()));
+        if is_suspect && proof.is_none() {
+            self.misses.set(self.misses.get() + 1);
+            self.missed.borrow_mut().insert(goal.clone());
+        }
         proof
     }
 

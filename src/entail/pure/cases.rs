@@ -53,11 +53,14 @@ pub fn parts(context: &Context, problem: &Problem) -> Option<(Vec<Formulas>, Spl
         |term: &Term| term.as_app().is_some_and(|(op, _)| context.definition(op) == Some(Definition::Quantified));
     problem.formulas.iter().enumerate().filter(|(_, (_, support))| support & GOAL != 0).find_map(
         |(place, (goal, _))| {
-            if let Some([side, _]) = goal.args_of(&Op::Iff) { let side = side.args_of(&Op::Not).map_or(side, |inner| &inner[0]); return goal.any(&|term| is_named(term) || matches!(term.kind(), Kind::Quant(..)))
+            if let Some([side, _]) = goal.args_of(&Op::Iff) {
+                let side = side.args_of(&Op::Not).map_or(side, |inner| &inner[0]);
+                return goal
+                    .any(&|term| is_named(term) || matches!(term.kind(), Kind::Quant(..)))
                     .then(|| by_condition(problem, side, GOAL));
             }
             let claim = &goal.args_of(&Op::Not)?[0];
-let body = context.theory.unfold(claim).filter(|_| is_named(claim))?;
+            let body = context.theory.unfold(claim).filter(|_| is_named(claim))?;
             let denials: Vec<Term> = body.conjuncts().into_iter().map(Term::negated).collect();
             let reasons = vec![Reason::Assumed(goal.clone()), Reason::unfolding(claim)];
             (2..=MOST_BRANCHES).contains(&denials.len()).then(|| alternatives(problem, place, &denials, reasons))

@@ -41,8 +41,10 @@ impl Matcher<'_> {
                     }
                 }
                 let others = want.part.terms().filter_map(as_array).map(|(other, _)| other).chain([start]);
-                let is_start = |other: &Term| self.unused(&want.part).filter_map(|(_, it)| as_array(it)).any(|(start, _)| start == other);
-for other in others.filter(|other| self.is_known(other) && !is_start(other)) {
+                let is_start = |other: &Term| {
+                    self.unused(&want.part).filter_map(|(_, it)| as_array(it)).any(|(start, _)| start == other)
+                };
+                for other in others.filter(|other| self.is_known(other) && !is_start(other)) {
                     if self.may_hold(atom, other) || self.are_equal(other, &plus(address, &length(found))) {
                         self.notes.borrow_mut().suggest(Hint::Cut(place, other.clone()));
                     }

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::{Choice, Hint, Matcher, Use, Want, Wanted};
-use crate::entail::heap::form::as_array;
 use crate::entail::heap::definition::Definition;
+use crate::entail::heap::form::as_array;
 use crate::entail::heap::iterated::{anchors, as_iterated, indices};
 use crate::entail::heap::left::trace::How;
 use crate::entail::heap::oracle::step;
@@ -91,15 +91,16 @@ impl Matcher<'_> {
     }
 
     /// Whether a predicate stands for an iterated `**` that `address` seems to be in.
-pub fn hides_shares(&self, call: &Term, definition: &Definition, address: &Term) -> bool {
-let has_shares = definition.rules.iter().flat_map(|rule| &rule.atoms).any(|atom| as_iterated(atom).is_some());
-has_shares && anchors(self.prover.theory, call).iter().any(|anchor| Self::is_related(address, anchor))
-}
+    pub fn hides_shares(&self, call: &Term, definition: &Definition, address: &Term) -> bool {
+        let has_shares = definition.rules.iter().flat_map(|rule| &rule.atoms).any(|atom| as_iterated(atom).is_some());
+        has_shares && anchors(self.prover.theory, call).iter().any(|anchor| Self::is_related(address, anchor))
+    }
 
-pub fn array_covers(&self, want: &Want, start: &Term, contents: &Term) -> Option<Choice> {
+    pub fn array_covers(&self, want: &Want, start: &Term, contents: &Term) -> Option<Choice> {
         self.is_known(start).then_some(())?;
         self.suggest_shares(want, start);
-        self.iterated(want).find(|(_, it)| anchors(self.prover.theory, it.whole).iter().any(|it| Self::is_related(it, start)))?;
+        self.iterated(want)
+            .find(|(_, it)| anchors(self.prover.theory, it.whole).iter().any(|it| Self::is_related(it, start)))?;
         if self.is_known(contents) {
             return Some(Choice::Cover(Cover::Cells));
         }
@@ -115,7 +116,8 @@ pub fn array_covers(&self, want: &Want, start: &Term, contents: &Term) -> Option
         if is_placed && has_end && self.holds(&wanted.high.at_most(wanted.low)) {
             return vec![Choice::Cover(Cover::Empty)];
         }
-        let firsts: Vec<Term> = anchors(self.prover.theory, wanted.whole).into_iter().filter(|it| self.is_known(it)).collect();
+        let firsts: Vec<Term> =
+            anchors(self.prover.theory, wanted.whole).into_iter().filter(|it| self.is_known(it)).collect();
         for (start, contents) in self.blocks(&want.part).filter_map(|(_, atom)| as_array(atom)) {
             if firsts.iter().any(|first| Self::is_related(first, start)) && length(contents) != Term::int(0) {
                 self.suggest_law(Some(Equivalence::array(start, contents)), false, false);
@@ -156,8 +158,9 @@ pub fn array_covers(&self, want: &Want, start: &Term, contents: &Term) -> Option
     /// What to add to an index of `found` to get that of `wanted` with the same cells.
     fn shift(&self, wanted: Ranged, found: Ranged) -> Term {
         let (ours, theirs) = (self.new_index(), self.new_index());
-        let solved =
-            anchors(self.prover.theory, &found.at(&theirs.term())[1]).into_iter().flat_map(|anchor| indices(self.prover.theory, wanted, &anchor, &ours));
+        let solved = anchors(self.prover.theory, &found.at(&theirs.term())[1])
+            .into_iter()
+            .flat_map(|anchor| indices(self.prover.theory, wanted, &anchor, &ours));
         let mut shifts = solved.map(|index| minus(&index, &theirs.term()));
         shifts.find(|shift| self.is_known(shift)).unwrap_or_else(|| Term::int(0))
     }

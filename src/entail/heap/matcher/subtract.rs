@@ -138,7 +138,10 @@ impl Matcher<'_> {
                 if definition.rules.iter().flat_map(|rule| &rule.atoms).any(|atom| !views(atom).is_empty()) {
                     // Its cells overlap with the rest of it, so a lemma that sets one apart goes first.
                     last.extend(args.contains(base).then_some(Hint::Inspect(place)));
-                } else if definition.roots.iter().any(is_root) || (is_anywhere && (args.contains(base) || is_head() || self.hides_shares(atom, &definition, address))) {
+                } else if definition.roots.iter().any(is_root)
+                    || (is_anywhere
+                        && (args.contains(base) || is_head() || self.hides_shares(atom, &definition, address)))
+                {
                     first.push(if want.folded { Hint::Unfold(place) } else { Hint::Expose(place) });
                 } else if args.contains(base) {
                     last.extend((!want.folded).then_some(Hint::ExposeLast(place)));
@@ -241,8 +244,9 @@ impl Matcher<'_> {
         let is_placed = |&root: &usize| self.is_known(&args[root]);
         let roots: Vec<usize> = definition.roots.iter().copied().filter(is_placed).collect();
         if self.blocks(&want.part).any(|(_, other)| as_iterated(other).is_some()) {
-let starts = roots.iter().map(|root| args[*root].clone()).chain(anchors(self.prover.theory, atom));
-starts.filter(|start| self.is_known(start)).for_each(|start| self.suggest_shares(want, &start)); }
+            let starts = roots.iter().map(|root| args[*root].clone()).chain(anchors(self.prover.theory, atom));
+            starts.filter(|start| self.is_known(start)).for_each(|start| self.suggest_shares(want, &start));
+        }
         let mut choices = Vec::new();
         let mut near = Vec::new();
         for (place, other) in self.blocks(&want.part) {

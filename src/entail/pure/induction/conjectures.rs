@@ -307,9 +307,12 @@ impl<'a> Guesser<'a> {
         }
         let new = update(&param, &at, &value);
         let changed = self.at(&[(place, &new)]);
-        let is_end = |end: &Term| self.body_has(|term| matches!(term.as_app(), Some((Op::Lt | Op::Le | Op::Gt | Op::Ge | Op::Index, args)) if args.iter().any(|arg| arg.any(&|it| it == end))));
-let ends: Vec<Term> = self.places(&Sort::Int).into_iter().map(|end| self.params[end].clone()).filter(is_end).collect();
-for end in ends {
+        let is_end = |end: &Term| {
+            self.body_has(|term| matches!(term.as_app(), Some((Op::Lt | Op::Le | Op::Gt | Op::Ge | Op::Index, args)) if args.iter().any(|arg| arg.any(&|it| it == end))))
+        };
+        let ends: Vec<Term> =
+            self.places(&Sort::Int).into_iter().map(|end| self.params[end].clone()).filter(is_end).collect();
+        for end in ends {
             for outside in [[end.at_most(&at), end.less(&at)], [at.at_most(&end), at.less(&end)]] {
                 outside.iter().any(|outside| self.law(outside, &changed, vec![call.clone()]).is_some());
             }

@@ -9,18 +9,20 @@ use super::{CASE, DEEP, Prover, apart, conjectures, fitting};
 use crate::budget::Budget;
 use crate::entail::pure::context::Definition;
 use crate::entail::pure::evidence::{GOAL, Refutation};
+use crate::entail::pure::focus;
 use crate::entail::pure::inference::Source;
 use crate::entail::pure::problem::Problem;
 use crate::entail::pure::replay::Guessed;
 use crate::entail::pure::solver::Manner;
-use crate::logic::{Function, Sort, Lemma, Op, Subst, Term};
+use crate::logic::{Function, Lemma, Op, Sort, Subst, Term};
 
 impl Prover<'_> {
     /// Proves what signs the recursive functions of a problem have, and how those with quantifiers treat `++`, and tries
     /// again with that.
     pub fn by_bounds(&mut self, problem: &Problem, budget: &Budget) -> Option<Refutation> {
         self.in_earnest = false;
-        let (known, allowance) = (self.found.len(), budget.slice(budget.left() / 3 * 2)); for function in conjectures::subjects(self.context, problem) {
+        let (known, allowance) = (self.found.len(), budget.slice(budget.left() / 3 * 2));
+        for function in conjectures::subjects(self.context, problem) {
             if !self.is_well_known(function) {
                 self.establish_all(conjectures::basic(self.context, function, problem, &allowance), &allowance);
             }
@@ -43,14 +45,25 @@ impl Prover<'_> {
         self.establish_all(apart::generalisations(context, problem, &part(20)), &part(8));
         let fitted = fitting::relations(context, problem, &unknown, &part(12));
         let allowance = part(4);
-        fitted.iter().for_each(|law| _ = self.establish(law, 0, &allowance.slice(2 * CASE[1])));
+        // Laws of numbers are few, and their proofs are long.
+        let is_numeric = |it: &mut Conjecture| {
+            it.conclusion.free_vars().iter().all(|var| var.sort == Sort::Int)
+                && it.conclusion.args_of(&Op::Eq).is_some()
+        };
+        let laws: Vec<Conjecture> = self.doubtful.extract_if(.., is_numeric).chain(fitted).collect();
+        self.in_earnest = true;
+        laws.iter().for_each(|law| _ = self.establish(law, 0, &allowance.slice(3 * CASE[1])));
         if let Some(found) = self.again(problem, 0, 1, &part(if unknown.is_empty() { 1 } else { 2 })) {
             return Some(found);
         }
         // The terms of a function on numbers alone have many equations, and hardly one that is of use.
-let structural: Vec<&Function> = unknown.into_iter().filter(|it| it.params.iter().any(|param| param.sort != Sort::Int)).collect();
-let (mut enumeration, allowance) = (Enumeration::new(context, problem, &structural, budget), budget.slice(budget.left() / 4 * 3));
-while let Some(guesses) = enumeration.as_mut().and_then(|all| all.next_size(&allowance.slice(allowance.left() / 3))) {
+        let structural: Vec<&Function> =
+            unknown.into_iter().filter(|it| it.params.iter().any(|param| param.sort != Sort::Int)).collect();
+        let (mut enumeration, allowance) =
+            (Enumeration::new(context, problem, &structural, budget), budget.slice(budget.left() / 4 * 3));
+        while let Some(guesses) =
+            enumeration.as_mut().and_then(|all| all.next_size(&allowance.slice(allowance.left() / 3)))
+        {
             let (known, steps) = (self.found.len(), allowance.slice(allowance.left() / 2));
             self.in_earnest = false;
             self.establish_all(guesses, &steps);
@@ -74,7 +87,11 @@ while let Some(guesses) = enumeration.as_mut().and_then(|all| all.next_size(&all
     fn again(&mut self, problem: &Problem, known: usize, nested: usize, budget: &Budget) -> Option<Refutation> {
         self.in_earnest = nested > 0;
         let steps = if self.found.len() > known { budget.left() / 4 } else { 0 };
-        let direct = self.solve(problem.formulas.clone(), &budget.slice(steps));
+        let is_algebraic = focus::is_algebraic(self.context, &problem.formulas);
+        let direct = is_algebraic
+            .then(|| self.solve_in(Manner::Equational, problem.formulas.clone(), &budget.slice(steps / 2)))
+            .flatten();
+        let direct = direct.or_else(|| self.solve(problem.formulas.clone(), &budget.slice(steps)));
         direct.or_else(|| self.by_views(problem, steps / 4, 0, &budget.slice(steps))).or_else(|| {
             self.in_earnest = nested > 0;
             self.either(problem, nested, budget)

@@ -78,8 +78,11 @@ impl<'a> Tester<'a> {
         for draw in 0..DRAWS {
             let mut values = Subst::default();
             for var in &vars {
-                // Much is true only of numbers up to 3.
-                let larger = (draw % 4 == 3 && var.sort == Sort::Int).then(|| Term::int(samples.below(7)));
+                // Much is true only of numbers up to 3, or of even ones.
+                let number = |range: [i8; 4]| Term::int(range[samples.below(4)]);
+                let larger = [None, Some([-3, -1, 1, 3]), None, Some([2, 4, 5, 6])][draw % 4]
+                    .filter(|_| var.sort == Sort::Int)
+                    .map(number);
                 let Some(value) = larger.or_else(|| samples.value(&var.sort, 3)) else { return false };
                 values.match_sort(&var.sort, value.sort());
                 values.insert(var.name.clone(), value);

@@ -27,7 +27,7 @@ use crate::budget::Exhausted;
 use crate::kernel::pure::Law;
 use crate::logic::{Lemma, Name, Term};
 
-pub use self::scheme::is_nonlinear;
+pub use self::scheme::{is_arithmetic, is_nonlinear};
 
 /// The most instances of one formula that one round adds.
 const MOST_PER_ROUND: usize = 24;

@@ -1,8 +1,6 @@
 //! Values for a bound variable that no trigger suggests: the ends of its range, and then the terms at hand.
 //! Instances at these are how an existential goal gets its witness.
 
-use num_traits::{One, Signed};
-
 use super::bindings::Match;
 use super::matching::Matcher;
 use super::scheme::is_call;
@@ -10,8 +8,8 @@ use crate::budget::Exhausted;
 use crate::entail::pure::ground::Node;
 use crate::entail::pure::inference::{Agenda, Generation};
 use crate::entail::pure::rules::products::multiples;
-use crate::kernel::pure::build::{product, unit};
-use crate::logic::{Int, Op, Poly, Sort, Term, Var};
+use crate::kernel::pure::build::unit;
+use crate::logic::{Op, Poly, Sort, Term, Var};
 
 /// The most terms at hand that are tried for one variable.
 const MOST_TERMS: usize = 16;
@@ -158,26 +156,9 @@ fn isolated(poly: &Poly, var: &Var) -> Option<(Poly, Poly)> {
 fn root(poly: &Poly, var: &Var) -> Option<Term> {
     let (dividend, slope) = isolated(poly, var)?;
     Some(
-        exact_quotient(&dividend, &slope)
+        multiples::exactly(&dividend, &slope)
             .unwrap_or_else(|| Term::binary(Op::Div, &dividend.to_term(), &slope.to_term())),
     )
-}
-
-/// The quotient by one monomial of coefficient 1 or -1, if that divides every monomial.
-fn exact_quotient(poly: &Poly, divisor: &Poly) -> Option<Term> {
-    let parts = |poly: &Poly| -> Vec<(Vec<Term>, Int)> {
-        let monomials = poly.monomials().map(|(atoms, factor)| (atoms.to_vec(), factor.clone()));
-        monomials.chain([(vec![], poly.constant())]).filter(|(_, factor)| *factor != Int::ZERO).collect()
-    };
-    let [(common, sign)] = &parts(divisor)[..] else { return None };
-    let mut quotient = Poly::default();
-    for (mut atoms, factor) in parts(poly) {
-        for atom in common {
-            atoms.remove(atoms.iter().position(|other| other == atom)?);
-        }
-        quotient.add_term(&product(&atoms), &(factor * sign));
-    }
-    sign.abs().is_one().then(|| quotient.to_term())
 }
 
 /// The query's own terms of a sort, its smallest value, and at a higher cost their neighbours.

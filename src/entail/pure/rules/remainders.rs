@@ -8,6 +8,7 @@ use crate::budget::Exhausted;
 use crate::entail::pure::candidate::Candidate;
 use crate::entail::pure::ground::Node;
 use crate::entail::pure::inference::{Agenda, Inference};
+use crate::entail::pure::quantifiers::is_arithmetic;
 use crate::entail::pure::replay::Reason;
 use crate::kernel::pure::Law;
 use crate::kernel::pure::build::{minus, plus, product, times};
@@ -55,6 +56,21 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), Exhausted
                 same.when(modulus.differs(&zero)).because(exact.map(Reason::Evident)).by_law(law)
             });
         }
+        let factors =
+            modulus.operands(&Op::Mul).into_iter().filter(|factor| factor.as_int().is_none() && *factor != modulus);
+        for factor in factors {
+            if let [Some(x), Some(y)] = both.map(|poly| multiples::exactly(poly, &Poly::of(factor))) {
+                agenda.offer(generation + 1, ("factored", node, factor), || {
+                    let same = Inference::equals(node, times(factor, &Term::binary(Op::Mod, &x, &y)));
+                    let exact = [dividend.equals(&times(factor, &x)), modulus.equals(&times(factor, &y))];
+                    let law = Law::scaling([dividend, modulus, factor, &x, &y]);
+                    same.when(modulus.differs(&zero))
+                        .when(zero.less(factor))
+                        .because(exact.map(Reason::Evident))
+                        .by_law(law)
+                });
+            }
+        }
         for (cost, other) in [(1, replaced(&poly, widen)), (3, replaced(&poly, narrow))] {
             if other != poly {
                 agenda.offer(generation + cost, ("remainder", node, &other), || {
@@ -68,15 +84,16 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), Exhausted
     Ok(())
 }
 
-/// Two remainders that are said to differ, although their dividends are a multiple of the modulus apart. It is enough
-/// to bring in the one dividend as the other plus that multiple.
+/// Two remainders that are said to differ, although their dividends are a multiple of the modulus  apart.
 fn congruences(candidate: &Candidate, agenda: &mut Agenda) {
     let remainder = |node: Node| {
         let peers = candidate.peers(node).iter().copied().filter(|peer| candidate.root(*peer) == candidate.root(node));
         [node].into_iter().chain(peers).find_map(|it| Some((it, candidate.term(it).args_of(&Op::Mod)?)))
     };
     let pairs = candidate.unequal.iter().filter_map(|(a, b)| remainder(*a).zip(remainder(*b)));
-    let alike = pairs.filter(|((_, ours), (_, theirs))| ours[1] == theirs[1] && ours[1].as_int().is_none());
+    let alike = pairs.filter(|((_, ours), (_, theirs))| {
+        ours[1] == theirs[1] && ours[1].as_int().is_none() && !is_arithmetic(&ours[1])
+    });
     for ((a, ours), (b, theirs)) in alike.take(MOST_PAIRS) {
         let (generation, modulus) = (candidate.generation(&[a, b]) + 2, &ours[1]);
         if agenda.allows(generation)
@@ -85,7 +102,8 @@ fn congruences(candidate: &Candidate, agenda: &mut Agenda) {
         {
             agenda.offer(generation, ("congruent", a, b, &count), || {
                 let other = plus(&theirs[0], &times(modulus, &count));
-                Inference::lawful(a, Law::residue(&other, &theirs[0], modulus))
+                let same = Inference::same(a, b).when(ours[0].equals(&other)).when(modulus.differs(&Term::int(0)));
+                same.by_law(Law::residue(&other, &theirs[0], modulus))
             });
         }
     }

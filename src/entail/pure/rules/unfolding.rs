@@ -9,7 +9,7 @@ use crate::budget::Exhausted;
 use crate::entail::pure::candidate::Candidate;
 use crate::entail::pure::context::Definition;
 use crate::entail::pure::ground::Node;
-use crate::entail::pure::inference::{Agenda, Inference, Source};
+use crate::entail::pure::inference::{Agenda, Generation, Inference, Source};
 use crate::entail::pure::replay::Reason;
 use crate::entail::pure::simplify::is_value;
 use crate::kernel::pure::Law;
@@ -38,7 +38,7 @@ pub fn check(
         let cost = match (definition, subject) {
             (Definition::Recursive, Some(place)) if !by_cases(candidate, spellings, agenda, call, place)? => continue,
             _ if agenda.has_seen(&key) => continue,
-            (Definition::Recursive, None) if leads_to_known(candidate, term, params, body)? => 0,
+            (Definition::Recursive, None) if let Some(cost) = link(candidate, term, params, body)? => cost,
             (Definition::Recursive, _) if !(matches!(op, Op::Fun(_)) && term.children().all(is_value)) => 2,
             // A lemma may know a shorter way through a concatenation.
             _ if term.children().any(|arg| arg.args_of(&Op::Append).is_some()) => 0,
@@ -57,15 +57,17 @@ pub fn check(
     Ok(())
 }
 
-/// Whether unfolding `call` links it to another call of the same function that is already there.
-fn leads_to_known(candidate: &Candidate, call: &Term, params: &[Var], body: &Term) -> Result<bool, Exhausted> {
-    let Some((op, args)) = call.as_app() else { return Ok(false) };
+/// The cost of unfolding `call`, if that links it to another call of the same function that is already there.
+/// It is not free if it also brings in a new one, which might be linked in turn.
+fn link(candidate: &Candidate, call: &Term, params: &[Var], body: &Term) -> Result<Option<Generation>, Exhausted> {
+    let Some((op, args)) = call.as_app() else { return Ok(None) };
     candidate.budget.spend(body.size() as u64 + 3 * call.size() as u64)?;
     let subst = Subst::of(params, args);
     let normal =
         |arg: &Term| if *arg.sort() == Sort::Int { Poly::of(&subst.apply(arg)).to_term() } else { subst.apply(arg) };
     let is_known = |inner: &[Term]| candidate.find(&with_args(call, inner.iter().map(normal).collect())).is_some();
-    Ok(body.any(&|term| term.args_of(op).is_some_and(is_known)))
+    let has = |known: bool| body.any(&|term| term.args_of(op).is_some_and(|inner| is_known(inner) == known));
+    Ok(has(true).then(|| Generation::from(has(false))))
 }
 
 /// Takes a call whose definition matches on the argument at `place` to the value that the argument has, or has the

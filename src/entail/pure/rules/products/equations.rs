@@ -18,6 +18,9 @@ use crate::logic::{Poly, Sort, Term};
 /// The most steps that one round spends on rewriting with equations.
 const MOST_REWRITING: u64 = 20_000;
 
+/// The most denied equations that one round rewrites.
+const MOST_DENIED: usize = 6;
+
 /// Two equal nodes, and their difference.
 type Equation = ((Node, Node), Polynomial);
 
@@ -56,7 +59,20 @@ impl Monomials<'_> {
         let add = |(place, (_, zero)): (usize, &Equation)| {
             ideal.add(Derived { poly: zero.clone(), used: 1 << place, added: Rc::new(Sum::Equation(place)) })
         };
-        let relations = equations.iter().enumerate().try_for_each(add).and_then(|()| ideal.relations(monomials));
+        let relations = equations.iter().enumerate().try_for_each(add).and_then(|()| {
+            // An equation that is denied outright settles more than all the others.
+            let denied = candidate.unequal.iter().filter(|(a, b)| {
+                *candidate.term(*a).sort() == Sort::Int && candidate.measure(*a) != candidate.measure(*b)
+            });
+            let differences =
+                denied.filter_map(|(a, b)| self.read(&Poly::difference(candidate.term(*a), candidate.term(*b))));
+            for poly in differences.take(MOST_DENIED) {
+                if let Some(zero) = ideal.vanishing(poly)?.filter(|zero| !self.value(&zero.poly).0.is_zero()) {
+                    return Ok(vec![zero]);
+                }
+            }
+            ideal.relations(monomials)
+        });
         for relation in relations.into_iter().flatten().filter(|zero| !self.value(&zero.poly).0.is_zero()) {
             let Derived { poly, used, .. } = &relation;
             let given = equations.iter().enumerate().filter(|(place, _)| used >> place & 1 == 1);

@@ -108,7 +108,7 @@ impl<'a> Ideal<'a> {
     }
 
     /// An equal polynomial that no rule applies to, unless it grows too large.
-    pub fn reduce(&self, mut derived: Derived) -> Result<Option<Derived>, Exhausted> {
+    fn reduce(&self, mut derived: Derived) -> Result<Option<Derived>, Exhausted> {
         while derived.poly.len() <= LONGEST && derived.poly.iter().all(|(atoms, _)| atoms.len() <= HIGHEST) {
             let weight: u64 = derived.poly.iter().map(|(_, factor)| factor.weight()).sum();
             self.budget.spend(weight + (derived.poly.len() * (3 + self.rules.len() / 8)) as u64)?;
@@ -122,6 +122,12 @@ impl<'a> Ideal<'a> {
             derived = derived.less(factor, monomial, rule);
         }
         Ok(None)
+    }
+
+    /// `poly` with what is added to it to make zero, if the rules rewrite it to that.
+    pub fn vanishing(&self, poly: Polynomial) -> Result<Option<Derived>, Exhausted> {
+        let normal = self.reduce(Derived { poly: poly.clone(), used: 0, added: Rc::new(Sum::Nothing) })?;
+        Ok(normal.filter(|normal| normal.poly.is_empty()).map(|normal| Derived { poly, ..normal }))
     }
 
     /// Sums of multiples of `monomials` that the rules rewrite to zero: each is zero with what was added to it.

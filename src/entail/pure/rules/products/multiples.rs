@@ -3,6 +3,7 @@
 
 use std::rc::Rc;
 
+use num_traits::{One, Signed};
 use rustc_hash::FxHashMap;
 
 use super::Monomials;
@@ -11,11 +12,28 @@ use super::polynomial::Polynomial;
 use crate::budget::Budget;
 use crate::entail::pure::candidate::Candidate;
 use crate::entail::pure::ground::Node;
-use crate::kernel::pure::build::{minus, times};
-use crate::logic::{Op, Poly, Term};
+use crate::kernel::pure::build::{minus, product, times};
+use crate::logic::{Int, Op, Poly, Term};
 
 /// The most steps that one division takes.
 const MOST_STEPS: u64 = 6_000;
+
+/// The quotient by one monomial of coefficient 1 or -1, if that divides every monomial.
+pub fn exactly(poly: &Poly, divisor: &Poly) -> Option<Term> {
+    let parts = |poly: &Poly| -> Vec<(Vec<Term>, Int)> {
+        let monomials = poly.monomials().map(|(atoms, factor)| (atoms.to_vec(), factor.clone()));
+        monomials.chain([(vec![], poly.constant())]).filter(|(_, factor)| *factor != Int::ZERO).collect()
+    };
+    let [(common, sign)] = &parts(divisor)[..] else { return None };
+    let mut quotient = Poly::default();
+    for (mut atoms, factor) in parts(poly) {
+        for atom in common {
+            atoms.remove(atoms.iter().position(|other| other == atom)?);
+        }
+        quotient.add_term(&product(&atoms), &(factor * sign));
+    }
+    sign.abs().is_one().then(|| quotient.to_term())
+}
 
 /// A term q for which the equations give `dividend = divisor * q`.
 pub fn quotient(candidate: &Candidate, dividend: &Poly, divisor: &Poly) -> Option<Term> {
@@ -41,8 +59,7 @@ fn first_factor(
     for (place, poly) in zeros.into_iter().enumerate() {
         ideal.add(Derived { poly, used: 1 << place, added: Rc::new(Sum::Equation(place)) }).ok()?;
     }
-    let rest = ideal.reduce(Derived { poly, used: 0, added: Rc::new(Sum::Nothing) }).ok()??;
-    rest.poly.is_empty().then_some(())?;
+    let rest = ideal.vanishing(poly).ok()??;
     Some(rest.added.factors(&mut FxHashMap::default(), budget).ok()?.remove(&0).unwrap_or_default())
 }
 
