@@ -57,6 +57,28 @@ fn instance(call: &Term) -> Option<Instance> {
     Some((op.clone(), args.iter().chain([call]).map(|term| term.sort().clone()).collect()))
 }
 
+/// `sort`, and then each datatype that its values may have among their fields, or in sequences there, at any depth.
+fn contained(theory: &Theory, sort: &Sort) -> Vec<Sort> {
+    let (mut found, mut next) = (vec![sort.clone()], 0);
+    while let Some(sort) = found.get(next) {
+        for field in theory.constructors(sort).iter().flat_map(|(_, fields)| fields) {
+            let innermost = std::iter::successors(Some(field), |sort| sort.element()).last();
+            found.extend(innermost.filter(|sort| matches!(sort, Sort::Data(_)) && !found.contains(sort)).cloned());
+        }
+        next += 1;
+    }
+    found
+}
+
+/// `sort`, and then the datatypes that must be declared with it, since each of them contains the others.
+fn joined(theory: &Theory, sort: &Sort) -> Vec<Sort> {
+    contained(theory, sort).into_iter().filter(|other| contained(theory, other).contains(sort)).collect()
+}
+
+fn is_boxed(field: &Sort, group: &[Sort]) -> bool {
+    group.iter().any(|sort| field.nests(sort))
+}
+
 impl Writer<'_> {
     fn assert(&mut self, formula: &Term) {
         let text = self.term(formula);
@@ -101,6 +123,7 @@ impl Writer<'_> {
     }
 
     /// Constructor C of the sort `sN` is `sNcC`, and its field F is `sNcCfF`.
+    /// Nothing is said of a sort parameter, a set or a bag, so the true one is among the sorts that it may stand for.
     fn sort(&mut self, sort: &Sort) -> String {
         match sort {
             Sort::Int => return "Int".to_owned(),
@@ -109,27 +132,34 @@ impl Writer<'_> {
             _ if let Some(name) = self.sorts.get(sort) => return name.clone(),
             _ => {}
         }
-        let name = format!("s{}", self.sorts.len());
-        self.sorts.insert(sort.clone(), name.clone());
-        let (mut variants, mut boxed) = (Vec::new(), Vec::new());
-        for (id, (_, fields)) in self.theory.constructors(sort).iter().enumerate() {
-            let field = |(place, field): (usize, &Sort)| {
-                let selector = format!("{name}c{id}f{place}");
-                if !field.nests(sort) {
-                    return format!(" ({selector} {})", self.sort(field));
-                }
-                self.declarations.push(format!("(declare-sort {selector}box 0)"));
-                boxed.push((selector.clone(), self.sort(field)));
-                format!(" ({selector}boxed {selector}box)")
-            };
-            variants.push(format!("({name}c{id}{})", fields.iter().enumerate().map(field).collect::<String>()));
+        let group = joined(self.theory, sort);
+        let names: Vec<String> = (self.sorts.len()..).take(group.len()).map(|place| format!("s{place}")).collect();
+        self.sorts.extend(group.iter().cloned().zip(names.clone()));
+        if !matches!(sort, Sort::Data(_)) {
+            self.declarations.push(format!("(declare-sort {} 0)", names[0]));
+            return names[0].clone();
         }
-        self.declarations.push(match sort {
-            Sort::Data(_) => format!("(declare-datatypes (({name} 0)) (({})))", variants.join(" ")),
-            _ => format!("(declare-sort {name} 0)"),
-        });
-        boxed.iter().for_each(|(selector, field)| self.declare_box(&name, selector, field));
-        name
+        let (mut heads, mut bodies, mut boxed) = (String::new(), String::new(), Vec::new());
+        for (sort, name) in group.iter().zip(&names) {
+            let mut variants = Vec::new();
+            for (id, (_, fields)) in self.theory.constructors(sort).iter().enumerate() {
+                let field = |(place, field): (usize, &Sort)| {
+                    let selector = format!("{name}c{id}f{place}");
+                    if !is_boxed(field, &group) {
+                        return format!(" ({selector} {})", self.sort(field));
+                    }
+                    self.declarations.push(format!("(declare-sort {selector}box 0)"));
+                    boxed.push((name, selector.clone(), self.sort(field)));
+                    format!(" ({selector}boxed {selector}box)")
+                };
+                variants.push(format!("({name}c{id}{})", fields.iter().enumerate().map(field).collect::<String>()));
+            }
+            heads += &format!("({name} 0)");
+            bodies += &format!("({})", variants.join(" "));
+        }
+        self.declarations.push(format!("(declare-datatypes ({heads}) ({bodies}))"));
+        boxed.iter().for_each(|(name, selector, field)| self.declare_box(name, selector, field));
+        names[0].clone()
     }
 
     /// Solvers refuse a datatype that recurs through a sequence. So such a field `F` holds a value of a new sort
@@ -221,8 +251,9 @@ impl Writer<'_> {
                 return list("seq.++", &args.iter().map(|arg| format!("(seq.unit {arg})")).collect::<Vec<_>>());
             }
             (Op::Ctor(symbol), _) => {
-                let head = format!("{}c{}", self.sort(term.sort()), symbol.id);
-                let field = |(place, (field, text)): (usize, (&Term, &String))| match field.sort().nests(term.sort()) {
+                let (head, group) =
+                    (format!("{}c{}", self.sort(term.sort()), symbol.id), joined(self.theory, term.sort()));
+                let field = |(place, (field, text)): (usize, (&Term, &String))| match is_boxed(field.sort(), &group) {
                     true => format!("({head}f{place}in {text})"),
                     false => text.clone(),
                 };
@@ -234,6 +265,7 @@ impl Writer<'_> {
     }
 
     /// The name of the operator that `call` applies, which is defined on its first use.
+    /// Nothing is said of a fold, which has no free variable, or of an operator on sets and bags.
     fn function(&mut self, call: &Term, op: &Op) -> String {
         let key = instance(call);
         if let Some(place) = self.instances.iter().position(|known| Some(known) == key.as_ref()) {
@@ -254,10 +286,9 @@ impl Writer<'_> {
             .or_else(|| self.size(&general))
             .filter(|_| self.instances.len() <= MOST_DEFINITIONS);
         let (keyword, body) = match (op, names.as_slice(), body) {
-            // Predicates may be mutually recursive. That each equals its body is true of any fixed point.
-            (Op::Pred { .. }, _, Some(body)) => {
+            (.., Some(body)) if self.needs_axiom(op, &params) => {
                 self.declarations.push(uninterpreted(&name));
-                self.assert(&Term::forall(params, Term::binary(Op::Iff, &general, &body)));
+                self.assert(&Term::forall(params, general.equals(&body)));
                 return name;
             }
             (.., Some(body)) if *op == Op::SizeOf || self.theory.is_recursive(op) => {
@@ -289,9 +320,19 @@ impl Writer<'_> {
         name
     }
 
+    /// Whether an operator is declared, and only then said to equal its body. Definitions that use one another cannot
+    /// be given one at a time, and a predicate's recursion need not end: the equation is true of any fixed point.
+    fn needs_axiom(&self, op: &Op, params: &[Var]) -> bool {
+        match op {
+            Op::SizeOf => joined(self.theory, &params[0].sort).len() > 1,
+            Op::Pred { .. } => true,
+            _ => self.theory.cycle(op).len() > 1,
+        }
+    }
+
     /// The body of the size of a datatype's value, if `call` is that.
     fn size(&self, call: &Term) -> Option<Term> {
-        let subject = call.args_of(&Op::SizeOf)?.first()?;
+        let subject = call.args_of(&Op::SizeOf)?.first().filter(|it| matches!(it.sort(), Sort::Data(_)))?;
         let arm = |(constructor, sorts): (Constructor, Vec<Sort>)| {
             let fields: Vec<Var> =
                 sorts.into_iter().enumerate().map(|(place, sort)| Var::new(format!("|field{place}"), sort)).collect();

@@ -1,4 +1,5 @@
 use super::*;
+use crate::logic::{Op, Term};
 use crate::testing::Fixture;
 
 const DEFINITIONS: &str = "
@@ -58,6 +59,55 @@ fn solvers_read_datatypes_that_recur_through_sequences() {
         ] {
             let answer = prove(solver, &fixture.theory, &fixture.sequent(claim), &Interrupt::default());
             assert_eq!(answer.err(), None, "{claim}");
+        }
+    }
+}
+
+#[test]
+fn solvers_read_definitions_that_use_one_another() {
+    let fixture = Fixture::new(
+        "datatype Rose := Rose(int, Forest) and datatype Forest := Bare | Grow(Rose, Forest) | Row(seq<Rose>, set<Rose>)
+        fun up(n): int := if n <= 0 then 0 else down(n - 1) + 1
+        and fun down(n): int := if n <= 0 then 0 else up(n - 1) - 1",
+    );
+    let grown = fixture.sequent("F = Grow(t, G) |- true");
+    let [whole, rest] = [0, 2].map(|place| grown.free_vars()[place].term().size_of());
+    let sized = Sequent::new(
+        grown.left.clone(),
+        whole.equals(&Term::binary(Op::Add, &rest.offset(1), &grown.free_vars()[1].term().size_of())),
+    );
+    let claims = [
+        "Rose(a, F) = Rose(b, Bare) |- F != Grow(t, G)",
+        "Row(K, S) = Row([t], R) |- len(K) = 1 && S = R",
+        "n > 1 |- up(n) = up(n - 2)",
+    ];
+    for solver in installed() {
+        for claim in claims.iter().map(|claim| fixture.sequent(claim)).chain([sized.clone()]) {
+            assert_eq!(prove(solver, &fixture.theory, &claim, &Interrupt::default()).err(), None, "{claim}");
+        }
+    }
+}
+
+#[test]
+fn solvers_know_only_that_folds_and_collections_are_functions() {
+    let fixture = Fixture::new("fun f(n): int");
+    let text = |claim| script(&fixture.theory, &fixture.sequent(claim)).unwrap();
+    for solver in installed() {
+        let ask = |claim| process::refute(solver, solver.command(), text(claim), PATIENCE, &Interrupt::default());
+        for claim in [
+            "a = b |- size({a} + S) = size({b} + S) && f(a) = f(b)",
+            "a = b |- (sum i : 0 <= i < a : i * b) = (sum j : 0 <= j < b : j * a)",
+            "(sep i : 0 <= i < a : i |-> 0) && a > 1 |- a > 0",
+        ] {
+            assert_eq!(ask(claim), Ok(()), "{claim}");
+        }
+        for claim in [
+            "true |- size(set([a, a])) = size(bag([a, a]))",
+            "true |- (sum i : 0 <= i < a : i) = (product i : 0 <= i < a : i)",
+            "true |- (sum i : 0 <= i < a : i) = (sum i : 0 <= i < a : i * i)",
+            "(sep i : 0 <= i < a : false) |- false",
+        ] {
+            assert_eq!(ask(claim), Err(Failure::Satisfiable(solver)), "{claim}");
         }
     }
 }
