@@ -31,14 +31,14 @@ fn next(term: &Term) -> Term {
 ///
 /// Each largest part without the index becomes an argument, so putting a term for a variable never changes the operator.
 pub fn fold(kind: Folding, index: &Var, ends: [Term; 2], filter: &Term, term: &Term) -> Term {
-    labelled(kind, index, ends, filter, term, index.stem().into())
+    labelled(kind, index, ends, [filter, term], index.stem().into(), &[])
 }
 
-fn labelled(kind: Folding, index: &Var, ends: [Term; 2], filter: &Term, term: &Term, name: Name) -> Term {
+fn labelled(kind: Folding, index: &Var, ends: [Term; 2], parts: [&Term; 2], name: Name, inside: &[Op]) -> Term {
     let own = Var::new("%0", Sort::Int);
     let (mut vars, mut args) = (vec![own.clone()], Vec::from(ends));
-    let [filter, term] = [filter, term].map(|part| {
-        lift(&part.substitute(index, &own.term()), std::slice::from_ref(&own), &mut |value| {
+    let [filter, term] = parts.map(|part| {
+        lift(&part.substitute(index, &own.term()), std::slice::from_ref(&own), inside, &mut |value| {
             vars.push(Var::new(format!("%{}", vars.len()), value.sort().clone()));
             args.push(value.clone());
             vars[vars.len() - 1].term()
@@ -48,19 +48,23 @@ fn labelled(kind: Folding, index: &Var, ends: [Term; 2], filter: &Term, term: &T
     Term::apply(Op::Fold(Fold { kind, vars, filter, term, label: Symbol { id: 0, name } }.into()), args, sort)
 }
 
-/// `term` with a `parameter` for each largest value in it that has none of the `bound` variables.
-fn lift(term: &Term, bound: &[Var], parameter: &mut dyn FnMut(&Term) -> Term) -> Term {
+/// `term` with a `parameter` for each largest value in it that has none of the `bound` variables, and applies
+/// none of the operators that stay `inside`.
+fn lift(term: &Term, bound: &[Var], inside: &[Op], parameter: &mut dyn FnMut(&Term) -> Term) -> Term {
+    let stays = |part: &Term| part.as_app().is_some_and(|(op, _)| inside.contains(op));
     match term.kind() {
         Kind::Bool(_) => term.clone(),
-        _ if term.is_pure() && !term.mentions_any(bound) => parameter(term),
-        Kind::Quant(_, vars, _) => term.map_children(|body| lift(body, &[bound, vars].concat(), parameter)),
+        _ if term.is_pure() && !term.mentions_any(bound) && !term.any(&stays) => parameter(term),
+        Kind::Quant(_, vars, _) => term.map_children(|body| lift(body, &[bound, vars].concat(), inside, parameter)),
         Kind::Match(subject, arms) => {
-            let subject = lift(subject, bound, parameter);
-            let arm =
-                |arm: &Arm| Arm { body: lift(&arm.body, &[bound, &arm.fields].concat(), parameter), ..arm.clone() };
+            let subject = lift(subject, bound, inside, parameter);
+            let arm = |arm: &Arm| Arm {
+                body: lift(&arm.body, &[bound, &arm.fields].concat(), inside, parameter),
+                ..arm.clone()
+            };
             Term::new(Kind::Match(subject, arms.iter().map(arm).collect()), term.sort().clone())
         }
-        _ => term.map_children(|part| lift(part, bound, parameter)),
+        _ => term.map_children(|part| lift(part, bound, inside, parameter)),
     }
 }
 
@@ -111,7 +115,9 @@ fn solved(var: &Var, less: &Term, more: &Term, is_strict: bool) -> Option<(bool,
 
 impl Comprehension {
     /// One fold for each variable, nested. The error is a variable that the range does not bound on both sides.
-    pub fn build(&self) -> Result<Term, Var> {
+    ///
+    /// An argument is worked out even if the range is empty, so the calls of the `recursive` operators become none.
+    pub fn build(&self, recursive: &[Op]) -> Result<Term, Var> {
         let (mut vars, mut term) = (self.vars.clone(), self.term.clone());
         // What is `implied` serves only to bound the outer variables.
         let (mut range, mut implied) = (self.range.clone(), Vec::new());
@@ -136,7 +142,7 @@ impl Comprehension {
             let ends = [from.clone(), if high.is_strict { high.limit.clone() } else { next(&high.limit) }];
             let all: Vec<&str> = self.vars.iter().filter(|_| vars.is_empty()).map(|var| &*var.name).collect();
             let label = [&[&*var.name], all.as_slice()].concat().join(" ");
-            term = labelled(self.kind, &var, ends, &filter, &term, label.into());
+            term = labelled(self.kind, &var, ends, [&filter, &term], label.into(), recursive);
             implied.retain(|it: &Term| !it.mentions(&var.name));
             implied.extend(lower.iter().flat_map(|low| upper.iter().map(|high| low.limit.at_most(&high.limit))));
             implied.truncate(crate::limits::NESTING);
@@ -197,7 +203,7 @@ impl Comprehension {
             for place in (0..=written.range.len().min(crate::limits::NESTING)).rev() {
                 let mut shorter = written.clone();
                 shorter.range = [&written.range[..place], written.range.get(place + 1..).unwrap_or_default()].concat();
-                if shorter.build().is_ok_and(|built| built == *whole) {
+                if shorter.build(&[]).is_ok_and(|built| built == *whole) {
                     (written, is_exact) = (shorter, true);
                 }
             }

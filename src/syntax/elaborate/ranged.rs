@@ -51,7 +51,8 @@ impl Elaborator<'_> {
             },
         };
         self.walk.bound.truncate(outer);
-        match (Comprehension { kind, vars, range: conjuncts, term: term.clone() }).build() {
+        let recursive: Vec<Op> = self.walk.defining.iter().map(|it| it.op.clone()).collect();
+        match (Comprehension { kind, vars, range: conjuncts, term: term.clone() }).build(&recursive) {
             Ok(built) => Ok(built),
             // Until the sorts are known, an equation is not known to be a bound.
             Err(_) if self.first_walk => Ok(term),
