@@ -20,17 +20,26 @@ const RUNS: usize = 6;
 
 #[test]
 fn accepted_steps_run_correctly() {
+    derivations("{opening}", "{step}");
+}
+
+#[test]
+fn accepted_steps_keep_shapes_and_local_invariants() {
+    derivations("{shaped}", "{keeping}");
+}
+
+fn derivations(opening: &str, step: &str) {
     let library = callees(STEPS);
     let tally = campaign(50, |_, rng, tally| {
         let mut session = library.clone();
         while session.current().is_none() {
             session = library.clone();
-            take(&mut session, &expand("{opening}", &[], rng), rng, tally)?;
+            take(&mut session, &expand(opening, &[], rng), rng, tally)?;
         }
         for attempt in 0..ATTEMPTS + CLOSINGS {
             let Ok((work, goal)) = session.goal() else { break };
             let pattern = if attempt < ATTEMPTS {
-                "{step}".into()
+                step.into()
             } else {
                 format!("{{ending}}⏎goal {}", work.stack.goals().len())
             };

@@ -51,6 +51,11 @@ fn a_proved_entailment_holds_at_every_sort_and_size() {
     entailments("{generic}");
 }
 
+#[test]
+fn a_proved_entailment_about_folds_and_collections_has_no_counterexample() {
+    entailments("{notation}");
+}
+
 fn entailments(pattern: &str) {
     let mut latest = None;
     let tally = campaign(150, |seed, rng, tally| {
@@ -65,10 +70,19 @@ fn entailments(pattern: &str) {
 
 #[test]
 fn proof_steps_prove_nothing_false() {
+    proofs("{lemma}");
+}
+
+#[test]
+fn proof_steps_about_folds_and_collections_prove_nothing_false() {
+    proofs("{notation}");
+}
+
+fn proofs(pattern: &str) {
     let mut latest = None;
     let tally = campaign(60, |seed, rng, tally| {
         let world = World::of(seed, &mut latest);
-        let (mut argument, mut moves) = (Argument::new(world.sequent("{lemma}", rng)), Vec::new());
+        let (mut argument, mut moves) = (Argument::new(world.sequent(pattern, rng)), Vec::new());
         for _ in 0..rng.u8(2..7) {
             let step = proof_step(world, &argument, rng);
             if let Some(next) = step.as_ref().and_then(|step| argument.after(step, &world.checker()).ok()) {
@@ -119,10 +133,19 @@ fn proof_step(world: &World, argument: &Argument, rng: &mut Rng) -> Option<Move>
 
 #[test]
 fn an_accepted_function_ends() {
+    functions("{recursion}");
+}
+
+#[test]
+fn accepted_functions_that_recur_in_folds_or_through_one_another_end() {
+    functions("{entangled}");
+}
+
+fn functions(pattern: &str) {
     let mut latest = None;
     let tally = campaign(100, |seed, rng, tally| {
         let mut session = World::of(seed, &mut latest).session.clone();
-        let body = expand("{recursion}", &[], rng);
+        let body = expand(pattern, &[], rng);
         let text = format!(
             "fun r(a: int, b: int, A: seq<int>): int := {}",
             if rng.bool() { mutate(&body, rng) } else { body }
@@ -133,7 +156,7 @@ fn an_accepted_function_ends() {
         }
         tally.note("functions", "accepted");
         let theory = &session.vocabulary().theory;
-        let function = theory.functions.last().unwrap();
+        let function = theory.functions.iter().rfind(|it| &*it.symbol.name == "r").unwrap();
         (0..40).try_for_each(|_| {
             let mut number = || Value::int(rng.i8(-2..=3));
             let values = [number(), number(), Value::Seq([number(), number()].into_iter().collect())];

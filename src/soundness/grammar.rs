@@ -2,6 +2,7 @@
 //!
 //! A rule is a line `NAME ::=` and its alternatives, each on an indented line or after a `¦`. In an alternative,
 //! `{NAME}` stands for a new text of that rule, `{NAME1}` for the same text at each place, and `⏎` for a line break.
+//! `⦃` and `⦄` stand for braces.
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
@@ -11,7 +12,9 @@ use fastrand::Rng;
 static SOURCE: LazyLock<String> = LazyLock::new(|| {
     let read =
         |name| std::fs::read_to_string(format!("{}/src/soundness/grammar/{name}.txt", env!("CARGO_MANIFEST_DIR")));
-    ["terms", "theories", "entailments", "derivations", "sorts", "refutations"].map(|name| read(name).unwrap()).concat()
+    ["terms", "theories", "entailments", "derivations", "sorts", "refutations", "notation", "facts"]
+        .map(|name| read(name).unwrap())
+        .concat()
 });
 /// Below this many rules the first alternative is taken, which never leads back to its rule.
 const DEPTH: usize = 9;
@@ -27,7 +30,7 @@ static RULES: LazyLock<HashMap<&str, Vec<&str>>> = LazyLock::new(|| {
 
 /// `pattern` with its rules expanded. The names in `given` stand for the texts beside them.
 pub fn expand(pattern: &str, given: &[(&str, String)], rng: &mut Rng) -> String {
-    fill(pattern, given, 0, rng).replace('⏎', "\n")
+    fill(pattern, given, 0, rng).replace('⏎', "\n").replace('⦃', "{").replace('⦄', "}")
 }
 
 fn fill(pattern: &str, given: &[(&str, String)], depth: usize, rng: &mut Rng) -> String {

@@ -5,6 +5,7 @@
 mod campaign;
 mod derivations;
 mod entailments;
+mod facts;
 mod forms;
 mod grammar;
 mod mutants;

@@ -22,6 +22,14 @@ pub fn small_values(theory: &Theory, sort: &Sort, depth: usize) -> Vec<Value> {
     match sort {
         Sort::Int | Sort::Param(_) => (0..=GREATEST).map(Value::int).collect(),
         Sort::Bool => vec![Value::Bool(false), Value::Bool(true)],
+        Sort::Collection(kind, member) => {
+            let mut all = Vec::new();
+            for listed in small_values(theory, &Sort::Seq(member.clone()), depth + 1) {
+                let value = Value::collection(*kind, listed.as_seq().unwrap().iter().cloned());
+                all.extend((!all.contains(&value)).then_some(value));
+            }
+            all
+        }
         _ => {
             let forms = theory.constructors(sort).into_iter().filter(|(_, fields)| depth > 0 || fields.is_empty());
             let built = forms.flat_map(|(constructor, fields)| {

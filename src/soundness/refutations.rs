@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::campaign::campaign;
+use super::campaign::{Tally, campaign};
 use super::grammar::expand;
 use super::world::callees;
 use crate::budget::Budget;
@@ -24,9 +24,19 @@ const STARTS: u64 = 150;
 
 #[test]
 fn a_refuted_step_fails_when_it_is_run() {
+    let tally = refutations("{attempt}");
+    tally.expect("programs", &[("accepted", 10), (FROM_ITSELF, 15), (FROM_ITS_VALUES, 5)]);
+}
+
+#[test]
+fn a_refuted_step_on_blocks_and_rows_fails_when_it_is_run() {
+    refutations("{venture}").expect("programs", &[("accepted", 10), (FROM_ITSELF, 15)]);
+}
+
+fn refutations(pattern: &str) -> Tally {
     let library = callees(STEPS);
-    let tally = campaign(150, |_, rng, tally| {
-        let (mut session, text) = (library.clone(), expand("{attempt}", &[], rng));
+    campaign(150, |_, rng, tally| {
+        let (mut session, text) = (library.clone(), expand(pattern, &[], rng));
         let [spec, step] = &Source::typed(&text).instructions()[..] else { panic!("{text}") };
         let Some(body) = session.execute(spec).ok().and_then(|_| program(&session, step)) else { return Ok(()) };
         let failure = session.execute(step).err();
@@ -40,8 +50,7 @@ fn a_refuted_step_fails_when_it_is_run() {
         let how = failing(&session.vocabulary().theory, &procedures, &found.state, rng);
         tally.note("programs", how.ok_or(format!("{text}\nis refuted by {:?}, but no run fails", found.state))?);
         Ok(())
-    });
-    tally.expect("programs", &[("accepted", 10), (FROM_ITSELF, 15), (FROM_ITS_VALUES, 5)]);
+    })
 }
 
 /// The program of a `hoare` step.

@@ -6,7 +6,7 @@ use super::grammar::expand;
 use super::mutate::mutate;
 use crate::justify::Checker;
 use crate::kernel::Theory;
-use crate::logic::{Sequent, Sort, Term, Var};
+use crate::logic::{Collection, Sequent, Sort, Term, Var};
 use crate::session::{Demands, Session, Source, Status};
 use crate::syntax::Context;
 use crate::syntax::ast::Line;
@@ -15,13 +15,13 @@ use crate::syntax::ast::Line;
 const ROUNDS: u64 = 25;
 /// The checker's steps for each question: enough for every method to have its turn.
 const STEPS: u64 = 60_000;
-const DEFINITIONS: [&str; 16] = [
+const DEFINITIONS: [&str; 20] = [
     "datatype Tree := Leaf | Node(Tree, int, Tree)",
     "datatype Bit := Off | On",
     "{f}",
     "{g}",
     "{w}",
-    "{size}",
+    "{bulk}",
     "{good}",
     "{p}",
     "{q}",
@@ -32,6 +32,10 @@ const DEFINITIONS: [&str; 16] = [
     "{lone}",
     "{some}",
     "{two}",
+    "fun h(n: int): int",
+    "datatype Rose := Rose(int, Forest) and datatype Forest := Bare | Grow(Rose, Forest)",
+    "{up}",
+    "{leaves}",
 ];
 
 /// A session with one definition from each rule of `grammar/theories.txt`.
@@ -39,7 +43,7 @@ pub struct World {
     pub session: Session,
     /// The definitions, for reports.
     pub text: String,
-    /// The variables of `grammar/terms.txt` and `grammar/sorts.txt`.
+    /// The variables of `grammar/terms.txt`, `grammar/sorts.txt` and `grammar/notation.txt`.
     pub vars: Vec<Var>,
     number: u64,
 }
@@ -69,11 +73,14 @@ impl World {
         let (rng, mut session, mut text) =
             (&mut Rng::with_seed(!number), Session::new(None).hurried(STEPS), String::new());
         for pattern in DEFINITIONS {
-            let mut candidates = (0..50).map(|_| match expand(pattern, &[], rng).split_once(":=") {
-                Some((head, body)) if pattern.starts_with('{') && rng.u8(..4) == 0 => {
-                    format!("{head}:={}\n", mutate(body, rng))
+            let mut candidates = (0..50).map(|_| {
+                let text = expand(pattern, &[], rng);
+                match text.split_once(":=") {
+                    Some((head, body)) if pattern.starts_with('{') && rng.u8(..4) == 0 => {
+                        format!("{head}:={}\n", mutate(body, rng))
+                    }
+                    _ => format!("{text}\n"),
                 }
-                parts => parts.map(|(head, body)| format!("{head}:={body}\n")).unwrap(),
             });
             // The other rules use these as values, so a slip must not make them speak of the heap.
             let is_fit = |definition: &str| !["{good}", "{two}"].contains(&pattern) || !definition.contains('*');
@@ -84,6 +91,12 @@ impl World {
         let any = Sort::Param("a".into());
         let plain = [("xyzabn", Sort::Int), ("AB", Sort::seq(Sort::Int)), ("TU", data("Tree")), ("cd", data("Bit"))];
         let sorts = plain.into_iter().chain([("lm", data("Unit")), ("ij", any.clone()), ("I", Sort::seq(any))]);
+        let of_numbers = |kind| Sort::Collection(kind, Sort::Int.into());
+        let sorts = sorts.chain([
+            ("SR", of_numbers(Collection::Set)),
+            ("MN", of_numbers(Collection::Bag)),
+            ("F", data("Forest")),
+        ]);
         let vars = sorts.flat_map(|(names, sort)| names.chars().map(move |it| Var::new(it.to_string(), sort.clone())));
         World { vars: vars.collect(), session, text, number }
     }

@@ -1,5 +1,6 @@
 //! Each rule in a proof of a true claim, and refusing to prove false ones. The evaluator says which are which.
 
+mod iterated;
 mod script;
 
 use fastrand::Rng;

@@ -1,6 +1,6 @@
 //! Random instances of each law, some of them corrupted.
 
-use super::{DEFINITIONS, World, rounds, steps};
+use super::{DEFINITIONS, World, steps};
 use crate::kernel::pure::build::{append, choice, minus, plus, product, times, unit};
 use crate::kernel::pure::{Deduction, Derived, Law, Link};
 use crate::logic::{Op, Sort, Term, Var};
@@ -99,19 +99,7 @@ impl World<'_> {
 
 #[test]
 fn no_accepted_instance_of_a_law_is_false() {
-    let fixture = Fixture::new(DEFINITIONS);
-    for number in 0..LAWS {
-        let (mut world, mut confirmed, mut rejected) = (World::new(&fixture, number), 0, 0);
-        for _ in 0..rounds(150) {
-            let mut deduction = Deduction::new(&fixture.theory, &steps());
-            match world.law(number, &mut deduction) {
-                Ok(fact) => confirmed += u64::from(world.confirms(deduction.formula(fact).unwrap(), 12)),
-                Err(_) => rejected += 1,
-            }
-        }
-        assert!(confirmed * 30 >= rounds(150), "law {number} is confirmed only {confirmed} times");
-        assert_eq!(rejected > 0, number < CONDITIONAL, "law {number} is rejected {rejected} times");
-    }
+    World::holds_laws(LAWS, CONDITIONAL, |world, number, deduction| world.law(number, deduction));
 }
 
 #[test]

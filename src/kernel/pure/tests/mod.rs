@@ -1,12 +1,15 @@
 //! The rules, held against the evaluator.
 
+mod collections;
+mod folds;
 mod laws;
 mod rewriting;
 mod rules;
 
 use fastrand::Rng;
 
-use super::build::{append, choice, empty, index, selected, slice, unit, update};
+use super::build::{append, choice, collected, empty, index, selected, slice, unit, update};
+use super::{Deduction, Derived};
 use crate::budget::Budget;
 use crate::kernel::Theory;
 use crate::logic::{Arm, Kind, Op, Quantifier, Sort, Term, Var};
@@ -89,6 +92,7 @@ impl<'t> World<'t> {
                 let elements = (0..self.random.usize(..=2 * depth)).map(|_| self.number()).collect();
                 Term::apply(Op::SeqLit, elements, sort.clone())
             }
+            Sort::Collection(_, member) => collected(&self.literal(&Sort::Seq(member.clone()), depth), sort),
             _ => {
                 let is_least = depth == 0 || self.random.bool();
                 self.built(sort, is_least, |world, sort| world.literal(sort, depth - 1))
@@ -198,6 +202,29 @@ impl<'t> World<'t> {
             is_confirmed |= found.is_some();
         }
         is_confirmed
+    }
+
+    /// Holds random instances of each of so many laws against the evaluator, which must confirm a fair share.
+    /// The laws below `conditional` must refuse some instances, and the others none.
+    fn holds_laws(laws: u64, conditional: u64, law: impl Fn(&mut World<'_>, u64, &mut Deduction) -> Derived) {
+        let fixture = Fixture::new(DEFINITIONS);
+        for number in 0..laws {
+            let (mut world, mut confirmed, mut rejected) = (World::new(&fixture, number), 0, 0);
+            for _ in 0..rounds(150) {
+                let mut deduction = Deduction::new(&fixture.theory, &steps());
+                match law(&mut world, number, &mut deduction) {
+                    Ok(fact) => confirmed += u64::from(world.confirms(deduction.formula(fact).unwrap(), 12)),
+                    Err(_) => rejected += 1,
+                }
+            }
+            assert!(confirmed * 30 >= rounds(150), "law {number} is confirmed only {confirmed} times");
+            assert_eq!(rejected > 0, number < conditional, "law {number} is rejected {rejected} times");
+        }
+    }
+
+    /// A new variable, or now and then one that the terms may mention.
+    fn index(&mut self) -> Var {
+        Var::new(["x", "k", "k"][self.random.usize(..3)], Sort::Int)
     }
 
     /// `term`, or now and then the same with a part replaced, perhaps at another sort.

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::{DEFINITIONS, World, rounds, steps};
 use crate::budget::{Budget, Exhausted};
 use crate::kernel::pure::{Advisor, Deduction, Move, Range, Rewriter, Scope};
-use crate::logic::{Sort, Term, Var};
+use crate::logic::{Int, Sort, Term, Var};
 use crate::testing::Fixture;
 
 struct Reckless(RefCell<Rng>);
@@ -22,6 +22,10 @@ impl Advisor for Reckless {
         (0..forced.len()).filter(|_| self.0.borrow_mut().u8(..4) > 0).collect()
     }
 
+    fn writes_out(&self, _: &Term, _: &Int) -> bool {
+        self.0.borrow_mut().u8(..8) > 0
+    }
+
     fn range(&self, ranges: &[Range], _: &Term) -> Option<usize> {
         Some(self.0.borrow_mut().usize(..=ranges.len()))
     }
@@ -29,13 +33,30 @@ impl Advisor for Reckless {
 
 #[test]
 fn rewriting_keeps_the_meaning_whatever_is_advised() {
+    rewrites(|world, sort| world.term(sort, 3));
+}
+
+#[test]
+fn rewriting_keeps_the_meaning_of_sets_and_bags() {
+    rewrites(|world, _| world.about_collections());
+}
+
+#[test]
+fn writing_out_a_fold_keeps_its_meaning() {
+    rewrites(|world, _| {
+        let (fold, low) = (world.fold(), world.int(0));
+        fold.as_fold().unwrap().over(&low, &low.offset(world.random.i32(-1..4)))
+    });
+}
+
+fn rewrites(term: impl Fn(&mut World<'_>, &Sort) -> Term) {
     let (fixture, mut confirmed) = (Fixture::new(DEFINITIONS), 0);
     for seed in 0..rounds(4_000) {
         let mut world = World::new(&fixture, seed);
         let advisor = Reckless(Rng::with_seed(seed).into());
         let mut rewriter = Rewriter::new(&fixture.theory, advisor, &Budget::new(5_000));
         let (sort, other) = (world.sort(), world.sort());
-        let (term, var, value) = (world.term(&sort, 3), world.var(&other), world.term(&other, 1));
+        let (term, var, value) = (term(&mut world, &sort), world.var(&other), world.term(&other, 1));
         if !value.mentions(&var.name) && world.random.u8(..4) == 0 {
             rewriter.assume([(var, value)]);
         }
