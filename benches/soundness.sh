@@ -17,7 +17,12 @@ done <<'END'
 3000 pure::tests::differential
 200000 a_proved_entailment_has_no_counterexample
 30000 a_proved_entailment_holds_at_every_sort_and_size
+10000 more_facts_and_lemmas
 20000 renaming_variables_changes_no_verdict
 20000 a_refuted_step_fails_when_it_is_run
+20000 about_folds_and_collections
+10000 accepted_steps_keep_shapes
+10000 accepted_functions_that_recur
+10000 a_refuted_step_on_blocks
 END
 exit "$status"

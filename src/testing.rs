@@ -2,6 +2,7 @@
 
 use crate::kernel::Theory;
 use crate::logic::{Sequent, Term};
+use crate::session::{Session, Source};
 use crate::syntax::ast::Line;
 use crate::syntax::{Context, Problem, Vocabulary, parse};
 
@@ -16,6 +17,13 @@ impl Fixture {
         let mut words = crate::prelude::vocabulary();
         crate::prelude::assume(&mut words, definitions).unwrap_or_else(|problem| panic!("{problem:?}"));
         Fixture { theory: words.theory.clone(), vocabulary: words }
+    }
+
+    /// The same by way of a session, which also takes functions that call one another.
+    pub fn checked(definitions: &str) -> Fixture {
+        let mut session = Session::new(None);
+        assert!(Source::typed(definitions).instructions().iter().all(|it| session.execute(it).is_ok()));
+        Fixture { theory: session.vocabulary().theory.clone(), vocabulary: session.vocabulary().clone() }
     }
 
     pub fn read(&self, text: &str) -> Result<Term, Problem> {

@@ -65,7 +65,7 @@ fn solvers_read_datatypes_that_recur_through_sequences() {
 
 #[test]
 fn solvers_read_definitions_that_use_one_another() {
-    let fixture = Fixture::new(
+    let fixture = Fixture::checked(
         "datatype Rose := Rose(int, Forest) and datatype Forest := Bare | Grow(Rose, Forest) | Row(seq<Rose>, set<Rose>)
         fun up(n): int := if n <= 0 then 0 else down(n - 1) + 1
         and fun down(n): int := if n <= 0 then 0 else up(n - 1) - 1",
