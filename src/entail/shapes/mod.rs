@@ -89,7 +89,7 @@ pub fn settle(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Option<Out
 
 fn by_fragment(problem: Problem) -> Option<Outcome> {
     let mut methods = [segments::settle, finite::settle, satisfiability, by_induction].into_iter();
-    let mut on_parts = [parts::framed, parts::renamed].into_iter();
+    let mut on_parts = [parts::framed, parts::renamed, parts::without_data].into_iter();
     let whole = methods.find_map(|method| problem.half(method));
     whole.or_else(|| on_parts.find_map(|method| problem.half(method)).map(Outcome::Valid))
 }

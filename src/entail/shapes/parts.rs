@@ -1,7 +1,8 @@
 //! Entailments of which only a part is within a fragment, or that are too large to be taken whole.
 
 use super::rules::{Rule, rules};
-use super::{Outcome, Problem, by_induction};
+use super::system::is_simple;
+use super::{Outcome, Problem, by_fragment, by_induction};
 use crate::entail::Proof;
 use crate::entail::heap::{CHEAP, Search};
 use crate::logic::{Op, Sequent, Term, Var};
@@ -37,6 +38,18 @@ pub fn framed(problem: &Problem) -> Option<Proof> {
     left.vars.clear();
     let proof = prove(problem, left.term(), right.term())?;
     Some(Proof::new("set aside {}, which is on both sides", vec![Term::sep(frame)], vec![proof]))
+}
+
+/// Forgets the facts on the left that do more than compare two variables, since they may put it outside every fragment.
+pub fn without_data(problem: &Problem) -> Option<Proof> {
+    let is_kept = |fact: &Term| {
+        fact.is_spatial() || matches!(fact.as_app(), Some((Op::Eq | Op::Ne, sides)) if sides.iter().all(is_simple))
+    };
+    let (kept, forgotten): (Vec<Term>, Vec<Term>) =
+        problem.sequent.left.conjuncts().into_iter().cloned().partition(is_kept);
+    let weaker = (!forgotten.is_empty()).then(|| Sequent { left: Term::and(kept), ..problem.sequent.clone() })?;
+    let Outcome::Valid(proof) = by_fragment(Problem { sequent: &weaker, ..*problem })? else { return None };
+    Some(Proof::new("forget {}", vec![Term::and(forgotten)], vec![proof]))
 }
 
 /// Proves by induction that a predicate which is only on the left implies one on the right at the same arguments,

@@ -136,7 +136,7 @@ impl System {
     }
 }
 
-fn is_simple(term: &Term) -> bool {
+pub fn is_simple(term: &Term) -> bool {
     term.as_var().is_some() || term.as_int().is_some_and(|value| *value == 0.into())
 }
 
