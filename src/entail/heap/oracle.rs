@@ -134,7 +134,7 @@ impl<'a> Oracle<'a> {
     /// Asks the pure prover, unless it has already tried as hard.
     pub fn ask(&self, facts: &[Term], goal: &Term, effort: Effort) -> Option<Proved> {
         // A wrong match mostly shows in a plain goal, and many of those must not use up the steps for the right one.
-        let is_suspect = effort != Effort::Quick && is_plain(goal) && !goal.is_false();
+        let is_suspect = effort != Effort::Quick && is_plain(goal);
         let halvings = self.misses.get().min(3) + if self.missed.borrow().len() > 2 { 2 } else { 0 };
         let share = self.level.get().pure_steps >> if is_suspect { halvings } else { 0 };
         let steps = if effort == Effort::Quick { QUICK_STEPS } else { share };
@@ -146,7 +146,7 @@ impl<'a> Oracle<'a> {
         let proof = proof.or_else(|| self.ask_within(facts, goal, effort, steps));
         if is_suspect && proof.is_none() {
             self.misses.set(self.misses.get() + 1);
-            self.missed.borrow_mut().insert(goal.clone());
+            self.missed.borrow_mut().extend((!goal.is_false()).then(|| goal.clone()));
         }
         proof
     }

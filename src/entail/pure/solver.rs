@@ -13,7 +13,7 @@ use super::problem::Problem;
 use super::quantifiers::Instantiator;
 use super::rules::words::Spellings;
 use super::rules::{
-    collections, datatypes, folds::Folds, integers, products, reads, remainders, slices, unfolding, words,
+    collections, datatypes, folds::Folds, integers, products, reads, remainders, segments, slices, unfolding, words,
 };
 use super::simplify::Simplifier;
 use crate::budget::Exhausted;
@@ -173,6 +173,7 @@ impl<'c> Solver<'c> {
             remainders::check(candidate, agenda)?;
             self.folds.check(candidate, agenda)?;
             collections::check(candidate, agenda)?;
+            segments::check(candidate, agenda);
             reads::propagate(candidate, agenda)?;
             reads::extensionality(candidate, agenda)?;
             if self.manner != Manner::Abstract {

@@ -140,7 +140,7 @@ impl Matcher<'_> {
             }
         }
         let is_anchor = |atom: &Term| {
-            let address = as_iterated(atom).is_none().then(|| anchors(self.prover.theory, atom)).unwrap_or_default();
+            let address = if as_iterated(atom).is_none() { anchors(self.prover.theory, atom) } else { vec![] };
             address.iter().any(|address| firsts.iter().any(|first| self.are_equal(first, address)))
         };
         let is_seen = is_placed && self.unused(&want.part).any(|(_, atom)| is_anchor(atom));

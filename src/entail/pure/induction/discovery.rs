@@ -9,7 +9,7 @@ use super::{CASE, DEEP, Prover, apart, conjectures, fitting};
 use crate::budget::Budget;
 use crate::entail::pure::context::Definition;
 use crate::entail::pure::evidence::{GOAL, Refutation};
-use crate::entail::pure::focus;
+
 use crate::entail::pure::inference::Source;
 use crate::entail::pure::problem::Problem;
 use crate::entail::pure::replay::Guessed;
@@ -87,11 +87,7 @@ impl Prover<'_> {
     fn again(&mut self, problem: &Problem, known: usize, nested: usize, budget: &Budget) -> Option<Refutation> {
         self.in_earnest = nested > 0;
         let steps = if self.found.len() > known { budget.left() / 4 } else { 0 };
-        let is_algebraic = focus::is_algebraic(self.context, &problem.formulas);
-        let direct = is_algebraic
-            .then(|| self.solve_in(Manner::Equational, problem.formulas.clone(), &budget.slice(steps / 2)))
-            .flatten();
-        let direct = direct.or_else(|| self.solve(problem.formulas.clone(), &budget.slice(steps)));
+        let direct = self.within(problem.formulas.clone(), [steps / 2, steps], budget);
         direct.or_else(|| self.by_views(problem, steps / 4, 0, &budget.slice(steps))).or_else(|| {
             self.in_earnest = nested > 0;
             self.either(problem, nested, budget)

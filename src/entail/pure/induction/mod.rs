@@ -58,6 +58,11 @@ pub struct Prover<'c> {
     established: BTreeSet<[Term; 2]>,
 }
 
+/// A lemma is known by its place, so one that says nothing stands in for each that is left out.
+fn silent() -> Arc<Lemma> {
+    Arc::new(Lemma { name: "".into(), vars: vec![], premise: Term::emp(), conclusion: Term::emp() })
+}
+
 impl<'c> Prover<'c> {
     pub fn new(context: &'c Context<'c>) -> Self {
         let (guessed, found, explored, doubtful, established) = Default::default();
@@ -106,7 +111,7 @@ impl<'c> Prover<'c> {
         let known = self.found.len();
         self.explore(problem, &subjects, &budget.slice(budget.left() / 3 * 2));
         let steps = if self.found.len() > known { budget.left() / 2 } else { 0 };
-        self.solve(problem.formulas.clone(), &budget.slice(steps)).or_else(|| self.either(problem, 0, budget))
+        self.within(problem.formulas.clone(), [steps / 2, steps], budget).or_else(|| self.either(problem, 0, budget))
     }
 
     /// A function that the prelude has lemmas for is explored only as a last resort.
@@ -127,11 +132,8 @@ impl<'c> Prover<'c> {
             let (smaller, mut simplifier) = prepare(self.context, view.formulas, budget).ok()?;
             simplifier.budget = budget.slice(steps);
             let all = self.lemmas.clone();
-            // A lemma is known by its place, so one that says nothing stands in for each that is left out.
-            let silent =
-                Arc::new(Lemma { name: "".into(), vars: vec![], premise: Term::emp(), conclusion: Term::emp() });
             match view.knowing {
-                Knowing::Prelude => self.lemmas[own.clone()].fill(silent),
+                Knowing::Prelude => self.lemmas[own.clone()].fill(silent()),
                 Knowing::Nothing => self.lemmas.clear(),
                 _ => {}
             }
@@ -179,11 +181,15 @@ impl<'c> Prover<'c> {
 
     fn direct(&self, formulas: Formulas, budget: &Budget) -> Option<Refutation> {
         let steps = CASE[usize::from(self.in_earnest)];
+        self.within(formulas, [2 * steps, steps], budget)
+    }
+
+    /// The solver with so many steps for equations alone, if those may be enough, and then so many for all its rules.
+    fn within(&self, formulas: Formulas, [algebra, all]: [u64; 2], budget: &Budget) -> Option<Refutation> {
         let is_algebraic = focus::is_algebraic(self.context, &formulas);
-        let found = is_algebraic
-            .then(|| self.solve_in(Manner::Equational, formulas.clone(), &budget.slice(2 * steps)))
-            .flatten();
-        found.or_else(|| self.solve(formulas, &budget.slice(steps)))
+        let found =
+            is_algebraic.then(|| self.solve_in(Manner::Equational, formulas.clone(), &budget.slice(algebra))).flatten();
+        found.or_else(|| self.solve(formulas, &budget.slice(all)))
     }
 
     fn solve(&self, formulas: Formulas, budget: &Budget) -> Option<Refutation> {
@@ -198,7 +204,13 @@ impl<'c> Prover<'c> {
     }
 
     fn run(&self, problem: &Problem, simplifier: Simplifier, manner: Manner, limit: Generation) -> Option<Refutation> {
-        let mut solver = Solver::new(problem, simplifier, Some(&self.lemmas)).ok()?;
+        let is_equation = |lemma: &Lemma| lemma.conclusion.any(&|part| part.args_of(&Op::Eq).is_some());
+        let lemmas: Vec<_> = self
+            .lemmas
+            .iter()
+            .map(|it| if manner != Manner::Equational || is_equation(it) { it.clone() } else { silent() })
+            .collect();
+        let mut solver = Solver::new(problem, simplifier, Some(&lemmas)).ok()?;
         solver.manner = manner;
         if let Status::Refuted(found) = solver.run(limit, u64::MAX).ok()? { Some(found) } else { None }
     }

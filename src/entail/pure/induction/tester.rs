@@ -75,12 +75,13 @@ impl<'a> Tester<'a> {
     pub fn survives(&self, premise: &Term, conclusion: &Term) -> bool {
         let (vars, mut samples) = (Term::free_vars_of([premise, conclusion]), Samples::new(self.context));
         let (mut evaluator, mut passed, mut unsettled) = (Simplifier::new(self.context, self.budget), 0, 0);
-        for draw in 0..DRAWS {
+        for _ in 0..DRAWS {
             let mut values = Subst::default();
             for var in &vars {
                 // Much is true only of numbers up to 3, or of even ones.
+                let kind = samples.below(4);
                 let number = |range: [i8; 4]| Term::int(range[samples.below(4)]);
-                let larger = [None, Some([-3, -1, 1, 3]), None, Some([2, 4, 5, 6])][draw % 4]
+                let larger = [None, Some([-3, -1, 1, 3]), None, Some([2, 4, 5, 6])][kind]
                     .filter(|_| var.sort == Sort::Int)
                     .map(number);
                 let Some(value) = larger.or_else(|| samples.value(&var.sort, 3)) else { return false };

@@ -90,7 +90,11 @@ impl Library {
 
 /// How telling a key is. A lemma about `bag(A)` sleeps through a query about sequences alone.
 fn rank(key: &Term) -> u8 {
-    if key.args_of(&Op::Collect).is_some() { 2 } else { u8::from(is_call(key)) }
+    match key.as_app() {
+        Some((Op::Collect, _)) => 3,
+        Some((Op::Fold(_), _)) => 1,
+        _ => 2 * u8::from(is_call(key)),
+    }
 }
 
 /// The most telling applications in each lemma.

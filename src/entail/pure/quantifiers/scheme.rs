@@ -81,6 +81,15 @@ impl Scheme {
                 ranked.push((pattern, 3));
             }
         }
+        // A product of calls would lead to ever larger ones, and a fold has many laws of its own to follow.
+        let has_whole = ranked
+            .iter()
+            .any(|(pattern, cost)| *cost == 0 && is_call(pattern) && scheme.mentioned(pattern) == scheme.all());
+        let has_fold = |term: &Term| term.any(&|part| part.as_fold().is_some());
+        for (pattern, cost) in &mut ranked {
+            *cost += if has_whole && is_nonlinear(pattern) { 4 } else { 0 };
+            *cost += if has_fold(formula) && !has_fold(pattern) { 8 } else { 0 };
+        }
         scheme.choose(&ranked);
         // A quantified premise costs a new variable and the instances at it.
         if scheme.body.any(&|term| matches!(term.kind(), Kind::Quant(..))) {
@@ -129,7 +138,7 @@ impl Scheme {
             let is_pattern = match term.kind() {
                 _ if !term.mentions_any(&self.vars) => continue,
                 Kind::App(Op::Index | Op::Slice | Op::Update | Op::Append | Op::SeqLit, _) => true,
-                Kind::App(Op::Div | Op::Mod | Op::Ctor(_), _) => true,
+                Kind::App(Op::Div | Op::Mod | Op::Ctor(_) | Op::Collect, _) => true,
                 Kind::Quant(_, vars, _) => {
                     inner.extend_from_slice(vars);
                     false

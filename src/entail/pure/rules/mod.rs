@@ -7,6 +7,7 @@ pub mod integers;
 pub mod products;
 pub mod reads;
 pub mod remainders;
+pub mod segments;
 pub mod slices;
 pub mod unfolding;
 pub mod words;

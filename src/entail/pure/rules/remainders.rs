@@ -103,7 +103,9 @@ fn congruences(candidate: &Candidate, agenda: &mut Agenda) {
             agenda.offer(generation, ("congruent", a, b, &count), || {
                 let other = plus(&theirs[0], &times(modulus, &count));
                 let same = Inference::same(a, b).when(ours[0].equals(&other)).when(modulus.differs(&Term::int(0)));
-                same.by_law(Law::residue(&other, &theirs[0], modulus))
+                let restated = Reason::Congruent(candidate.term(a).clone(), Term::binary(Op::Mod, &other, modulus));
+                same.because([Reason::Equal(ours[0].clone(), other.clone()), restated])
+                    .by_law(Law::residue(&other, &theirs[0], modulus))
             });
         }
     }

@@ -1,0 +1,68 @@
+//! Permuting a segment. Where two sequences hold the same values and a fact says that they agree outside some range,
+//! the bags of that range are brought in, so that the lemmas about them apply.
+
+use crate::entail::pure::candidate::Candidate;
+use crate::entail::pure::ground::Node;
+use crate::entail::pure::inference::{Agenda, Inference};
+use crate::kernel::pure::Law;
+use crate::kernel::pure::build::{collected, slice};
+use crate::logic::{Kind, Op, Poly, Term, Var};
+
+/// The most ends of ranges that are paired.
+const MOST_ENDS: usize = 3;
+
+pub fn check(candidate: &Candidate, agenda: &mut Agenda) {
+    let whole = |node: &Node| {
+        let (bag, all) = (candidate.term(*node), candidate.term(candidate.args(*node)[0]));
+        (bag.sort().is_bag() && all.as_var().is_some()).then_some((*node, all))
+    };
+    let bags: Vec<(Node, &Term)> = candidate.applications(&Op::Collect).iter().filter_map(whole).collect();
+    for (place, &(a, ours)) in bags.iter().enumerate() {
+        for &(b, theirs) in bags[..place].iter().filter(|(b, _)| candidate.root(a) == candidate.root(*b)) {
+            let generation = candidate.generation(&[a, b]) + 2;
+            if !agenda.allows(generation) {
+                continue;
+            }
+            for [from, to] in ranges(candidate, [ours, theirs]) {
+                agenda.offer(generation, ("segment", a, b, &from, &to), || {
+                    let bag = |all: &Term| collected(&slice(all, &from, &to), candidate.term(a).sort());
+                    Inference::lawful(a, [ours, theirs].into_iter().filter_map(|all| Law::sized(&bag(all))))
+                });
+            }
+        }
+    }
+}
+
+/// The ranges that the facts about both sequences at one index may leave out.
+fn ranges(candidate: &Candidate, both: [&Term; 2]) -> Vec<[Term; 2]> {
+    let mut ends: Vec<Term> = Vec::new();
+    for (_, fact, _) in candidate.universals.iter().filter(|(.., generation)| *generation == 0) {
+        let Kind::Quant(_, vars, body) = fact.kind() else { continue };
+        let reads = |all: &&Term| {
+            body.any(&|it| it.args_of(&Op::Index).is_some_and(|at| at[0] == **all && at[1] == vars[0].term()))
+        };
+        if vars.len() == 1 && candidate.budget.spend(3 * body.size() as u64).is_ok() && both.iter().all(reads) {
+            body.visit(&mut |atom| ends.extend(border(atom, &vars[0]).filter(|end| !ends.contains(end))));
+        }
+    }
+    let (zero, length) = (Term::int(0), both[0].length());
+    let is_length = |end: &Term| both.iter().any(|all| all.length() == *end);
+    ends.retain(|end| *end != zero && !is_length(end));
+    ends.truncate(MOST_ENDS);
+    match &ends[..] {
+        [only] => vec![[zero, only.clone()], [only.clone(), length]],
+        _ => ends
+            .iter()
+            .flat_map(|from| ends.iter().filter(move |to| *to != from).map(|to| [from.clone(), to.clone()]))
+            .collect(),
+    }
+}
+
+/// The least value of `var` at which a normal comparison is no longer as it is for smaller ones.
+fn border(atom: &Term, var: &Var) -> Option<Term> {
+    let [sum, bound] = atom.args_of(&Op::Le)? else { return None };
+    let excess = Poly::difference(sum, bound);
+    let last = excess.solve_for(var)?;
+    let rises = excess.monomials().any(|(atoms, factor)| *atoms == [var.term()] && *factor == 1.into());
+    Some(Poly::of(&last.offset(i32::from(rises))).to_term())
+}
