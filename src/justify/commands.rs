@@ -222,7 +222,13 @@ fn inferred(goal: &Goal, assertion: &Term, address: &Term, checker: &Checker<'_>
 
 /// The same, if the precondition describes its heap twice over with `&&`. One side shows the cell, and the others stay.
 fn viewed(goal: &Goal, address: &Term, checker: &Checker<'_>) -> Option<Source> {
-    let case = Symbolic::of(goal.pre(), goal.scope());
+    let views = goal.pre().operands(&Op::Or).into_iter().map(|case| view(goal, case, address, checker));
+    let views: Vec<View> = views.collect::<Option<_>>()?;
+    Some(Source::Viewed(Term::or(views.iter().map(|view| view.shown.clone())), views))
+}
+
+fn view(goal: &Goal, assertion: &Term, address: &Term, checker: &Checker<'_>) -> Option<View> {
+    let case = Symbolic::of(assertion, goal.scope());
     let (place, views) =
         case.heap.iter().enumerate().find_map(|(place, atom)| Some((place, atom.args_of(&Op::And)?)))?;
     let inner = goal.with_constants(&case.vars).ok()?;
@@ -233,6 +239,6 @@ fn viewed(goal: &Goal, address: &Term, checker: &Checker<'_>) -> Option<Source> 
         let (cases, theorem) = inferred(&inner, &alone, address, checker)?;
         let whole = |shown: &Term| Term::exists(case.vars.clone(), Term::and([shown.clone(), others.clone()]));
         let (shown, names, atom) = (Term::or(cases.iter().map(whole)), case.vars.clone(), case.heap[place].clone());
-        Some(Source::Viewed(Box::new(View { shown, names, atom, chosen, alone, others, cases, theorem })))
+        Some(View { shown, case: assertion.clone(), names, atom, chosen, alone, others, cases, theorem })
     })
 }

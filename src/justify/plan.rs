@@ -57,15 +57,15 @@ pub enum Source {
     Precondition,
     /// A consequence of it, and the theorem that leads there.
     Inferred(Term, Theorem),
-    Viewed(Box<View>),
+    /// The same, from a view of each of its cases.
+    Viewed(Term, Vec<View>),
 }
 
 impl Source {
     pub fn assertion<'a>(&'a self, goal: &'a Goal) -> &'a Term {
         match self {
             Source::Precondition => goal.pre(),
-            Source::Inferred(shown, _) => shown,
-            Source::Viewed(view) => &view.shown,
+            Source::Inferred(shown, _) | Source::Viewed(shown, _) => shown,
         }
     }
 }
@@ -74,7 +74,8 @@ impl Source {
 #[derive(Clone, Debug)]
 pub struct View {
     pub shown: Term,
-    /// The precondition's existentials.
+    /// The case of the precondition, and its existentials.
+    pub case: Term,
     pub names: Vec<Var>,
     /// The atom that has the views, and the place of the one that shows the cell.
     pub atom: Term,

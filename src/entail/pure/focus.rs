@@ -80,7 +80,10 @@ pub fn views(context: &Context, problem: &Problem, has_lemmas: bool) -> Vec<View
     ];
     let whole = |manner| View { formulas: problem.formulas.clone(), knowing: Knowing::All, manner };
     let mut views: Vec<View> = Vec::new();
-    views.extend(is_algebraic(context, &problem.formulas).then(|| whole(Manner::Equational)));
+    if is_algebraic(context, &problem.formulas) {
+        views.extend(problem.terms().any(|it| context.has_recursion(it)).then(|| whole(Manner::Formal)));
+        views.push(whole(Manner::Equational));
+    }
     views.extend(problem.terms().any(|it| is_quantified(context, it)).then(|| whole(Manner::Strict)));
     let mut add = |formulas: &Formulas, knowing| {
         let has = |test: &dyn Fn(&Term) -> bool| formulas.iter().any(|(formula, _)| formula.any(&test));

@@ -34,12 +34,20 @@ pub enum Status {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Manner {
     Usual,
-    /// Calls are not unfolded, so nothing is known of them but what the formulas say.
+    /// Calls are not unfolded, so nothing is known of them but what the formulas and lemmas say.
     Abstract,
     /// Products are known only by their equations.
     Equational,
+    /// Both of those.
+    Formal,
     /// A universal fact is used only at the terms that it speaks of.
     Strict,
+}
+
+impl Manner {
+    pub fn is_equational(self) -> bool {
+        matches!(self, Manner::Equational | Manner::Formal)
+    }
 }
 
 pub struct Solver<'c> {
@@ -157,7 +165,7 @@ impl<'c> Solver<'c> {
             agenda.admitted.push((0, branch));
         }
         if agenda.admitted.is_empty() || self.delays >= PATIENCE {
-            integers::share_equalities(candidate, agenda, self.manner != Manner::Equational);
+            integers::share_equalities(candidate, agenda, !self.manner.is_equational());
             words::emptiness(candidate, agenda);
             datatypes::check(candidate, agenda);
         }
@@ -176,14 +184,14 @@ impl<'c> Solver<'c> {
             segments::check(candidate, agenda);
             reads::propagate(candidate, agenda)?;
             reads::extensionality(candidate, agenda)?;
-            if self.manner != Manner::Abstract {
+            if !matches!(self.manner, Manner::Abstract | Manner::Formal) {
                 unfolding::check(candidate, &spellings, &self.rewritten, agenda)?;
             }
             if let Some(instantiator) = &mut self.instantiator {
                 instantiator.check(&spellings, agenda, self.manner != Manner::Strict)?;
             }
             let before = agenda.admitted.len();
-            products::check(candidate, agenda, (self.manner != Manner::Equational).then_some(self.product_turns))?;
+            products::check(candidate, agenda, (!self.manner.is_equational()).then_some(self.product_turns))?;
             self.product_turns += u32::from(agenda.admitted.len() > before);
             // Splitting need not end, so it must not keep the limit down for ever.
             let is_stalled = (before <= 1 && self.branches > PATIENCE * (1 + agenda.limit as usize)) || self.rounds > 8;

@@ -155,7 +155,11 @@ impl Linker<'_> {
         match &access.source {
             Source::Precondition => {}
             Source::Inferred(_, theorem) => self.apply(theorem, Self::repeat).and_then(|part| self.same(part))?,
-            Source::Viewed(view) => self.viewed(pre, view)?,
+            Source::Viewed(_, views) if let [only] = &views[..] => self.viewed(pre, only)?,
+            Source::Viewed(_, views) => {
+                let cases: Vec<(&[Var], &Term)> = views.iter().map(|view| ([].as_slice(), &view.case)).collect();
+                self.either(pre, &cases, &mut |linker, place, case| linker.viewed(case, &views[place]))?
+            }
         }
         self.enter(start, &access.names)?;
         self.walk(&access.route, go)

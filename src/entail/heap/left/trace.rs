@@ -215,7 +215,7 @@ pub enum How {
         parts: Range<usize>,
         open: bool,
     },
-    Lemma(Applied),
+    Lemma(Box<Applied>),
     /// It is a conjunction, and each of its `parts` holds of the left atoms at these places, and perhaps the slack.
     Within {
         formula: Term,

@@ -171,7 +171,7 @@ impl Matcher<'_> {
         vars.retain(|var| self.is_unknown(var));
         let (rule, before) = (Rule::of_law(self.prover, theorem, vars), want.part.atoms.len());
         let applied = self.want_premise(want, rule, None)?;
-        want.record(atom.id, How::Lemma(applied));
+        want.record(atom.id, How::Lemma(Box::new(applied)));
         Some(want.part.atoms.split_off(before))
     }
 

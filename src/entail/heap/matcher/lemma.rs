@@ -143,7 +143,7 @@ impl Matcher<'_> {
         let premise = instance.premise.shown();
         let mut applied = self.want_premise(want, instance, anchor)?;
         want.steps.push(self.justify(rule, &mut applied, atom.term.clone(), premise)?);
-        want.record(atom.id, How::Lemma(applied));
+        want.record(atom.id, How::Lemma(Box::new(applied)));
         Some(())
     }
 

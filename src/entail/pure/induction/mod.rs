@@ -187,8 +187,11 @@ impl<'c> Prover<'c> {
     /// The solver with so many steps for equations alone, if those may be enough, and then so many for all its rules.
     fn within(&self, formulas: Formulas, [algebra, all]: [u64; 2], budget: &Budget) -> Option<Refutation> {
         let is_algebraic = focus::is_algebraic(self.context, &formulas);
-        let found =
-            is_algebraic.then(|| self.solve_in(Manner::Equational, formulas.clone(), &budget.slice(algebra))).flatten();
+        let manners =
+            [(Manner::Formal, algebra / 4), (Manner::Equational, algebra)].into_iter().filter(|_| is_algebraic);
+        let found = manners
+            .skip(usize::from(self.found.is_empty()))
+            .find_map(|(manner, steps)| self.solve_in(manner, formulas.clone(), &budget.slice(steps)));
         found.or_else(|| self.solve(formulas, &budget.slice(all)))
     }
 
@@ -208,7 +211,7 @@ impl<'c> Prover<'c> {
         let lemmas: Vec<_> = self
             .lemmas
             .iter()
-            .map(|it| if manner != Manner::Equational || is_equation(it) { it.clone() } else { silent() })
+            .map(|it| if !manner.is_equational() || is_equation(it) { it.clone() } else { silent() })
             .collect();
         let mut solver = Solver::new(problem, simplifier, Some(&lemmas)).ok()?;
         solver.manner = manner;

@@ -25,7 +25,7 @@ use super::replay::Reason;
 use super::rules::words::Spellings;
 use crate::budget::Exhausted;
 use crate::kernel::pure::Law;
-use crate::logic::{Lemma, Name, Term};
+use crate::logic::{Lemma, Name, Op, Term};
 
 pub use self::scheme::{is_arithmetic, is_nonlinear};
 
@@ -77,9 +77,17 @@ impl Instantiator {
             matches.extend(witnesses::suggested(&matcher, &start, agenda));
             offer(&matcher, matches, Origin::Fact(lit), None, agenda)?;
         }
+        let knows_elements =
+            candidate.universals.iter().any(|(_, fact, _)| fact.any(&|term| term.args_of(&Op::Index).is_some()));
         for (place, Awake { name, scheme, reason }) in self.library.awake.iter().enumerate() {
             let matcher = Matcher { valuation, spellings, scheme, is_loose: false };
-            let matches = matcher.all(&Match::new(scheme, 0), agenda)?;
+            // A fold is worth bringing in for what is known of its terms.
+            let is_idle = !knows_elements
+                && scheme.body.any(&|term| {
+                    term.as_app()
+                        .is_some_and(|(op, _)| matches!(op, Op::Fold(_)) && candidate.applications(op).is_empty())
+                });
+            let matches = matcher.all(&Match::new(scheme, if is_idle { 8 } else { 0 }), agenda)?;
             offer(&matcher, matches, Origin::Lemma(name, place), Some(reason), agenda)?;
         }
         Ok(())

@@ -88,7 +88,7 @@ impl Scheme {
         let has_fold = |term: &Term| term.any(&|part| part.as_fold().is_some());
         for (pattern, cost) in &mut ranked {
             *cost += if has_whole && is_nonlinear(pattern) { 4 } else { 0 };
-            *cost += if has_fold(formula) && !has_fold(pattern) { 8 } else { 0 };
+            *cost += if has_fold(formula) && !has_fold(pattern) { 2 } else { 0 };
         }
         scheme.choose(&ranked);
         // A quantified premise costs a new variable and the instances at it.

@@ -6,12 +6,13 @@ use crate::entail::pure::ground::Node;
 use crate::entail::pure::inference::{Agenda, Inference};
 use crate::kernel::pure::Law;
 use crate::kernel::pure::build::{collected, slice};
-use crate::logic::{Kind, Op, Poly, Term, Var};
+use crate::logic::{Collection, Kind, Op, Poly, Sort, Term, Var};
 
 /// The most ends of ranges that are paired.
 const MOST_ENDS: usize = 3;
 
 pub fn check(candidate: &Candidate, agenda: &mut Agenda) {
+    counted(candidate, agenda);
     let whole = |node: &Node| {
         let (bag, all) = (candidate.term(*node), candidate.term(candidate.args(*node)[0]));
         (bag.sort().is_bag() && all.as_var().is_some()).then_some((*node, all))
@@ -33,7 +34,33 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda) {
     }
 }
 
-/// The ranges that the facts about both sequences at one index may leave out.
+/// A fact that equates something of each value in two sequences may say that they hold the same values.
+fn counted(candidate: &Candidate, agenda: &mut Agenda) {
+    for (lit, fact, _) in candidate.universals.iter().filter(|(.., generation)| *generation == 0) {
+        let Kind::Quant(_, vars, body) = fact.kind() else { continue };
+        let (Some([left, right]), [var]) = (body.args_of(&Op::Eq), &vars[..]) else { continue };
+        let subject = |call: &'_ Term| match call.as_app()? {
+            (Op::Fun(_), args @ [_, _]) if args.contains(&var.term()) => {
+                args.iter().find(|arg| arg.as_var().is_some() && arg.sort().element() == Some(&var.sort)).cloned()
+            }
+            _ => None,
+        };
+        let (Some(ours), Some(theirs)) = (subject(left), subject(right)) else { continue };
+        if agenda.allows(2) && !ranges(candidate, [&ours, &theirs]).is_empty() {
+            agenda.offer(2, ("counted", fact), || {
+                let sort = Sort::Collection(Collection::Bag, var.sort.clone().into());
+                let law = Law::same_members(
+                    &collected(&ours, &sort),
+                    &collected(&theirs, &sort),
+                    &candidate.context.fresh(&var.sort),
+                );
+                Inference { about: None, premise: Some(*lit), ..Inference::lawful(0, law) }
+            });
+        }
+    }
+}
+
+/// The ranges that the facts about both sequences, at one index or in one slice, may leave out.
 fn ranges(candidate: &Candidate, both: [&Term; 2]) -> Vec<[Term; 2]> {
     let mut ends: Vec<Term> = Vec::new();
     for (_, fact, _) in candidate.universals.iter().filter(|(.., generation)| *generation == 0) {
@@ -43,6 +70,23 @@ fn ranges(candidate: &Candidate, both: [&Term; 2]) -> Vec<[Term; 2]> {
         };
         if vars.len() == 1 && candidate.budget.spend(3 * body.size() as u64).is_ok() && both.iter().all(reads) {
             body.visit(&mut |atom| ends.extend(border(atom, &vars[0]).filter(|end| !ends.contains(end))));
+        }
+    }
+    let slices = |all: &Term| {
+        candidate
+            .applications(&Op::Slice)
+            .iter()
+            .copied()
+            .filter(|it| candidate.term(candidate.args(*it)[0]) == all)
+            .collect::<Vec<_>>()
+    };
+    let theirs = slices(both[1]);
+    for same in slices(both[0])
+        .into_iter()
+        .filter(|it| theirs.iter().any(|other| candidate.root(*it) == candidate.root(*other)))
+    {
+        for end in candidate.term(same).children().skip(1).filter(|_| candidate.generation(&[same]) == 0) {
+            ends.extend((!ends.contains(end)).then(|| end.clone()));
         }
     }
     let (zero, length) = (Term::int(0), both[0].length());

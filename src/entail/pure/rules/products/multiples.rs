@@ -16,7 +16,7 @@ use crate::kernel::pure::build::{minus, product, times};
 use crate::logic::{Int, Op, Poly, Term};
 
 /// The most steps that one division takes.
-const MOST_STEPS: u64 = 6_000;
+const MOST_STEPS: u64 = 12_000;
 
 /// The quotient by one monomial of coefficient 1 or -1, if that divides every monomial.
 pub fn exactly(poly: &Poly, divisor: &Poly) -> Option<Term> {
