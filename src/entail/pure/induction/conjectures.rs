@@ -8,7 +8,7 @@ use crate::entail::pure::problem::Problem;
 use crate::kernel::pure::build::{
     append, between, choice, clipped, in_range, index, least, minus, non_negative, plus, times, unit, update,
 };
-use crate::logic::{Function, Op, Sort, Term, Var};
+use crate::logic::{Function, Kind, Op, Sort, Term, Var};
 
 const MOST_FUNCTIONS: usize = 8;
 const MOST_PARAMETERS: usize = 5;
@@ -44,6 +44,7 @@ pub fn about<'c>(context: &'c Context<'c>, function: &Function, problem: &Proble
     guesser.is_modular =
         problem.terms().any(|it| it.any(&|call| context.is_recursive_call(call) && call.any(&is_remainder)));
     guesser.bounds();
+    (0..function.params.len()).for_each(|place| guesser.successor(place));
     guesser.algebra();
     let ranges = guesser.ranges();
     for (place, param) in function.params.iter().enumerate() {
@@ -159,6 +160,17 @@ impl<'a> Guesser<'a> {
                 let options: Vec<Term> = exact.map(|length| call.length().equals(&length)).collect();
                 self.tester.first(&always, options.into_iter().chain([call.length().at_most(&total)]));
             }
+            // It may be the length in another notation.
+            Sort::Data(_)
+                if let [all] = &self.params.clone()[..]
+                    && !lengths.is_empty() =>
+            {
+                let other = self.extra("Y", all.sort()).term();
+                let (same, as_long) = (call.equals(&self.at(&[(0, &other)])), all.length().equals(&other.length()));
+                if self.tester.first(&as_long, [same.clone()]).is_some() {
+                    self.tester.first(&same, [as_long]);
+                }
+            }
             _ => {}
         }
     }
@@ -176,6 +188,24 @@ impl<'a> Guesser<'a> {
         self.law(&always, &call, vec![self.at(&[(0, y), (1, x)])]);
     }
 
+    /// How the result follows a constructor with one field, as in a count, at a parameter that is not taken apart.
+    fn successor(&mut self, place: usize) {
+        let (param, call) = (self.params[place].clone(), self.call.clone());
+        let is_subject = self.body_has(|term| matches!(term.kind(), Kind::Match(subject, _) if *subject == param));
+        for next in self.successors(&param).into_iter().filter(|_| !is_subject) {
+            let others = self.places(call.sort()).into_iter().flat_map(|other| self.joined(&self.params[other], &call));
+            let results = self.successors(&call).into_iter().chain(others).collect();
+            self.law(&Term::bool(true), &self.at(&[(place, &next)]), results);
+        }
+    }
+
+    /// The values that a constructor makes of `value` alone.
+    fn successors(&self, value: &Term) -> Vec<Term> {
+        let constructors = self.context.theory.constructors(value.sort()).into_iter();
+        let unary = constructors.filter(|(_, fields)| fields.iter().eq([value.sort()]));
+        unary.map(|(constructor, _)| constructor.apply(vec![value.clone()], value.sort().clone())).collect()
+    }
+
     /// A parameter may only gather the result.
     fn accumulation(&mut self, place: usize) {
         let param = self.params[place].clone();
@@ -187,7 +217,10 @@ impl<'a> Guesser<'a> {
         let from = |start: &Term| self.at(&[(place, start)]);
         let results = match (param.sort(), self.context.default_value(param.sort())) {
             (Sort::Int, _) => vec![plus(&from(&Term::int(0)), &param), times(&from(&Term::int(1)), &param)],
-            (_, Some(nothing)) => self.combined(&from(&nothing), &param),
+            (_, Some(nothing)) => {
+                let units = self.successors(&nothing).into_iter().chain([nothing]);
+                units.rev().flat_map(|unit| self.combined(&from(&unit), &param)).collect()
+            }
             _ => vec![],
         };
         self.law(&Term::bool(true), &self.call.clone(), results);
@@ -224,7 +257,7 @@ impl<'a> Guesser<'a> {
         let mut results = self.combined(&call, &second);
         // A parameter may carry the result for one into the other.
         for carrier in self.places(&self.function.result).into_iter().filter(|carrier| *carrier != place) {
-            results.extend([self.at(&[(place, &other), (carrier, &call)]), self.at(&[(carrier, &second)])]);
+            results.extend([self.at(&[(carrier, &second)]), self.at(&[(place, &other), (carrier, &call)])]);
         }
         // Digits weigh according to their places.
         if self.function.result == Sort::Int && param.sort().element().is_some() {

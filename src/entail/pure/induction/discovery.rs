@@ -45,14 +45,15 @@ impl Prover<'_> {
         self.establish_all(apart::generalisations(context, problem, &part(20)), &part(8));
         let fitted = fitting::relations(context, problem, &unknown, &part(12));
         let allowance = part(4);
-        // Laws of numbers are few, and their proofs are long.
-        let is_numeric = |it: &mut Conjecture| {
-            it.conclusion.free_vars().iter().all(|var| var.sort == Sort::Int)
-                && it.conclusion.args_of(&Op::Eq).is_some()
-        };
-        let laws: Vec<Conjecture> = self.doubtful.extract_if(.., is_numeric).chain(fitted).collect();
+        // The equations that are left are few, and their proofs may be long.
+        let is_equation = |it: &mut Conjecture| it.conclusion.args_of(&Op::Eq).is_some();
+        let laws: Vec<Conjecture> = fitted.into_iter().chain(self.doubtful.extract_if(.., is_equation)).collect();
         self.in_earnest = true;
-        laws.iter().for_each(|law| _ = self.establish(law, 0, &allowance.slice(3 * CASE[1])));
+        for law in laws {
+            if !self.establish(&law, 0, &allowance.slice(3 * CASE[1])) {
+                self.doubtful.push(law);
+            }
+        }
         if let Some(found) = self.again(problem, 0, 1, &part(if unknown.is_empty() { 1 } else { 2 })) {
             return Some(found);
         }
@@ -69,7 +70,7 @@ impl Prover<'_> {
             self.establish_all(guesses, &steps);
             if self.found.len() > known {
                 let doubtful = std::mem::take(&mut self.doubtful);
-                self.establish_all(doubtful, &steps);
+                self.establish_all(doubtful, &allowance.slice(allowance.left() / 3));
                 if let Some(found) = self.again(problem, known, 0, &allowance.slice(8 * CASE[0])) {
                     return Some(found);
                 }
@@ -95,9 +96,13 @@ impl Prover<'_> {
     }
 
     /// Keeps the guesses that one induction proves, and sets the others aside.
-    fn establish_all(&mut self, guesses: Vec<Conjecture>, budget: &Budget) {
+    fn establish_all(&mut self, mut guesses: Vec<Conjecture>, budget: &Budget) {
+        guesses.sort_by_cached_key(Conjecture::height);
         for conjecture in guesses {
-            if !budget.is_spent() && !self.establish(&conjecture, 0, &budget.slice(3 * CASE[0])) {
+            let is_variant = |other: &Conjecture| other.is_like(&conjecture);
+            if !self.doubtful.iter().any(is_variant)
+                && (budget.is_spent() || !self.establish(&conjecture, 0, &budget.slice(3 * CASE[0])))
+            {
                 self.doubtful.push(conjecture);
             }
         }
@@ -133,7 +138,9 @@ impl Prover<'_> {
         }
         let formulas = vec![(premise.clone(), 0), (conclusion.negated(), GOAL)];
         let Ok((claim, _)) = Problem::new(self.context, formulas.clone(), budget) else { return false };
-        if self.solve(formulas.clone(), &budget.slice(CASE[0] / 8)).is_some() {
+        let easily = self.solve(formulas.clone(), &budget.slice(CASE[0] / 8));
+        // Regrouping is kept however easy it is, since it brings in the terms that a hypothesis must match.
+        if easily.is_some() && !is_regrouping(conclusion) {
             self.established.insert(key);
             return true;
         }
@@ -145,7 +152,7 @@ impl Prover<'_> {
                 .then_some(())?;
             Some(inlined.lift(self.run(&inlined, simplifier, Manner::Usual, DEEP)?))
         };
-        let found = inlined().or_else(|| Some(claim.lift(self.induct(&claim, nested, budget)?)));
+        let found = easily.or_else(inlined).or_else(|| Some(claim.lift(self.induct(&claim, nested, budget)?)));
         if crate::entail::pure::tracing() {
             eprintln!("    guess {premise} ==> {conclusion}: {} left {}", found.is_some(), budget.left());
         } // TRACE
@@ -162,4 +169,12 @@ impl Prover<'_> {
         self.found.push(evidence.headed(self.context, "first prove {}", vec![premise.implies(conclusion)]));
         true
     }
+}
+
+/// Whether a formula is `f(f(x, y), z) = f(x, f(y, z))`.
+fn is_regrouping(formula: &Term) -> bool {
+    let Some([left, right]) = formula.args_of(&Op::Eq) else { return false };
+    let Some((op, [inner, z])) = left.as_app() else { return false };
+    let apply = |a: &Term, b: &Term| Term::apply(op.clone(), vec![a.clone(), b.clone()], left.sort().clone());
+    matches!(inner.args_of(op), Some([x, y]) if *right == apply(x, &apply(y, z)))
 }

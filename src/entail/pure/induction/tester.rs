@@ -4,12 +4,15 @@ use crate::budget::Budget;
 use crate::entail::pure::context::Context;
 use crate::entail::pure::samples::{Samples, made_up};
 use crate::entail::pure::simplify::Simplifier;
-use crate::logic::{Sort, Subst, Term, Var};
+use crate::logic::{Op, Sort, Subst, Term, Var};
 
 /// Tests that a conjecture must pass, the most values drawn to meet its premise, and the steps that a test may take.
 const TESTS: usize = 32;
 const DRAWS: usize = 150;
 const TEST_STEPS: u64 = 20_000;
+
+/// The most tests that may run out of steps.
+const MOST_COSTLY: usize = 2;
 
 #[derive(Clone)]
 pub struct Conjecture {
@@ -17,6 +20,25 @@ pub struct Conjecture {
     pub conclusion: Term,
     /// Values of one variable that give instances worth having by themselves.
     pub special: Vec<(Var, Term)>,
+}
+
+impl Conjecture {
+    /// The place of the last function that it speaks of. Laws of the earlier ones help to prove it.
+    pub fn height(&self) -> usize {
+        let mut height = 0;
+        self.conclusion.visit(&mut |term| {
+            if let Some((Op::Fun(symbol), _)) = term.as_app() {
+                height = height.max(symbol.id);
+            }
+        });
+        height
+    }
+
+    /// Whether `other` is an instance of this one.
+    pub fn is_like(&self, other: &Conjecture) -> bool {
+        let [ours, theirs] = [self, other].map(|it| it.premise.implies(&it.conclusion));
+        Subst::default().match_term(&ours.free_vars(), &ours, &theirs)
+    }
 }
 
 pub struct Tester<'a> {
@@ -84,7 +106,9 @@ impl<'a> Tester<'a> {
                 let larger = [None, Some([-3, -1, 1, 3]), None, Some([2, 4, 5, 6])][kind]
                     .filter(|_| var.sort == Sort::Int)
                     .map(number);
-                let Some(value) = larger.or_else(|| samples.value(&var.sort, 3)) else { return false };
+                let is_ample = kind % 2 == 1 && matches!(var.sort, Sort::Data(_));
+                let other = || if is_ample { samples.ample(&var.sort, 2) } else { samples.value(&var.sort, 3) };
+                let Some(value) = larger.or_else(other) else { return false };
                 values.match_sort(&var.sort, value.sort());
                 values.insert(var.name.clone(), value);
             }
@@ -95,6 +119,7 @@ impl<'a> Tester<'a> {
             match evaluator.instance(conclusion, &values).and_then(|rest| made_up(&mut evaluator, rest)) {
                 Ok(truth) if truth.is_true() => passed += 1,
                 Ok(truth) if !truth.is_false() => unsettled += 1,
+                Err(_) if !self.budget.is_spent() && unsettled < MOST_COSTLY => unsettled += 1,
                 _ => return false,
             }
             if passed + unsettled == TESTS {
