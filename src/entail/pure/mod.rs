@@ -155,9 +155,6 @@ fn search(theory: &Theory, given: &[Term], goal: &Term, effort: Effort, budget: 
         let is_universal = matches!(part.kind(), Kind::Quant(Quantifier::Forall, ..));
         let (claim, witness) = is_universal.then(|| goal::opened(context, part, &mut taken.clone())).flatten().unzip();
         let claim = claim.unwrap_or_else(|| part.clone());
-        if crate::entail::pure::tracing() {
-            eprintln!("PART {claim} {effort:?} {}", budget.left());
-        } // TRACE
         let (problem, simplifier) = prepare(&facts, part, &claim)?;
         let found = strategy.refute(&problem, simplifier, 0).map_err(|guess| stuck(part, &problem, guess))?;
         let Refutation { mut evidence, trace } = problem.lift(found);
@@ -184,8 +181,3 @@ fn against(facts: &[Term], goal: &Term) -> Formulas {
     let numbered = facts.iter().enumerate().map(|(place, fact)| (fact.clone(), evidence::fact(place)));
     numbered.chain([(goal.negated(), evidence::GOAL)]).collect()
 }
-
-pub fn tracing() -> bool {
-    static ON: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| std::env::var("T").is_ok());
-    *ON
-} // TRACE

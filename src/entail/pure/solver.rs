@@ -117,17 +117,6 @@ impl<'c> Solver<'c> {
             for (generation, mut inference) in std::mem::take(&mut self.agenda.admitted) {
                 let support =
                     inference.source.take().map_or(0, |(source, subjects)| self.evidence.cite(source, subjects));
-                if crate::entail::pure::tracing() && std::env::var("TT").is_ok() {
-                    eprintln!(
-                        "      g{generation} {}",
-                        match &inference.conclusion {
-                            super::inference::Conclusion::Holds(t) => format!("{t}"),
-                            super::inference::Conclusion::Equals(n, t) =>
-                                format!("{} := {t}", self.encoding.nodes[*n as usize].term),
-                            other => format!("{other:?}"),
-                        }
-                    );
-                } // TRACE
                 self.encoding.generation = generation;
                 self.encoding.infer(inference, support)?;
                 self.recall_calls()?;

@@ -108,13 +108,6 @@ impl Strategy<'_> {
                     Err(Exhausted) => was_cut_short = true,
                 }
             }
-            if crate::entail::pure::tracing() {
-                eprintln!(
-                    "stage {limit} {steps} left {} cut {was_cut_short} fit {:?}",
-                    budget.left(),
-                    best.as_ref().map(|it| it.fit)
-                );
-            } // TRACE
             for method in methods {
                 let found = match *method {
                     _ if is_exact(&best) => None,
@@ -154,14 +147,6 @@ impl Strategy<'_> {
                     }
                     _ => None,
                 };
-                if crate::entail::pure::tracing() {
-                    eprintln!(
-                        "  method {:?} left {} {}",
-                        std::mem::discriminant(method),
-                        budget.left(),
-                        found.is_some()
-                    );
-                } // TRACE
                 if let Some(found) = found {
                     return Ok(found);
                 }

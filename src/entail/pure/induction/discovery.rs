@@ -153,9 +153,6 @@ impl Prover<'_> {
             Some(inlined.lift(self.run(&inlined, simplifier, Manner::Usual, DEEP)?))
         };
         let found = easily.or_else(inlined).or_else(|| Some(claim.lift(self.induct(&claim, nested, budget)?)));
-        if crate::entail::pure::tracing() {
-            eprintln!("    guess {premise} ==> {conclusion}: {} left {}", found.is_some(), budget.left());
-        } // TRACE
         let Some(Refutation { evidence, trace }) = found else { return false };
         self.established.insert(key);
         for special in [None].into_iter().chain(special.iter().cloned().map(Some)) {
