@@ -18,14 +18,18 @@ pub enum Remedy {
     Lemma(Sequent),
 }
 
-/// The variables on which a recursive function or predicate of `claim` is applied, sequences and trees first.
+/// The variables on which a recursive function or predicate of `claim` is applied, or that it multiplies,
+/// sequences and trees first.
 fn inductive(claim: &Sequent, checker: &Checker<'_>) -> Vec<Var> {
     let (free, mut found) = (claim.free_vars(), Vec::new());
     for side in [&claim.right, &claim.left] {
         side.visit(&mut |part| {
-            if part
-                .as_app()
-                .is_some_and(|(op, _)| matches!(op, Op::Fun(_) | Op::Pred { .. }) && checker.theory.is_recursive(op))
+            let is_product =
+                part.args_of(&Op::Mul).is_some_and(|factors| factors.iter().all(|it| it.as_int().is_none()));
+            if is_product
+                || part.as_app().is_some_and(|(op, _)| {
+                    matches!(op, Op::Fun(_) | Op::Pred { .. }) && checker.theory.is_recursive(op)
+                })
             {
                 let new = part.free_vars().into_iter().filter(|var| free.contains(var) && var.sort != Sort::Bool);
                 found.extend(new.filter(|var| !found.contains(var)).collect::<Vec<_>>());

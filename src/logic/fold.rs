@@ -1,31 +1,6 @@
 //! Sums, products, maxima, minima and `**` over a range of integers.
 
-use super::{Op, Subst, Symbol, Term, Var};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Folding {
-    Sum,
-    Product,
-    /// Of no terms it is one unknown value, and `Min` of none is another.
-    Max,
-    Min,
-    Sep,
-}
-
-/// The operator that folds `term` over each index from its first argument up to, but not including, its second, at
-/// which `filter` holds. Its other arguments are the values of its parameters.
-///
-/// It has no free variable, so it binds nothing in its arguments, and equal arguments give equal results.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Fold {
-    pub kind: Folding,
-    /// The index, and then the parameters.
-    pub vars: Vec<Var>,
-    pub filter: Term,
-    pub term: Term,
-    /// What the index was called. Its id is 0, so it tells no two operators apart.
-    pub label: Symbol,
-}
+use super::{Fold, Folding, Op, Subst, Symbol, Term, Var};
 
 /// An application of a [`Fold`].
 #[derive(Clone, Copy)]

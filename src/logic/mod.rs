@@ -18,7 +18,7 @@ mod term;
 mod var;
 
 pub use definitions::{Datatype, Definitions, Function, POWER, Predicate, Variant};
-pub use fold::{Fold, Folding, Ranged};
+pub use fold::Ranged;
 pub use name::{Name, Symbol};
 pub use num_bigint::BigInt as Int;
 pub use poly::Poly;
@@ -27,5 +27,5 @@ pub use sort::{Collection, Sort};
 pub use sorting::IllSorted;
 pub use subst::Subst;
 pub use supply::Supply;
-pub use term::{Arm, Constructor, Kind, Op, Quantifier, Term};
+pub use term::{Arm, Constructor, Fold, Folding, Kind, Op, Quantifier, Term};
 pub use var::Var;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::{Fold, Int, Name, Sort, Symbol, Var};
+use super::{Int, Name, Sort, Symbol, Var};
 
 /// A well-sorted term. Equality is by structure, bound names included; see [`Term::alpha_eq`].
 #[derive(Clone)]
@@ -109,6 +109,31 @@ pub enum Op {
     /// Any number of arguments.
     Sep,
     Wand,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Folding {
+    Sum,
+    Product,
+    /// Of no terms it is one unknown value, and `Min` of none is another.
+    Max,
+    Min,
+    Sep,
+}
+
+/// The operator that folds `term` over each index from its first argument up to, but not including, its second, at
+/// which `filter` holds. Its other arguments are the values of its parameters.
+///
+/// It has no free variable, so it binds nothing in its arguments, and equal arguments give equal results.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Fold {
+    pub kind: Folding,
+    /// The index, and then the parameters.
+    pub vars: Vec<Var>,
+    pub filter: Term,
+    pub term: Term,
+    /// What the index was called. Its id is 0, so it tells no two operators apart.
+    pub label: Symbol,
 }
 
 /// What a value of a sequence or datatype sort is built by.

@@ -61,10 +61,9 @@ fn a_later_attempt_replaces_an_unfinished_one_with_the_same_statement() {
     incomplete("lemma l : a > 0 |- a >= 0 ¦ abort ¦ lemma l : a > 1 |- a >= 0 ¦ qed");
 }
 
-const LEAP: &str =
-    "spec s(n) a, b : [n >= 0 && a = fib(n) && b = fib(n + 1), a = fib(2 * n + 1)] ¦ assign a := a * a + b * b";
-const FIB: &str = "fun fib(n) := if n <= 1 then n else fib(n - 1) + fib(n - 2)";
-const ADD: &str = "lemma add : m >= 0 && n >= 0 |- fib(m + n + 1) = fib(m) * fib(n) + fib(m + 1) * fib(n + 1)";
+const LEAP: &str = "spec s(n) a : [n >= 0 && a = go(n, 0, 1), a = fib(n)] ¦ skip";
+const FIB: &str = "fun fib(n) := if n <= 1 then n else fib(n - 1) + fib(n - 2) ¦ fun go(n, a, b) := if n <= 0 then a else go(n - 1, b, a + b)";
+const ADD: &str = "lemma add : m >= 0 && k >= 0 |- go(m, fib(k), fib(k + 1)) = fib(m + k)";
 
 #[test]
 fn a_condition_that_a_lemma_settles_is_no_longer_listed() {

@@ -150,7 +150,7 @@ fn other_notations_get_the_spelling_here() {
         ("hoare if x > 0 -> x := p [] x <= 0 -> skip fi", "`|` between guards"),
         ("hoare |[ var t; t := 1 ]|", "var x in S end"),
         ("pre list p A0", "list(p, A0)"),
-        ("assign x := x ** 2", "x * x"),
+        ("assign x := x ** 2", "x ^ 2"),
         ("pre length(A) > 0", "len(A)"),
     ] {
         unreadable(&format!("spec s(p) x : [x >= 0, true] ¦ {command}"), spelling);

@@ -2,8 +2,6 @@
 
 use crate::support::{HARD, WEAK_FIBONACCI, after, reversal, typed};
 
-const FIB: &str = "fun fib(n) := if n <= 1 then n else fib(n - 1) + fib(n - 2)";
-
 #[test]
 fn the_first_hint_is_a_nudge_and_the_second_can_be_pasted() {
     for steps in [1, 4, 6] {
@@ -79,11 +77,9 @@ fn no_hint_sets_aside_the_heap_that_the_answer_is_in() {
 
 #[test]
 fn an_undecided_condition_gets_a_proof_step_or_a_lemma() {
-    let head = format!(
-        "{FIB} ¦ spec s(n) a, b : [n >= 0 && a = fib(n) && b = fib(n + 1), a = fib(2 * n + 1)] ¦ assign a := a * a + b * b"
-    );
+    let head = "spec s(n) r : [n >= 0, r = n * (n + 1) * (n + 2) mod 6] ¦ assign r := 0";
     let proof = after(&format!("{head} ¦ hint"), "hint").says("prove c1\ninduct n\ndone").text;
-    after(&head, &format!("{proof}qed")).exits(0);
+    after(head, &format!("{proof}qed")).exits(0);
 
     let head = format!("spec s(a, b, c) x : [true, {HARD}] ¦ assign x := 0");
     let lemma = after(&format!("{head} ¦ hint"), "hint").says("lemma for_c1 : ").text;

@@ -20,6 +20,7 @@ mod procedures;
 mod prompt;
 mod proofs;
 #[cfg(unix)]
+mod reach;
 mod recovery;
 mod refusals;
 mod revising;

@@ -70,8 +70,11 @@ fn a_model_gives_a_declared_function_its_values() {
 #[test]
 fn code_may_use_only_what_is_declared_executable() {
     let square = "spec s(n) x : [true, x = max(n, 0)] ¦ assign x := max(n, 0) ¦ qed";
-    typed(&square.replace(" ¦ ", "\n")).says("executable max").omits("totally correct");
+    typed(&square.replace(" ¦ ", "\n")).says("`executable` allows more").omits("totally correct");
     proved(&format!("executable max ¦ {square}"));
+    proved(
+        "datatype Bean := Black | White ¦ executable Black ¦ spec s b : [true, b != White] ¦ assign b := Black ¦ qed",
+    );
     typed("executable max, ++\n").says("code may now use `max`, `++`");
     unreadable("executable sorted", "cannot be computed");
     refuted("executable ^ ¦ spec s(n) x : [true, true] ¦ assign x := 2 ^ n");

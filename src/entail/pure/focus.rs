@@ -84,6 +84,10 @@ pub fn views(context: &Context, problem: &Problem, has_lemmas: bool) -> Vec<View
         views.extend(problem.terms().any(|it| context.has_recursion(it)).then(|| whole(Manner::Formal)));
         views.push(whole(Manner::Equational));
     }
+    let has_lemma =
+        |op: &Op| context.theory.lemmas().iter().any(|lemma| lemma.conclusion.any(&|term| term.args_of(op).is_some()));
+    let is_cited = |op: &&Op| context.definition(op) == Some(Definition::Quantified) && has_lemma(op);
+    views.extend(context.theory.reachable(problem.terms()).iter().any(is_cited).then(|| whole(Manner::Citing)));
     views.extend(problem.terms().any(|it| is_quantified(context, it)).then(|| whole(Manner::Strict)));
     let mut add = |formulas: &Formulas, knowing| {
         let has = |test: &dyn Fn(&Term) -> bool| formulas.iter().any(|(formula, _)| formula.any(&test));

@@ -17,7 +17,7 @@ use super::rules::{
 };
 use super::simplify::Simplifier;
 use crate::budget::Exhausted;
-use crate::logic::Lemma;
+use crate::logic::{Lemma, Op};
 
 /// After this many rounds spent on the candidate's own consistency, the other rules get a turn anyway.
 const PATIENCE: usize = 6;
@@ -40,6 +40,8 @@ pub enum Manner {
     Equational,
     /// Both of those.
     Formal,
+    /// Those that lemmas speak of are not unfolded.
+    Citing,
     /// A universal fact is used only at the terms that it speaks of.
     Strict,
 }
@@ -174,7 +176,10 @@ impl<'c> Solver<'c> {
             reads::propagate(candidate, agenda)?;
             reads::extensionality(candidate, agenda)?;
             if !matches!(self.manner, Manner::Abstract | Manner::Formal) {
-                unfolding::check(candidate, &spellings, &self.rewritten, agenda)?;
+                let cited = self.instantiator.as_ref().filter(|_| self.manner == Manner::Citing);
+                let is_left =
+                    |call: Node, op: &Op| self.rewritten.contains(&call) || cited.is_some_and(|it| it.has_lemma_on(op));
+                unfolding::check(candidate, &spellings, &is_left, agenda)?;
             }
             if let Some(instantiator) = &mut self.instantiator {
                 instantiator.check(&spellings, agenda, self.manner != Manner::Strict)?;

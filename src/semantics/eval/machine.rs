@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use rustc_hash::FxHashSet;
 
 use super::env::Env;
-use super::folds::Tally;
+use super::tally::Tally;
 use super::unknowns::{Binding, Content, Unknowns};
 use super::{Evaluator, Stuck};
 use crate::budget::Budget;

@@ -9,15 +9,16 @@ mod cells;
 mod claims;
 mod env;
 mod equations;
-mod folds;
 mod goal;
 mod guess;
 mod heap;
+mod iterated;
 mod machine;
 mod operators;
 mod sampler;
 mod search;
 mod stack;
+mod tally;
 #[cfg(test)]
 mod tests;
 mod unknowns;

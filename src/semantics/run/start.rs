@@ -85,8 +85,12 @@ fn search(
 
 /// A state of the precondition with about `size` nodes and elements, if one short search finds one.
 pub fn random_start(theory: &Definitions, contract: &Contract, seed: u64, size: usize) -> Option<State> {
-    let (given, evaluator) = (Store::new(), Evaluator::new(theory, &Budget::new(RANDOM_STEPS)));
-    evaluator.sample(&unsettled(contract, &given), &contract.pre, &given, Sampler::random(seed, size)).one()
+    let sample = |given: Store| {
+        let evaluator = Evaluator::new(theory, &Budget::new(RANDOM_STEPS));
+        evaluator.sample(&unsettled(contract, &given), &contract.pre, &given, Sampler::random(seed, size)).one()
+    };
+    sample(Store::new())
+        .or_else(|| sample(with_shapes(theory, contract, &Store::new()).filter(|filled| !filled.is_empty())?))
 }
 
 fn unsettled(contract: &Contract, given: &Store) -> Vec<Var> {

@@ -98,6 +98,9 @@ impl Vocabulary {
     pub fn read_executable(&self, word: &Word) -> Result<Op> {
         let named = |name: &str| match self.meaning(name) {
             Some(Meaning::Fun(symbol)) => Some(Op::Fun(symbol.clone())),
+            Some(Meaning::Ctor(datatype, place)) => {
+                Some(Op::Ctor(self.theory.datatypes[datatype.id].variants[*place].symbol.clone()))
+            }
             _ => None,
         };
         let op = named(&word.name).or_else(|| match &*word.name {

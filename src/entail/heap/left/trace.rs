@@ -199,7 +199,7 @@ pub enum Entry {
     /// A wanted existential fact, and the unknowns that stand for its witnesses.
     Opened(Term, Vec<Var>),
     /// These wanted atoms are the conclusion of a conjecture.
-    Inductive(Applied, Vec<usize>),
+    Inductive(Box<Applied>, Vec<usize>),
 }
 
 pub enum How {

@@ -77,7 +77,10 @@ impl Matcher<'_> {
                     let anchor = Some(places.remove(subject));
                     let (parts, _) = want.number(rule.premise.atoms[1..].to_vec());
                     parts.clone().zip(places).for_each(|(id, place)| want.record(id, How::Same(place)));
-                    want.log.push(Entry::Inductive(Applied { rule, conjecture: Some(conjecture), anchor, parts }, ids));
+                    want.log.push(Entry::Inductive(
+                        Box::new(Applied { rule, conjecture: Some(conjecture), anchor, parts }),
+                        ids,
+                    ));
                     return Some(want);
                 }
             }

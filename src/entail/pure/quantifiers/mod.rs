@@ -27,7 +27,7 @@ use crate::budget::Exhausted;
 use crate::kernel::pure::Law;
 use crate::logic::{Lemma, Name, Op, Term};
 
-pub use self::scheme::{is_arithmetic, is_nonlinear};
+pub use self::scheme::is_nonlinear;
 
 /// The most instances of one formula that one round adds.
 const MOST_PER_ROUND: usize = 24;
@@ -53,6 +53,10 @@ impl Instantiator {
     /// Wakes the lemmas that speak of what has been encoded since the last time.
     pub fn prepare(&mut self, encoding: &Encoding) -> Result<(), Exhausted> {
         self.library.wake(encoding)
+    }
+
+    pub fn has_lemma_on(&self, op: &Op) -> bool {
+        self.library.awake.iter().any(|lemma| lemma.scheme.body.any(&|term| term.args_of(op).is_some()))
     }
 
     /// Offers instances; if it `invents`, also at values that no term suggests.

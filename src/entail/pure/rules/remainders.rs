@@ -8,7 +8,7 @@ use crate::budget::Exhausted;
 use crate::entail::pure::candidate::Candidate;
 use crate::entail::pure::ground::Node;
 use crate::entail::pure::inference::{Agenda, Inference};
-use crate::entail::pure::quantifiers::is_arithmetic;
+
 use crate::entail::pure::replay::Reason;
 use crate::kernel::pure::Law;
 use crate::kernel::pure::build::{minus, plus, product, times};
@@ -92,7 +92,7 @@ fn congruences(candidate: &Candidate, agenda: &mut Agenda) {
     };
     let pairs = candidate.unequal.iter().filter_map(|(a, b)| remainder(*a).zip(remainder(*b)));
     let alike = pairs.filter(|((_, ours), (_, theirs))| {
-        ours[1] == theirs[1] && ours[1].as_int().is_none() && !is_arithmetic(&ours[1])
+        ours[1] == theirs[1] && Poly::of(&ours[1]).monomials().any(|(atoms, _)| *atoms == ours[1..])
     });
     for ((a, ours), (b, theirs)) in alike.take(MOST_PAIRS) {
         let (generation, modulus) = (candidate.generation(&[a, b]) + 2, &ours[1]);

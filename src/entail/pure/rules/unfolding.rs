@@ -1,8 +1,6 @@
 //! Calls that the simplifier left: each equals its definition's body. For a predicate that is all that is used
 //! here, and it is true of any fixed point.
 
-use rustc_hash::FxHashSet;
-
 use super::datatypes;
 use super::words::Spellings;
 use crate::budget::Exhausted;
@@ -16,15 +14,15 @@ use crate::kernel::pure::Law;
 use crate::kernel::pure::build::{append, empty, index, non_negative, slice, unit, with_args};
 use crate::logic::{Kind, Op, Poly, Sort, Subst, Term, Var};
 
-/// Unfolds the relevant calls, other than those already known to equal their `rewritten` form.
+/// Unfolds the relevant calls, other than those that are to be left.
 pub fn check(
     candidate: &Candidate,
     spellings: &Spellings,
-    rewritten: &FxHashSet<Node>,
+    is_left: &dyn Fn(Node, &Op) -> bool,
     agenda: &mut Agenda,
 ) -> Result<(), Exhausted> {
     let theory = candidate.context.theory;
-    for (call, op) in candidate.calls().filter(|(call, _)| !rewritten.contains(call)) {
+    for (call, op) in candidate.calls().filter(|(call, op)| !is_left(*call, op)) {
         let Some(definition) = candidate.context.definition(op) else { continue };
         let Some((params, body)) = theory.definition(op) else { continue };
         let subject = match body.kind() {

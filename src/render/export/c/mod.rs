@@ -1,5 +1,6 @@
 //! The derived programs as C11.
 
+mod definition;
 mod expression;
 mod function;
 mod library;
@@ -41,7 +42,7 @@ pub fn c(story: &Story) -> Result<String, Failure> {
     let (mut definitions, mut functions) = (Vec::new(), String::new());
     for (id, procedure) in procedures.iter().enumerate() {
         definitions.push(if is_left_out(id) { String::new() } else { function(unit, procedure) });
-        functions += &library.unwritten(unit);
+        functions += &definition::unwritten(unit);
         if let Some(obstacle) = library.obstacle() {
             let message = format!("`{}` cannot be written as C: {obstacle}", procedure.contract.symbol.name);
             return Err(Failure::unreadable(message)

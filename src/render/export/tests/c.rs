@@ -6,13 +6,13 @@ use num_traits::ToPrimitive;
 use rayon::prelude::*;
 
 use super::{assert_has, output, stories, story, story_of, tool, written};
-use crate::budget::Interrupt;
-use crate::logic::{Int, Sort, Term};
+use crate::budget::{Budget, Interrupt};
+use crate::logic::{Definitions, Int, Sort, Term};
 use crate::program::{self, Procedure};
 use crate::render::export::c::{procedure_names, type_of};
 use crate::render::export::{Story, c};
 use crate::semantics::run::{End, Options, Run, random_start, run, start};
-use crate::semantics::{State, Store, Value};
+use crate::semantics::{Evaluator, State, Store, Value};
 
 const FLAGS: &str =
     "-std=c11 -Wall -Wextra -Werror -pedantic -fsanitize=address,undefined -fno-sanitize-recover=all -o program";
@@ -97,14 +97,14 @@ impl Trial<'_> {
     }
 
     /// Compares those lines with the interpreter's end state. The two choose different addresses for new cells.
-    fn compare(&self, lines: &[Vec<Int>]) {
+    fn compare(&self, theory: &Definitions, lines: &[Vec<Int>]) {
         let [allocated, parameters, cells] = lines else { panic!("{lines:?}") };
         let (contract, after) = (&self.procedure.contract, &self.run.after);
         let about = format!("{} from {:?} gives {lines:?}, not {after:?}", contract.symbol.name, self.before);
         let records = self.run.trace.iter().filter_map(|traced| match &traced.command {
             program::Command::Cons { target, values } => Some((traced.state.store[target].as_int()?, values.len())),
             program::Command::Alloc { target, count } => {
-                let count = count.as_int().cloned().or_else(|| traced.state.store[count.as_var()?].as_int())?;
+                let count = Evaluator::new(theory, &Budget::new(10_000)).value(count, &traced.state.store)?.as_int()?;
                 Some((traced.state.store[target].as_int()?, count.to_usize()?))
             }
             _ => None,
@@ -160,7 +160,9 @@ fn compare_with_run(gcc: &Path, path: &Path, story: &Story) {
     let numbers = |line: &str| line.split_whitespace().map(|number| number.parse().unwrap()).collect();
     let lines: Vec<Vec<Int>> = printed(gcc, &source).lines().map(numbers).collect();
     assert_eq!(lines.len(), 3 * all.len(), "{path:?}");
-    all.iter().zip(lines.chunks(3)).for_each(|(trial, lines)| trial.compare(lines));
+    all.iter()
+        .zip(lines.chunks(3))
+        .for_each(|(trial, lines)| trial.compare(&story.session().vocabulary().theory, lines));
 }
 
 #[test]

@@ -60,7 +60,10 @@ fn sets_quantifiers_and_joined_specs_are_typeset() {
     let script = "check x \\in S \\cap T |- x ∈ S ∩ T || {x} ⊆ ∅ || (\\sum i : 0 <= i < x : 2 ^ i) = 0\n\
                   spec s x: nat, B: bag<int> : [x in B + B, (product i : 0 <= i < x : i) = 1]\nadmit\nqed";
     let document = latex(&story_of(script)).unwrap();
-    assert_has(&document, &[r"\cap", r"\subseteq", r"\emptyset", r"\{x\}", r"\sum", r"\prod", r"\uplus", r"\kw{keep}"]);
+    assert_has(
+        &document,
+        &[r"\cap", r"\subseteq", r"\emptyset", r"\{x \}", r"\sum", r"\prod", r"\uplus", r"\kw{keep}"],
+    );
     typeset(&document);
     let joined = latex(story("tests/export/functions.ref")).unwrap();
     assert_has(&joined, &[r"\section*{ping, pong}", r"\subsection*{pong}", r"\kw{executable}"]);
