@@ -1,6 +1,6 @@
 //! Kinds of claim that need a witness, a lemma or a choice to be found. Each comes with a slip that makes it false.
 
-use crate::support::{incomplete, proved, refuted, typed};
+use crate::support::{Folder, incomplete, proved, refuted, typed};
 
 const TREES: &str = "datatype Tree := Leaf | Node(Tree, int, Tree)
     fun height(T) := match T with | Leaf => 0 | Node(l, v, r) => 1 + max(height(l), height(r)) end
@@ -9,11 +9,16 @@ const TREES: &str = "datatype Tree := Leaf | Node(Tree, int, Tree)
 const FIB: &str = "fun fib(n) := if n <= 1 then n else fib(n - 1) + fib(n - 2)";
 const DOUBLING: &str = "fib(2 * n + 1) = fib(n) * fib(n) + fib(n + 1) * fib(n + 1)";
 
+#[track_caller]
+fn certified(script: &str) {
+    Folder::new().feed(&["check", "--certified", "-"], script.replace(" ¦ ", "\n")).exits(0);
+}
+
 /// Each claim is proved, and is refuted once the first text in it is replaced by the second.
 #[track_caller]
 fn settles(definitions: &str, claims: &[(&str, &str, &str)]) {
     for (claim, right, slip) in claims {
-        assert!(proved(&format!("{definitions}\ncheck {claim}")).is_certified(), "{claim}");
+        certified(&format!("{definitions}\ncheck {claim}"));
         refuted(&format!("{definitions}\ncheck {}", claim.replacen(right, slip, 1)));
     }
 }
@@ -109,7 +114,7 @@ fn a_false_dead_end_is_not_where_the_checker_is_stuck() {
 #[test]
 fn a_proof_that_is_read_ahead_is_not_needed_if_the_search_succeeds() {
     let start = format!("{FIB} ¦ spec s(n) : [n >= 0, {DOUBLING}] ¦ skip ¦ prove c1");
-    assert!(proved(&format!("{start} ¦ admit ¦ done ¦ qed")).is_certified());
+    certified(&format!("{start} ¦ admit ¦ done ¦ qed"));
     proved(&format!("{start} ¦ have n < 0 ¦ done ¦ qed"));
     incomplete("spec s(n) : [n >= 0, n * (n + 1) * (n + 2) mod 6 = 0] ¦ skip ¦ prove c1 ¦ admit ¦ done ¦ qed");
 }
