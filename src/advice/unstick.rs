@@ -99,10 +99,14 @@ fn lemma(stuck: &Sequent, checker: &Checker<'_>) -> Sequent {
 
 /// What to do about the first case of `argument`, of which the checker could not prove `stuck`.
 pub fn remedy(argument: &Argument, stuck: &Sequent, checker: &Checker<'_>) -> Option<Remedy> {
-    let (case, trying) = (argument.cases().next()?, checker.trying(TRIAL_STEPS));
+    let case = argument.cases().next()?;
     let alone = Argument::new(case.clone());
-    let settles = |step: &Move| alone.after(step, &trying).is_ok_and(|next| next.conclude(&trying).is_proved());
-    if let Some((text, _)) = moves(case, checker).into_iter().take(MOST_TRIED).find(|(_, step)| settles(step)) {
+    let settles = |(place, (_, step)): &(usize, (String, Move))| {
+        // The first is much the likeliest.
+        let trying = checker.trying(if *place == 0 { 3 * TRIAL_STEPS } else { TRIAL_STEPS });
+        alone.after(step, &trying).is_ok_and(|next| next.conclude(&trying).is_proved())
+    };
+    if let Some((_, (text, _))) = moves(case, checker).into_iter().take(MOST_TRIED).enumerate().find(settles) {
         return Some(Remedy::Step(text));
     }
     let is_true = refute(checker.theory, stuck, &checker.budget(GLANCE_STEPS)).is_none();

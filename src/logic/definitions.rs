@@ -78,7 +78,8 @@ impl Definitions {
     pub fn definition(&self, op: &Op) -> Option<(&[Var], &Term)> {
         match op {
             Op::Fun(symbol) => {
-                let function = self.function(symbol);
+                // A selector is a function with no place among these.
+                let function = self.functions.get(symbol.id)?;
                 Some((&function.params, function.body.as_ref()?))
             }
             Op::Pred { symbol, .. } => {

@@ -101,11 +101,10 @@ fn heaps_are_split_where_the_goal_needs_it() {
 
 #[test]
 fn a_false_dead_end_is_not_where_the_checker_is_stuck() {
-    let hard = "len(N) > 0 ==> n * n * n + d * d * d != c * c * c || n <= 0 || d <= 0 || c <= 0";
+    let hard = "len(R) > 0 && n > 0 && u > 0 ==> n * n * n + u * u * u != w * w * w";
     let claim = format!(
         "check array(c, N) ** array(d, B) && len(N) = d - c && c < d |- exists M R. array(c, M) ** array(d - 1, R) \
-         && len(M) = d - 1 - c && len(R) = len(B) + 1 && ({})",
-        hard.replace("len(N)", "len(R)")
+         && len(M) = d - 1 - c && len(R) = len(B) + 1 && ({hard})"
     );
     let shown = typed(&claim).exits(3).text;
     assert!(shown.split("stuck at").skip(1).all(|rest| rest.contains("n * n * n")), "{shown}");

@@ -6,9 +6,10 @@ use crate::budget::Budget;
 use crate::entail::pure::context::{Context, Definition};
 use crate::entail::pure::problem::Problem;
 use crate::kernel::pure::build::{
-    append, between, choice, clipped, in_range, index, least, minus, non_negative, plus, times, unit, update,
+    append, between, choice, clipped, collected, concatenation, in_range, index, least, minus, non_negative, plus,
+    times, unit, update,
 };
-use crate::logic::{Function, Kind, Op, Sort, Term, Var};
+use crate::logic::{Collection, Function, Kind, Op, Sort, Term, Var};
 
 const MOST_FUNCTIONS: usize = 8;
 const MOST_PARAMETERS: usize = 5;
@@ -43,6 +44,9 @@ pub fn about<'c>(context: &'c Context<'c>, function: &Function, problem: &Proble
     let is_remainder = |term: &Term| term.args_of(&Op::Mod).is_some();
     guesser.is_modular =
         problem.terms().any(|it| it.any(&|call| context.is_recursive_call(call) && call.any(&is_remainder)));
+    if problem.terms().any(|it| it.any(&|term| term.args_of(&Op::Collect).is_some())) {
+        guesser.contents();
+    }
     guesser.bounds();
     (0..function.params.len()).for_each(|place| guesser.successor(place));
     guesser.algebra();
@@ -173,6 +177,21 @@ impl<'a> Guesser<'a> {
             }
             _ => {}
         }
+    }
+
+    /// A sequence may hold just the values of the arguments.
+    fn contents(&mut self) {
+        let Some(element) = self.function.result.element() else { return };
+        let (value, sort) =
+            (self.extra("v", element).term(), Sort::Collection(Collection::Bag, element.clone().into()));
+        let copies = |all: &Term| Term::binary(Op::Copies, &value, &collected(all, &sort));
+        let sequences: Vec<Term> =
+            self.places(&self.function.result).into_iter().map(|it| self.params[it].clone()).collect();
+        let elements = self.places(element).into_iter().map(|it| unit(&self.params[it]));
+        let wholes = [sequences.iter().cloned().chain(elements).collect(), sequences];
+        let results =
+            wholes.iter().map(|pieces: &Vec<Term>| copies(&concatenation(pieces, &self.function.result))).collect();
+        self.law(&Term::bool(true), &copies(&self.call), results);
     }
 
     /// An operation may have a unit on its right, and may commute.

@@ -110,8 +110,28 @@ impl Matcher<'_> {
                 let has_fixed = parts.iter().any(|part| self.scheme.place(part).is_none());
                 if has_fixed { self.word(&parts, &[node], node, 0, state) } else { Ok(vec![]) }
             }
-            _ => self.among(pattern, &candidate.value(node), state),
+            _ => {
+                Ok([self.starting(pattern, node, &state), self.among(pattern, &candidate.value(node), state)?].concat())
+            }
         }
+    }
+
+    /// A number that the query writes out may be a function's first value, as at the start of an accumulator.
+    fn starting(&self, pattern: &Term, node: Node, state: &Match) -> Vec<Match> {
+        let places = pattern.children().filter(|arg| *arg.sort() == Sort::Int).filter_map(|arg| self.scheme.place(arg));
+        let places = places.filter(|place| state.bindings[*place].is_none() && self.is_written(pattern, node));
+        let start = |place| {
+            [0, 1].map(|first| state.with(place, Term::int(first), Some(Value::Number(first.into()))).dearer(2))
+        };
+        places.take(1).flat_map(start).collect()
+    }
+
+    /// Whether a call of a recursive function meets a number that the query writes out.
+    fn is_written(&self, pattern: &Term, node: Node) -> bool {
+        let candidate = self.spellings.candidate;
+        candidate.term(node).as_int().is_some()
+            && candidate.generation(&[node]) == 0
+            && candidate.context.is_recursive_call(pattern)
     }
 
     /// Matches an application against those that have a value.
@@ -129,6 +149,9 @@ impl Matcher<'_> {
     fn compare(&self, pattern: &Term, node: Node, state: Match) -> Option<Match> {
         let candidate = self.spellings.candidate;
         if self.valuation.value(pattern, self.scheme, &state) == Some(candidate.value(node)) {
+            return Some(state);
+        }
+        if self.is_written(pattern, node) && state.subst(self.scheme).apply(pattern).free_vars().is_empty() {
             return Some(state);
         }
         if !self.is_loose || state.cost > 1 {

@@ -172,8 +172,12 @@ impl Scheme {
         parts.retain(|(.., vars)| !is_covered && *vars != 0 && *vars != all);
         parts.sort_by_key(|(_, cost, vars)| (*cost, vars.count_zeros()));
         let mut sets: Vec<Vec<usize>> = Vec::new();
-        for first in 0..parts.len() {
-            let (mut set, mut covered) = (vec![first], parts[first].2);
+        // Of three parts, as in transitivity, any two may be the ones at hand.
+        let starts = (0..parts.len())
+            .map(|first| vec![first])
+            .chain((parts.len() == 3 && parts[1].2 | parts[2].2 == all).then(|| vec![1, 2]));
+        for mut set in starts {
+            let mut covered = set.iter().fold(0, |covered, place| covered | parts[*place].2);
             while let Some(next) = parts.iter().position(|(.., vars)| vars & !covered != 0) {
                 set.push(next);
                 covered |= parts[next].2;
