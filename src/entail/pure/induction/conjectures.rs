@@ -37,14 +37,31 @@ pub fn subjects<'t>(context: &Context<'t>, problem: &Problem) -> Vec<&'t Functio
     found
 }
 
+/// What a problem asks about its functions, beyond what is always guessed.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Interests {
+    remainders: bool,
+    contents: bool,
+}
+
+impl Interests {
+    pub fn of(context: &Context, problem: &Problem) -> Interests {
+        let has = |test: &dyn Fn(&Term) -> bool| problem.terms().any(|it| it.any(&test));
+        let is_remainder = |term: &Term| term.args_of(&Op::Mod).is_some();
+        Interests {
+            remainders: has(&|call| context.is_recursive_call(call) && call.any(&is_remainder)),
+            contents: has(&|term| term.args_of(&Op::Collect).is_some()),
+        }
+    }
+}
+
 /// Conjectures about `function`, which may mention the others of its problem.
 pub fn about<'c>(context: &'c Context<'c>, function: &Function, problem: &Problem, budget: &Budget) -> Vec<Conjecture> {
     let others = subjects(context, problem);
     let mut guesser = Guesser::new(context, function, &others, budget);
-    let is_remainder = |term: &Term| term.args_of(&Op::Mod).is_some();
-    guesser.is_modular =
-        problem.terms().any(|it| it.any(&|call| context.is_recursive_call(call) && call.any(&is_remainder)));
-    if problem.terms().any(|it| it.any(&|term| term.args_of(&Op::Collect).is_some())) {
+    let Interests { remainders, contents } = Interests::of(context, problem);
+    guesser.is_modular = remainders;
+    if contents {
         guesser.contents();
     }
     guesser.bounds();

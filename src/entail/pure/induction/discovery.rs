@@ -110,8 +110,9 @@ impl Prover<'_> {
 
     /// Guesses facts about some of the recursive functions of a problem, and keeps those that induction proves.
     pub(super) fn explore(&mut self, problem: &Problem, functions: &[&Function], budget: &Budget) {
+        let interests = conjectures::Interests::of(self.context, problem);
         for function in functions {
-            if self.explored.contains(&function.symbol.id) {
+            if self.explored.contains(&(function.symbol.id, interests)) {
                 continue;
             }
             let testing = budget.slice(budget.left() / 2);
@@ -123,7 +124,7 @@ impl Prover<'_> {
                 }
             }
             if is_whole && !budget.is_spent() {
-                self.explored.insert(function.symbol.id);
+                self.explored.insert((function.symbol.id, interests));
                 self.doubtful.extend(doubtful);
             }
         }

@@ -52,7 +52,7 @@ pub struct Prover<'c> {
     /// The proofs of the guessed lemmas, by number.
     found: Vec<Evidence>,
     /// The functions that lemmas have been guessed about, and the guesses that one induction did not prove.
-    explored: BTreeSet<usize>,
+    explored: BTreeSet<(usize, conjectures::Interests)>,
     doubtful: Vec<Conjecture>,
     /// The premise and the conclusion of each guess that has been proved.
     established: BTreeSet<[Term; 2]>,
