@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Constructor, Kind, Op, Sort, Subst, Symbol, Term, Var};
+use super::{Arm, Constructor, Kind, Op, Sort, Subst, Symbol, Term, Var};
 use crate::limits::{CONSTRUCTORS, DEFINITIONS};
 
 /// An inductive datatype. It has a finite value.
@@ -58,6 +58,27 @@ impl Definitions {
 
     pub fn predicate(&self, symbol: &Symbol) -> &Predicate {
         &self.predicates[symbol.id]
+    }
+
+    /// The size of a datatype's value, as a `match`.
+    pub fn size_by_cases(&self, whole: &Term) -> Term {
+        let arm = |(constructor, sorts): (Constructor, Vec<Sort>)| {
+            let fields: Vec<Var> =
+                (1..).zip(sorts).map(|(place, sort)| Var::new(format!("field{place}"), sort)).collect();
+            let sizes = fields.iter().filter_map(|field| match field.sort {
+                Sort::Data(_) => Some(field.term().size_of()),
+                Sort::Seq(_) => Some(field.term().length()),
+                _ => None,
+            });
+            let body = sizes.fold(Term::int(1), |sum, size| Term::binary(Op::Add, &sum, &size));
+            Arm { constructor, fields, body }
+        };
+        Term::new(Kind::Match(whole.clone(), self.constructors(whole.sort()).into_iter().map(arm).collect()), Sort::Int)
+    }
+
+    /// Whether `term` rests on a function with no body.
+    pub fn is_open(&self, term: &Term) -> bool {
+        self.reachable([term]).iter().any(|op| self.definition(op).is_none())
     }
 
     /// The constructors of a sequence or datatype sort, each with the sorts of its fields. Other sorts have none.

@@ -102,13 +102,8 @@ fn is_straight(program: &Program) -> bool {
 
 /// The variables of the goal's frame that `program` cannot assign.
 fn untouched(goal: &Goal, program: &Program) -> Vec<Var> {
-    let mut vars = goal.frame().to_vec();
-    program.visit(&mut |part| match part {
-        Program::Basic(command) => vars.retain(|var| !command.assigned().contains(var)),
-        Program::Hole(_, hole) => vars.retain(|var| hole.frame.as_ref().is_some_and(|frame| !frame.contains(var))),
-        _ => {}
-    });
-    vars
+    let assigned = unstated::assigned(goal, program);
+    goal.frame().iter().filter(|var| !assigned.contains(var)).cloned().collect()
 }
 
 /// All that `end`, a goal somewhere after `start`, knows of the state and `start` did not have as given.
@@ -255,8 +250,7 @@ impl Walk<'_> {
     /// The branches then share that part. Otherwise each would have a copy, and a row of them would keep doubling it.
     fn name_values(&mut self, id: GoalId, block: &Program) -> Result<GoalId, Rejection> {
         let goal = self.derivation.goal(id);
-        let fixed = untouched(goal, block);
-        let vars: Vec<Var> = goal.frame().iter().filter(|var| !fixed.contains(var)).cloned().collect();
+        let vars = unstated::assigned(goal, block);
         let branches = matches!(block, Program::If(..) | Program::Choose(_));
         if !branches || goal.pre().size() < LARGE || !goal.pre().mentions_any(&vars) {
             return Ok(id);

@@ -24,6 +24,11 @@ fn depth(program: &Program, var: &Var) -> Option<usize> {
     depths.into_iter().min()
 }
 
+/// The variables of the goal's frame that `program` may assign.
+pub fn assigned(goal: &Goal, program: &Program) -> Vec<Var> {
+    goal.frame().iter().filter(|var| depth(program, var).is_some()).cloned().collect()
+}
+
 /// Whether `program` has a loop that might keep more than it says.
 pub fn may_help(program: &Program, is_inside: bool, goal: &Goal) -> bool {
     let is_loop = matches!(program, Program::While(_));
@@ -35,7 +40,7 @@ pub fn may_help(program: &Program, is_inside: bool, goal: &Goal) -> bool {
 
 /// `invariant`, with the length on entry of each sequence of which `the_loop` assigns only elements.
 pub fn keeping_lengths(goal: &Goal, the_loop: &Program, invariant: Term, checker: &Checker<'_>) -> Term {
-    let changed: Vec<Var> = goal.frame().iter().filter(|var| depth(the_loop, var).is_some()).cloned().collect();
+    let changed = assigned(goal, the_loop);
     let follows =
         |fact: &Term| entail::prove(checker.theory, &goal.claim(goal.pre(), fact), &checker.budget(STEPS)).is_ok();
     let is_fixed =
@@ -73,7 +78,7 @@ pub fn keeping_lengths(goal: &Goal, the_loop: &Program, invariant: Term, checker
 
 /// `invariant`, beside the rest of the precondition's heap.
 pub fn keeping_heap(goal: &Goal, the_loop: &Program, invariant: Term, checker: &Checker<'_>) -> Term {
-    let changed: Vec<Var> = goal.frame().iter().filter(|var| depth(the_loop, var).is_some()).cloned().collect();
+    let changed = assigned(goal, the_loop);
     let rest = checker.within(goal, |setting| {
         let left = Term::and([goal.pre().clone(), setting.givens.clone()]);
         let (holes, wanted) = if invariant.is_pure() {

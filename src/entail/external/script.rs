@@ -333,17 +333,6 @@ impl Writer<'_> {
     /// The body of the size of a datatype's value, if `call` is that.
     fn size(&self, call: &Term) -> Option<Term> {
         let subject = call.args_of(&Op::SizeOf)?.first().filter(|it| matches!(it.sort(), Sort::Data(_)))?;
-        let arm = |(constructor, sorts): (Constructor, Vec<Sort>)| {
-            let fields: Vec<Var> =
-                sorts.into_iter().enumerate().map(|(place, sort)| Var::new(format!("|field{place}"), sort)).collect();
-            let sizes = fields.iter().filter_map(|field| match field.sort {
-                Sort::Data(_) => Some(Term::op(Op::SizeOf, vec![field.term()])),
-                Sort::Seq(_) => Some(field.term().length()),
-                _ => None,
-            });
-            Arm { constructor, body: sizes.fold(Term::int(1), |sum, size| Term::binary(Op::Add, &sum, &size)), fields }
-        };
-        let arms = self.theory.constructors(subject.sort()).into_iter().map(arm).collect();
-        Some(Term::new(Kind::Match(subject.clone(), arms), Sort::Int))
+        Some(self.theory.size_by_cases(subject))
     }
 }

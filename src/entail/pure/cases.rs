@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::context::{Context, Definition};
+use super::context::Context;
 use super::evidence::GOAL;
 use super::ground::Support;
 use super::problem::{Formulas, Problem};
@@ -49,18 +49,14 @@ pub fn paths(problem: &Problem) -> Option<(Vec<Formulas>, Split)> {
 
 /// By the parts of a goal that has quantifiers in it: the conjuncts of a definition, or the directions of `<==>`.
 pub fn parts(context: &Context, problem: &Problem) -> Option<(Vec<Formulas>, Split)> {
-    let is_named =
-        |term: &Term| term.as_app().is_some_and(|(op, _)| context.definition(op) == Some(Definition::Quantified));
     problem.formulas.iter().enumerate().filter(|(_, (_, support))| support & GOAL != 0).find_map(
         |(place, (goal, _))| {
             if let Some([side, _]) = goal.args_of(&Op::Iff) {
                 let side = side.args_of(&Op::Not).map_or(side, |inner| &inner[0]);
-                return goal
-                    .any(&|term| is_named(term) || matches!(term.kind(), Kind::Quant(..)))
-                    .then(|| by_condition(problem, side, GOAL));
+                return context.is_quantified(goal).then(|| by_condition(problem, side, GOAL));
             }
             let claim = &goal.args_of(&Op::Not)?[0];
-            let body = context.theory.unfold(claim).filter(|_| is_named(claim))?;
+            let body = context.theory.unfold(claim).filter(|_| context.is_named(claim))?;
             let denials: Vec<Term> = body.conjuncts().into_iter().map(Term::negated).collect();
             let reasons = vec![Reason::Assumed(goal.clone()), Reason::unfolding(claim)];
             (2..=MOST_BRANCHES).contains(&denials.len()).then(|| alternatives(problem, place, &denials, reasons))

@@ -86,6 +86,16 @@ impl<'t> Context<'t> {
         term.as_app().is_some_and(|(op, _)| self.definition(op) == Some(Definition::Recursive))
     }
 
+    /// Whether `term` calls a definition that has quantifiers and no recursion.
+    pub fn is_named(&self, term: &Term) -> bool {
+        term.as_app().is_some_and(|(op, _)| self.definition(op) == Some(Definition::Quantified))
+    }
+
+    /// Whether `term` has a quantifier, in sight or behind a name.
+    pub fn is_quantified(&self, term: &Term) -> bool {
+        term.any(&|part| matches!(part.kind(), Kind::Quant(..)) || self.is_named(part))
+    }
+
     pub fn has_recursion(&self, term: &Term) -> bool {
         term.any(&|part| self.is_recursive_call(part))
     }

@@ -6,7 +6,7 @@ use super::evidence::GOAL;
 use super::problem::{Formulas, Problem};
 use super::quantifiers::is_nonlinear;
 use super::solver::Manner;
-use crate::logic::{Kind, Op, Sort, Term, Var};
+use crate::logic::{Op, Sort, Term, Var};
 
 /// What is known of the functions in a view.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,14 +24,6 @@ pub struct View {
     pub formulas: Formulas,
     pub knowing: Knowing,
     pub manner: Manner,
-}
-
-fn is_quantified(context: &Context, term: &Term) -> bool {
-    term.any(&|part| matches!(part.kind(), Kind::Quant(..)) || is_named(context, part))
-}
-
-fn is_named(context: &Context, term: &Term) -> bool {
-    term.as_app().is_some_and(|(op, _)| context.definition(op) == Some(Definition::Quantified))
 }
 
 /// Whether the goal is an equation between numbers, and unknowns are multiplied in the formulas or their functions.
@@ -72,10 +64,10 @@ pub fn views(context: &Context, problem: &Problem, has_lemmas: bool) -> Vec<View
     let neighbours = Term::free_vars_of(problem.terms().filter(|fact| fact.mentions_any(&vars)));
     let selections = [
         keeping(&|fact| is_within(&vars, fact) && is_familiar(fact)),
-        keeping(&|fact| !is_quantified(context, fact) && is_familiar(fact)),
+        keeping(&|fact| !context.is_quantified(fact) && is_familiar(fact)),
         keeping(&is_familiar),
         keeping(&|fact| is_within(&vars, fact)),
-        keeping(&|fact| !is_quantified(context, fact)),
+        keeping(&|fact| !context.is_quantified(fact)),
         keeping(&|fact| is_within(&neighbours, fact)),
     ];
     let whole = |manner| View { formulas: problem.formulas.clone(), knowing: Knowing::All, manner };
@@ -88,12 +80,12 @@ pub fn views(context: &Context, problem: &Problem, has_lemmas: bool) -> Vec<View
         |op: &Op| context.theory.lemmas().iter().any(|lemma| lemma.conclusion.any(&|term| term.args_of(op).is_some()));
     let is_cited = |op: &&Op| context.definition(op) == Some(Definition::Quantified) && has_lemma(op);
     views.extend(context.theory.reachable(problem.terms()).iter().any(is_cited).then(|| whole(Manner::Citing)));
-    views.extend(problem.terms().any(|it| is_quantified(context, it)).then(|| whole(Manner::Strict)));
+    views.extend(problem.terms().any(|it| context.is_quantified(it)).then(|| whole(Manner::Strict)));
     let mut add = |formulas: &Formulas, knowing| {
         let has = |test: &dyn Fn(&Term) -> bool| formulas.iter().any(|(formula, _)| formula.any(&test));
         let is_new = match knowing {
             Knowing::All => formulas.len() < problem.formulas.len(),
-            Knowing::Inlined => has(&|term| is_named(context, term)),
+            Knowing::Inlined => has(&|term| context.is_named(term)),
             Knowing::Prelude => has_lemmas,
             Knowing::Nothing => has(&|term| term.as_app().is_some_and(|(op, _)| context.definition(op).is_some())),
         };

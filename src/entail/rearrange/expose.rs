@@ -112,13 +112,15 @@ impl Setting<'_> {
         let owes_nothing = |route: &Route| route.cells().iter().all(|it| it.owed.is_true());
         let near = self.seek(assertion.clone(), address, 1, false).filter(owes_nothing);
         // What rules out a case may be a property of a function, such as that a height is not negative.
-        let has_call = assertion
-            .facts
-            .iter()
-            .chain([self.givens])
-            .any(|fact| fact.any(&|it| matches!(it.as_app(), Some((Op::Fun(_), _)))));
-        near.or_else(|| self.seek(assertion.clone(), address, UNFOLDINGS, false))
-            .or_else(|| has_call.then(|| self.seek(assertion, address, 1, true))?)
+        let has_call = |fact: &Term| fact.any(&|it| matches!(it.as_app(), Some((Op::Fun(_), _))));
+        near.or_else(|| self.seek(assertion.clone(), address, UNFOLDINGS, false)).or_else(|| {
+            assertion
+                .facts
+                .iter()
+                .chain([self.givens])
+                .any(has_call)
+                .then(|| self.seek(assertion.clone(), address, 1, true))?
+        })
     }
 
     fn shows(&self, case: &Symbolic, fact: Term) -> Option<Theorem> {

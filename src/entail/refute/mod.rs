@@ -78,7 +78,7 @@ impl<'a> Hunt<'a> {
         let wanted = Term::and([sequent.left.clone(), sequent.right.negated()]);
         let assumed: Vec<Term> = sequent.assumptions.iter().map(Lemma::formula).collect();
         let vars = Term::free_vars_of([&sequent.left, &sequent.right].into_iter().chain(&assumed));
-        let is_open = theory.reachable([&wanted]).iter().any(|op| theory.definition(op).is_none());
+        let is_open = theory.is_open(&wanted);
         let is_partial = |term: &Term| {
             is_open
                 || matches!(term.as_app(), Some((Op::Div | Op::Mod | Op::Index, _)))

@@ -65,7 +65,7 @@ fn search(
     let wanted = Term::and([also.clone(), contract.pre.clone()]);
     let vars = unsettled(contract, given);
     // A run reads a function with no body in one way, and another reading may have a state where that has none.
-    let is_open = theory.reachable([&wanted]).iter().any(|op| theory.definition(op).is_none());
+    let is_open = theory.is_open(&wanted);
     let extra = STEPS_PER_PART * size_of(&State { store: given.clone(), ..State::default() });
     let tidy = |(growth, steps)| (Sampler::tidy(SHOWN_SIZE, growth), steps + extra);
     let [small, medium, large] = TIDY_SEARCHES.map(tidy);

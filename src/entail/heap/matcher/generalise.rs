@@ -48,8 +48,7 @@ impl Matcher<'_> {
     }
 
     /// A rule of which this one is an instance: a variable stands for each number that the subject starts its
-    /// recursion from. Also gives the variable
-    /// and the number.
+    /// recursion from. Also gives the variable and the number.
     pub(super) fn generalised(&self, rule: &Rule) -> Option<(Rule, (Var, Term))> {
         let (definition, args) = self.prover.called(rule.premise.atoms.first()?)?;
         let place = (0..args.len()).find(|&place| !definition.fixed[place] && args[place].as_int().is_some())?;

@@ -56,10 +56,16 @@ impl Interests {
 }
 
 /// Conjectures about `function`, which may mention the others of its problem.
-pub fn about<'c>(context: &'c Context<'c>, function: &Function, problem: &Problem, budget: &Budget) -> Vec<Conjecture> {
+pub fn about<'c>(
+    context: &'c Context<'c>,
+    function: &Function,
+    problem: &Problem,
+    Interests { remainders, contents }: Interests,
+    budget: &Budget,
+) -> Vec<Conjecture> {
     let others = subjects(context, problem);
     let mut guesser = Guesser::new(context, function, &others, budget);
-    let Interests { remainders, contents } = Interests::of(context, problem);
+
     guesser.is_modular = remainders;
     if contents {
         guesser.contents();

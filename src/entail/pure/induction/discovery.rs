@@ -116,7 +116,7 @@ impl Prover<'_> {
                 continue;
             }
             let testing = budget.slice(budget.left() / 2);
-            let guesses = conjectures::about(self.context, function, problem, &testing);
+            let guesses = conjectures::about(self.context, function, problem, interests, &testing);
             let (is_whole, mut doubtful) = (!testing.is_spent(), Vec::new());
             for conjecture in guesses {
                 if !self.establish(&conjecture, 0, &budget.slice(3 * CASE[0])) {

@@ -45,15 +45,17 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), Exhausted
         let common =
             both.iter().flat_map(|poly| poly.monomials().map(|(_, factor)| factor.clone()).chain([poly.constant()]));
         let common = common.fold(Int::ZERO, |common, factor| common.gcd(&factor));
+        let scaled = |factor: &Term, [x, y]: [Term; 2]| {
+            let same = Inference::equals(node, times(factor, &Term::binary(Op::Mod, &x, &y)));
+            let exact = [dividend.equals(&times(factor, &x)), modulus.equals(&times(factor, &y))];
+            let law = Law::scaling([dividend, modulus, factor, &x, &y]);
+            same.when(modulus.differs(&zero)).because(exact.map(Reason::Evident)).by_law(law)
+        };
         if common > Int::from(1) {
             agenda.offer(generation + 1, ("scaled", node), || {
                 let common = Term::int(common);
-                let [x, y] = both.map(|poly| Term::binary(Op::Div, &poly.to_term(), &common));
-                let same = Inference::equals(node, times(&common, &Term::binary(Op::Mod, &x, &y)));
-                let exact =
-                    [zero.less(&common), dividend.equals(&times(&common, &x)), modulus.equals(&times(&common, &y))];
-                let law = Law::scaling([dividend, modulus, &common, &x, &y]);
-                same.when(modulus.differs(&zero)).because(exact.map(Reason::Evident)).by_law(law)
+                scaled(&common, both.map(|poly| Term::binary(Op::Div, &poly.to_term(), &common)))
+                    .because([Reason::Evident(zero.less(&common))])
             });
         }
         let factors =
@@ -61,13 +63,7 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), Exhausted
         for factor in factors {
             if let [Some(x), Some(y)] = both.map(|poly| multiples::exactly(poly, &Poly::of(factor))) {
                 agenda.offer(generation + 1, ("factored", node, factor), || {
-                    let same = Inference::equals(node, times(factor, &Term::binary(Op::Mod, &x, &y)));
-                    let exact = [dividend.equals(&times(factor, &x)), modulus.equals(&times(factor, &y))];
-                    let law = Law::scaling([dividend, modulus, factor, &x, &y]);
-                    same.when(modulus.differs(&zero))
-                        .when(zero.less(factor))
-                        .because(exact.map(Reason::Evident))
-                        .by_law(law)
+                    scaled(factor, [x, y]).when(zero.less(factor))
                 });
             }
         }
@@ -84,7 +80,7 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), Exhausted
     Ok(())
 }
 
-/// Two remainders that are said to differ, although their dividends are a multiple of the modulus  apart.
+/// Two remainders that are said to differ, although their dividends are a multiple of the modulus apart.
 fn congruences(candidate: &Candidate, agenda: &mut Agenda) {
     let remainder = |node: Node| {
         let peers = candidate.peers(node).iter().copied().filter(|peer| candidate.root(*peer) == candidate.root(node));

@@ -29,21 +29,6 @@ fn tag(constructor: &Constructor, sort: &Sort, theory: &Definitions) -> usize {
     }
 }
 
-/// What `sizeof` means, as a `match`.
-fn size_by_cases(whole: &Term, theory: &Definitions) -> Term {
-    let arm = |(constructor, sorts): (Constructor, Vec<Sort>)| {
-        let fields: Vec<Var> = (1..).zip(sorts).map(|(place, sort)| Var::new(format!("field{place}"), sort)).collect();
-        let sizes = fields.iter().filter_map(|field| match field.sort {
-            Sort::Data(_) => Some(field.term().size_of()),
-            Sort::Seq(_) => Some(field.term().length()),
-            _ => None,
-        });
-        let body = sizes.fold(Term::int(1), |sum, size| Term::binary(Op::Add, &sum, &size));
-        Arm { constructor, fields, body }
-    };
-    Term::new(Kind::Match(whole.clone(), theory.constructors(whole.sort()).into_iter().map(arm).collect()), Sort::Int)
-}
-
 impl Writer<'_> {
     fn definition(&mut self, term: &Term) {
         let theory = self.unit.theory;
@@ -62,7 +47,7 @@ impl Writer<'_> {
                 }
                 None => self.unit.library.refuse(format!("`{}` has no body", symbol.name)),
             },
-            Kind::App(Op::SizeOf, whole) => self.result(&size_by_cases(&whole[0], theory)),
+            Kind::App(Op::SizeOf, whole) => self.result(&theory.size_by_cases(&whole[0])),
             _ => self.result(term),
         }
     }

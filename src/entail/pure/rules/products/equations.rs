@@ -1,11 +1,9 @@
 //! What the equations of a candidate say of its products.
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashMap;
 
 use super::Monomials;
-use super::ideal::{Derived, Equations, Ideal, Sum};
+use super::ideal::{Derived, Equations, Ideal};
 use super::polynomial::{Polynomial, multiplied, quotient};
 use crate::budget::Exhausted;
 use crate::entail::pure::ground::{Node, Rational};
@@ -46,8 +44,7 @@ impl Monomials<'_> {
     /// Offers the linear equations among relevant monomials that follow by rewriting, and that the candidate breaks.
     pub(super) fn relate(&self, agenda: &mut Agenda, equations: &[Equation]) -> Result<(), Exhausted> {
         let candidate = self.candidate;
-        // A call is rewritten to the newer terms of its definition, and so in the end to variables.
-        let rank = |atom: Node| (candidate.term(atom).as_var().is_none(), std::cmp::Reverse(atom));
+        let rank = |atom| self.rank(atom);
         let allowance = candidate.budget.slice(MOST_REWRITING);
         let mut ideal = Ideal::new(&rank, &allowance);
         let mut atoms: Vec<_> = equations.iter().flat_map(|(_, zero)| zero).map(|(atoms, _)| atoms.clone()).collect();
@@ -56,10 +53,7 @@ impl Monomials<'_> {
         atoms.sort();
         atoms.dedup();
         let monomials = atoms.into_iter().chain(self.list.iter().map(|(atoms, _)| atoms.clone()));
-        let add = |(place, (_, zero)): (usize, &Equation)| {
-            ideal.add(Derived { poly: zero.clone(), used: 1 << place, added: Rc::new(Sum::Equation(place)) })
-        };
-        let relations = equations.iter().enumerate().try_for_each(add).and_then(|()| {
+        let relations = ideal.assume(equations.iter().map(|(_, zero)| zero.clone())).and_then(|()| {
             // An equation that is denied outright settles more than all the others.
             let denied = candidate.unequal.iter().filter(|(a, b)| {
                 *candidate.term(*a).sort() == Sort::Int && candidate.measure(*a) != candidate.measure(*b)

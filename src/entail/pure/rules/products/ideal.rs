@@ -86,8 +86,14 @@ impl<'a> Ideal<'a> {
         Ideal { rules: vec![], rank, budget }
     }
 
-    /// Takes a polynomial to be zero.
-    pub fn add(&mut self, zero: Derived) -> Result<(), Exhausted> {
+    /// Takes the polynomials to be zero, and numbers them in order.
+    pub fn assume(&mut self, zeros: impl IntoIterator<Item = Polynomial>) -> Result<(), Exhausted> {
+        let numbered =
+            |(place, poly): (usize, _)| Derived { poly, used: 1 << place, added: Rc::new(Sum::Equation(place)) };
+        zeros.into_iter().enumerate().map(numbered).try_for_each(|zero| self.add(zero))
+    }
+
+    fn add(&mut self, zero: Derived) -> Result<(), Exhausted> {
         let mut pending = vec![zero];
         while let Some(zero) = pending.pop() {
             let Some(zero) = self.reduce(zero)? else { continue };

@@ -90,6 +90,11 @@ impl<'a> Monomials<'a> {
         Monomials { candidate, nodes: list.iter().cloned().collect(), list, parts }
     }
 
+    /// A call is rewritten to the newer terms of its definition, and so in the end to variables.
+    fn rank(&self, atom: Node) -> (bool, std::cmp::Reverse<Node>) {
+        (self.candidate.term(atom).as_var().is_none(), std::cmp::Reverse(atom))
+    }
+
     fn exact(&self, atoms: &[Node]) -> Rational {
         atoms.iter().fold(Rational::ONE, |product, atom| &product * &self.candidate.measure(*atom))
     }

@@ -1,17 +1,15 @@
 //! Showing a polynomial to be a multiple of a number, by the equations of a candidate. This only suggests the
 //! quotient: that it is right follows by the other rules.
 
-use std::rc::Rc;
-
 use num_traits::{One, Signed};
 use rustc_hash::FxHashMap;
 
 use super::Monomials;
-use super::ideal::{Derived, Equations, Ideal, Sum};
+use super::ideal::{Equations, Ideal};
 use super::polynomial::Polynomial;
-use crate::budget::Budget;
+
 use crate::entail::pure::candidate::Candidate;
-use crate::entail::pure::ground::Node;
+
 use crate::kernel::pure::build::{minus, product, times};
 use crate::logic::{Int, Op, Poly, Term};
 
@@ -42,25 +40,13 @@ pub fn quotient(candidate: &Candidate, dividend: &Poly, divisor: &Poly) -> Optio
     zeros.extend(monomials.remainders());
     zeros.extend(monomials.equations().ok()?.into_iter().map(|(_, zero)| zero));
     zeros.truncate(Equations::BITS as usize);
-    let factor = first_factor(candidate, dividend, zeros, &allowance)?;
+    let rank = |atom| monomials.rank(atom);
+    let mut ideal = Ideal::new(&rank, &allowance);
+    let rest = ideal.assume(zeros).and_then(|()| ideal.vanishing(dividend)).ok()??;
+    // How many times the divisor was added on the way to zero.
+    let factor = rest.added.factors(&mut FxHashMap::default(), &allowance).ok()?.remove(&0).unwrap_or_default();
     let is_whole = factor.iter().all(|(_, number)| number.is_integer());
     is_whole.then(|| Poly::of(&minus(&Term::int(0), &monomials.term(&factor))).to_term())
-}
-
-/// How many times the first of `zeros` is added to `poly`, on a way that takes it to zero.
-fn first_factor(
-    candidate: &Candidate,
-    poly: Polynomial,
-    zeros: Vec<Polynomial>,
-    budget: &Budget,
-) -> Option<Polynomial> {
-    let rank = |atom: Node| (candidate.term(atom).as_var().is_none(), std::cmp::Reverse(atom));
-    let mut ideal = Ideal::new(&rank, budget);
-    for (place, poly) in zeros.into_iter().enumerate() {
-        ideal.add(Derived { poly, used: 1 << place, added: Rc::new(Sum::Equation(place)) }).ok()?;
-    }
-    let rest = ideal.vanishing(poly).ok()??;
-    Some(rest.added.factors(&mut FxHashMap::default(), budget).ok()?.remove(&0).unwrap_or_default())
 }
 
 impl Monomials<'_> {
