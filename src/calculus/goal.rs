@@ -321,7 +321,7 @@ impl Goal {
             Eq | Ne | Lt | Le | Gt | Ge | Not | And | Or | Implies | Iff => true,
             Collect | Union | Minus | Meet | Subset | Member | Copies => true,
             SizeOf => args.iter().all(|arg| arg.sort().member().is_some()),
-            _ => declared.contains(op) && expression.is_pure(),
+            _ => declared.iter().any(|it| it.is(op)) && expression.is_pure(),
         };
         match expression.kind() {
             Kind::Int(_) | Kind::Bool(_) => Ok(()),

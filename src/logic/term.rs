@@ -111,6 +111,13 @@ pub enum Op {
     Wand,
 }
 
+impl Op {
+    /// As `==`, which tells two constructors apart only by their places, but by their names too.
+    pub fn is(&self, other: &Op) -> bool {
+        self == other && !matches!((self, other), (Op::Ctor(ours), Op::Ctor(theirs)) if ours.name != theirs.name)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Folding {
     Sum,

@@ -41,7 +41,7 @@ impl Session {
     pub(super) fn declare_executable(&mut self, words: &[Word]) -> Result<Reply, Failure> {
         for word in words {
             let op = self.vocabulary().read_executable(word)?;
-            if !self.vocabulary().executable.contains(&op) {
+            if !self.vocabulary().executable.iter().any(|it| it.is(&op)) {
                 self.known.vocabulary.executable.push(op);
             }
         }

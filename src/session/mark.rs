@@ -217,7 +217,7 @@ impl Task {
                         let is_used = |op: &Op| {
                             self.written_for(answer, work)
                                 .iter()
-                                .any(|it| it.has_code(&|part| part.args_of(op).is_some()))
+                                .any(|it| it.has_code(&|part| part.as_app().is_some_and(|(used, _)| used.is(op))))
                         };
                         let (_, declared) = answer.excess(executable).into_iter().find(|(op, _)| is_used(op))?;
                         Some(Mark::nothing(

@@ -25,7 +25,7 @@ pub(super) const DECLARABLE: [(&str, Op); 5] =
 /// The word by which `executable` names a function or operator.
 pub fn spelling(op: &Op) -> &str {
     match op {
-        Op::Fun(symbol) => &symbol.name,
+        Op::Fun(symbol) | Op::Ctor(symbol) => &symbol.name,
         _ => DECLARABLE.iter().find(|(_, other)| other == op).map_or("", |(word, _)| word),
     }
 }

@@ -155,3 +155,21 @@ fn help_knows_each_word() {
     ];
     topics.into_iter().for_each(|(topic, part)| _ = typed(&format!("help {topic}\n")).says(part));
 }
+
+#[test]
+fn an_answer_may_declare_only_the_constructors_that_its_task_does() {
+    let script = |declared: &str, steps: &str| {
+        format!(
+            "datatype Bean := Black | White\ndatatype Bit := Off | On\nexecutable {declared}\nspec s b : [true, b != White]\n{steps}"
+        )
+    };
+    let folder = Folder::new().with("task.ref", script("Black", ""));
+    let check = |declared: &str| {
+        folder.feed(&["check", "--against", "task.ref", "-"], script(declared, "assign b := Black\nqed"))
+    };
+    check("Black").exits(0);
+    typed(&script("Off", "assign b := Black")).says("`Black` is not an expression that code can work out");
+    for other in ["White", "Off"] {
+        check(&format!("Black, {other}")).exits(1).says(&format!("the task does not declare `{other}` executable"));
+    }
+}
