@@ -18,6 +18,7 @@ done <<'END'
 200000 a_proved_entailment_has_no_counterexample
 30000 a_proved_entailment_holds_at_every_sort_and_size
 10000 more_facts_and_lemmas
+1000 the_remainder_of_a_true_claim
 20000 renaming_variables_changes_no_verdict
 20000 a_refuted_step_fails_when_it_is_run
 20000 about_folds_and_collections

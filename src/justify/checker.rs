@@ -21,6 +21,8 @@ const SEARCH_STEPS: u64 = 3_000_000;
 const GLANCE_STEPS: u64 = 3_000;
 /// The steps for a side condition whose proof is still to come.
 const SPARED_STEPS: u64 = 300_000;
+/// The same for one whose proof may be.
+const UNNAMED_STEPS: u64 = 2_000_000;
 /// With at most this many admitted lemmas, those that a proof can do without are left out of its label.
 const FEW_LEMMAS: usize = 4;
 
@@ -42,8 +44,15 @@ pub struct Checker<'a> {
     pub memo: Option<&'a Memo>,
     /// Whether to glance for a counterexample before any proof, which pays where many claims are false.
     pub is_doubtful: bool,
-    /// The places of the side conditions whose proofs are still to come, so that a long search would be wasted.
-    pub spared: &'a [usize],
+    pub spared: &'a Spared,
+}
+
+/// The side conditions whose proofs are still to come, so that a long search would be wasted.
+#[derive(Clone, Debug, Default)]
+pub struct Spared {
+    pub places: Vec<usize>,
+    /// Whether a proof is to come that does not say which condition it is for.
+    pub has_unnamed: bool,
 }
 
 /// A verdict, and how it was come by.
@@ -130,7 +139,11 @@ impl<'a> Checker<'a> {
 
     /// The checker for the side condition at `place` in a derivation.
     pub(super) fn for_condition(&self, place: usize) -> Self {
-        if self.spared.contains(&place) { self.trying(SPARED_STEPS) } else { *self }
+        match self.spared {
+            Spared { places, .. } if places.contains(&place) => self.trying(SPARED_STEPS),
+            Spared { has_unnamed: true, .. } => self.trying(UNNAMED_STEPS),
+            _ => *self,
+        }
     }
 
     /// Runs `work` with what is known around `goal`, less the lemmas that would need a solver's label.

@@ -19,7 +19,7 @@ mod rule;
 mod termination;
 mod wording;
 
-pub use checker::{Checker, Outcome};
+pub use checker::{Checker, Outcome, Spared};
 pub use commands::weakest;
 pub use condition::Condition;
 pub use draft::{Applied, Doubt, Draft, Mark, Rejection, Settled};

@@ -40,11 +40,9 @@ impl Session {
         let revisions = std::mem::take(&mut self.revisions);
         self.importing.push(identity.clone());
         self.floors.push(first);
-        let mut runner = Runner::default();
         // What is only incomplete stays in the session, and counts against it.
         let is_fatal = |failure: &Failure| failure.status > Status::Incomplete;
-        let failure =
-            instructions.iter().find_map(|instruction| runner.feed(self, instruction)?.err().filter(is_fatal));
+        let failure = Runner::default().run(self, &instructions, |_, _, outcome| outcome?.err().filter(is_fatal));
         self.floors.pop();
         self.importing.pop();
         (self.undone, self.revisions) = (undone, revisions);

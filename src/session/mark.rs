@@ -160,21 +160,19 @@ impl Task {
         };
         let mut session = Session { exam: Some(self.exam.clone()), ..Session::new(None) };
         (session.known.interrupt, session.known.is_doubtful) = (interrupt.clone(), true);
-        let (mut runner, mut errors, mut topic) = (Runner::forgiving(), Vec::new(), None);
-        for instruction in instructions.iter().take_while(|_| !interrupt.is_raised()) {
-            let named = tokens(instruction.text()).filter(|token| token.class == Class::Word).nth(1);
-            topic = match instruction.word() {
-                "spec" | "lemma" | "switch" => named.map(|token| Name::from(token.text)),
-                _ => session
-                    .lemma_in_hand()
-                    .or(session.current().map(|work| &work.contract.symbol.name))
-                    .cloned()
-                    .or(topic),
-            };
-            if let Some(Err(failure)) = runner.feed(&mut session, instruction) {
+        let (mut errors, mut topic) = (Vec::new(), None);
+        Runner::forgiving().run(&mut session, &instructions, |session, instruction, outcome| {
+            if ["spec", "lemma", "switch"].contains(&instruction.word()) {
+                let named = tokens(instruction.text()).filter(|token| token.class == Class::Word).nth(1);
+                topic = named.map(|token| Name::from(token.text));
+            }
+            if let Some(Err(failure)) = outcome {
                 errors.push((topic.clone(), failure));
             }
-        }
+            let in_hand = session.lemma_in_hand().or(session.current().map(|work| &work.contract.symbol.name));
+            topic = in_hand.cloned().or(topic.take());
+            interrupt.is_raised().then_some(())
+        });
         session.abandon_proof();
         let one = |asked: &Asked| {
             let attempts = self.attempts(&session, asked);

@@ -37,7 +37,7 @@ pub use standing::{Demands, Progress};
 use crate::budget::Interrupt;
 use crate::calculus::{Callee, Standing};
 use crate::entail::external::Solver;
-use crate::justify::{Argument, Checker, Memo, Outcome, Settled};
+use crate::justify::{Argument, Checker, Memo, Outcome, Settled, Spared};
 use crate::kernel::Theorem;
 use crate::logic::{Lemma, Name, Sequent, Sort};
 use crate::program::Contract;
@@ -127,8 +127,7 @@ struct Knowledge {
     steps: Option<u64>,
     memo: Option<Memo>,
     is_doubtful: bool,
-    /// The places of the side conditions that the script goes on to prove by hand.
-    spared: Vec<usize>,
+    spared: Spared,
 }
 
 impl Knowledge {

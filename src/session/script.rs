@@ -35,6 +35,23 @@ impl Runner {
         Runner { is_forgiving: true, ..Runner::default() }
     }
 
+    /// Runs a script, and hands each command's outcome to `heed`, up to the first for which that gives something.
+    /// The session that `heed` sees may have run on to the end of a derivation in which nothing fails.
+    pub fn run<T>(
+        &mut self,
+        session: &mut Session,
+        instructions: &[Instruction],
+        mut heed: impl FnMut(&Session, &Instruction, Option<Result<Reply, Failure>>) -> Option<T>,
+    ) -> Option<T> {
+        sparing::stretches(instructions).find_map(|stretch| {
+            let mut rehearsed = self.rehearse(session, stretch).unwrap_or_default().into_iter();
+            stretch.iter().find_map(|instruction| {
+                let outcome = rehearsed.next().map(Ok).or_else(|| self.feed(session, instruction));
+                heed(session, instruction, outcome)
+            })
+        })
+    }
+
     /// Runs the next command of a script, unless an earlier error has made it pointless.
     pub fn feed(&mut self, session: &mut Session, instruction: &Instruction) -> Option<Result<Reply, Failure>> {
         let (word, was_proving) = (instruction.word(), session.proving().is_some());
@@ -114,33 +131,22 @@ pub struct Checked {
 
 impl Checked {
     /// Runs `instructions` in `session`.
-    pub fn run(session: Session, instructions: &[Instruction]) -> Checked {
-        // Sparing must never cost a proof, so it counts only if all goes well.
-        let is_whole = |it: &Checked| it.status(Demands { total: false, certified: true }) == Status::Proved;
-        let quick = sparing::spared(instructions).map(|spared| Checked::sparing(session.clone(), instructions, spared));
-        quick.filter(is_whole).unwrap_or_else(|| Checked::sparing(session, instructions, vec![]))
-    }
-
-    fn sparing(session: Session, instructions: &[Instruction], spared: Vec<Vec<usize>>) -> Checked {
-        let mut spared = spared.into_iter();
-        let (mut checked, mut runner) = (Checked { session, failures: vec![], notes: vec![] }, Runner::default());
-        for instruction in instructions {
-            checked.session.known.spared = spared.next().unwrap_or_default();
-            match runner.feed(&mut checked.session, instruction) {
-                Some(Ok(reply)) if checked.notes.len() < REPORTED => {
+    pub fn run(mut session: Session, instructions: &[Instruction]) -> Checked {
+        let (mut failures, mut notes) = (Vec::<Failure>::new(), Vec::new());
+        Runner::default().run(&mut session, instructions, |_, instruction, outcome| {
+            let is_news = |it: &Failure| failures.len() < REPORTED || failures.iter().all(|old| old.status < it.status);
+            match outcome {
+                Some(Ok(reply)) if notes.len() < REPORTED => {
                     let stop = if let Event::Revised(revised) = &reply.event { revised.stop.as_ref() } else { None };
                     let stop = stop.map(|failure| format!("a later step no longer applies: {}", failure.message));
-                    checked.notes.extend(reply.warning(stop).notes.into_iter().map(|note| (instruction.clone(), note)))
+                    notes.extend(reply.warning(stop).notes.into_iter().map(|note| (instruction.clone(), note)))
                 }
-                Some(Err(failure)) if checked.is_news(&failure) => checked.failures.push(failure),
+                Some(Err(failure)) if is_news(&failure) => failures.push(failure),
                 _ => {}
             }
-        }
-        checked
-    }
-
-    fn is_news(&self, failure: &Failure) -> bool {
-        self.failures.len() < REPORTED || self.failures.iter().all(|earlier| earlier.status < failure.status)
+            None::<()>
+        });
+        Checked { session, failures, notes }
     }
 
     /// Runs a script or a saved session that is given as text.

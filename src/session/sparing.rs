@@ -1,30 +1,61 @@
 //! Reading ahead in a script, to spare the long search for a side condition that it goes on to prove by hand.
 
-use super::Instruction;
 use super::prove::place_of;
+use super::{Instruction, Reply, Runner, Session};
+use crate::justify::Spared;
 use crate::syntax::Group;
 use crate::syntax::ast::Line;
 
 /// The most conditions of one derivation that are spared.
 const MOST: usize = 64;
+/// A rehearsal copies the session. With a longer history, that would cost more than the search.
+const LONGEST_HISTORY: usize = 5_000;
 
-/// For each instruction, the places of the conditions that are proved later in its derivation. There is no such list if
-/// none are, or if the script does more than derive and prove, since it may have to be run again.
-pub fn spared(instructions: &[Instruction]) -> Option<Vec<Vec<usize>>> {
-    let (mut later, mut all) = (Vec::new(), Vec::new());
-    for instruction in instructions.iter().rev() {
+/// The script in runs of commands that stay with one derivation. Any other command is a run of its own.
+pub(super) fn stretches(instructions: &[Instruction]) -> impl Iterator<Item = &[Instruction]> {
+    let leaves = |it: &Instruction| match it.word() {
+        "spec" | "switch" | "import" => true,
+        word => word != "goal" && it.group() == Some(Group::Moving),
+    };
+    instructions.chunk_by(move |first, next| !leaves(first) && !leaves(next))
+}
+
+/// For each instruction, the conditions that a later one proves. There is no such list if none does, or if one asks a
+/// solver, whose word is taken only once the whole search has failed.
+fn spared(stretch: &[Instruction]) -> Option<Vec<Spared>> {
+    stretch.iter().any(|it| it.word() == "prove").then_some(())?;
+    let (mut later, mut all) = (Spared::default(), Vec::new());
+    for instruction in stretch.iter().rev() {
         all.push(later.clone());
         match &instruction.parsed.as_ref().ok()?.line {
-            Line::Prove(word) => {
-                later.extend(word.as_ref().and_then(place_of).filter(|it| !later.contains(it) && later.len() < MOST))
-            }
-            Line::Spec(_) => later.clear(),
-            Line::Goal(_) => {}
+            Line::Prove(Some(label)) if later.places.len() < MOST => later.places.extend(place_of(label)),
+            Line::Prove(None) => later.has_unnamed = true,
             _ if instruction.word() == "smt" => return None,
-            _ if matches!(instruction.group(), Some(Group::Moving | Group::Asking)) => return None,
             _ => {}
         }
     }
     all.reverse();
-    all.iter().any(|places| !places.is_empty()).then_some(all)
+    Some(all)
+}
+
+impl Runner {
+    /// Runs `stretch` up to the end of its derivation with short searches, and gives the replies. Sparing must never
+    /// cost a proof, so nothing changes unless every command succeeds and every condition is certified.
+    pub(super) fn rehearse(&mut self, session: &mut Session, stretch: &[Instruction]) -> Option<Vec<Reply>> {
+        session.current().filter(|_| session.history.len() <= LONGEST_HISTORY)?;
+        let spared = spared(stretch)?;
+        let (mut runner, mut trial, mut replies) = (self.clone(), session.clone(), Vec::new());
+        for (instruction, spared) in stretch.iter().zip(spared) {
+            trial.known.spared = spared;
+            replies.push(runner.feed(&mut trial, instruction)?.ok()?);
+            if trial.current().is_none() {
+                break;
+            }
+        }
+        trial.known.spared = Spared::default();
+        let mut conditions = trial.joined(trial.latest()?).iter().flat_map(|it| it.stack.derivation().conditions());
+        conditions.all(|it| it.outcome.is_proved() && it.outcome.rests_on().is_empty()).then_some(())?;
+        (*self, *session) = (runner, trial);
+        Some(replies)
+    }
 }

@@ -12,6 +12,7 @@ mod mutants;
 mod mutate;
 mod oracle;
 mod refutations;
+mod remainders;
 mod renaming;
 mod rewrites;
 mod trial;

@@ -16,9 +16,9 @@ const RUNS: usize = 20;
 const STATES: u64 = 500;
 
 /// A script's commands, and the session before each of the first few.
-struct Script {
+pub struct Script {
     path: PathBuf,
-    commands: Vec<Instruction>,
+    pub commands: Vec<Instruction>,
     sessions: Vec<Session>,
 }
 
@@ -27,7 +27,7 @@ impl Script {
         Script { commands: files::read(&path).unwrap(), sessions: vec![Session::new(None).hurried(STEPS)], path }
     }
 
-    fn before(&mut self, place: usize) -> Session {
+    pub fn before(&mut self, place: usize) -> Session {
         while self.sessions.len() <= place {
             let mut session = self.sessions[self.sessions.len() - 1].clone();
             let _ = session.execute(&self.commands[self.sessions.len() - 1]);
@@ -37,7 +37,7 @@ impl Script {
     }
 }
 
-fn library() -> Vec<Script> {
+pub fn library() -> Vec<Script> {
     let entries = Path::new(env!("CARGO_MANIFEST_DIR")).join("scripts").read_dir().unwrap();
     let mut paths: Vec<PathBuf> = entries.map(|entry| entry.unwrap().path()).collect();
     paths.retain(|path| path.extension().is_some_and(|it| it == "ref"));

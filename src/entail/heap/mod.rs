@@ -10,8 +10,10 @@
 //! | `left` | the left side, its sound moves, and their record |
 //! | `matcher` | looks for the right side in the left, folding predicates and using lemmas backwards |
 //! | `search` | when a match fails, unfolds or splits the left side as it hints; guesses lemmas, and proves them |
-//! | `replay`, `structural` | take the winning record through the kernel |
+//! | `replay` | takes the winning record through the kernel |
+//! | `conjuncts`, `structural` | break a goal into smaller ones, and join their theorems |
 
+mod conjuncts;
 mod definition;
 mod form;
 mod frame;
@@ -60,12 +62,17 @@ enum Method {
     Search,
     /// The same, but only for a goal whose heap has been matched already, and with most steps for the pure prover.
     Pure,
+    /// It starts with an induction on a predicate, before anything is unfolded that would spoil the hypothesis.
+    Direct,
     /// It starts with an induction on a sequence or datatype value.
     Structural,
+    /// It proves apart the descriptions of the heap that the right side joins.
+    Conjuncts,
 }
 
 const fn round(fuel: i32, guesses: bool, inductions: u8, effort: Effort, steps: u64) -> Round {
-    let level = Level { fuel, guesses, inductions, effort, pure_steps: steps / 8, conjecture_steps: steps / 4 };
+    let (pure_steps, conjecture_steps) = (steps / 8, steps / 4);
+    let level = Level { fuel, guesses, splits: false, inductions, effort, pure_steps, conjecture_steps };
     Round { level, steps, method: Method::Search }
 }
 
@@ -74,18 +81,28 @@ const fn pure_round(fuel: i32, steps: u64) -> Round {
     Round { level, steps, method: Method::Pure }
 }
 
+/// Guesses no lemma, so that its steps reach three case splits deep, as a node with two subtrees needs.
+const fn direct_round(steps: u64) -> Round {
+    let level =
+        Level { splits: true, conjecture_steps: steps / 4 * 3, ..round(3, false, 1, Effort::Full, steps).level };
+    Round { level, steps, method: Method::Direct }
+}
+
 /// Matching, folding and one case split, with quick pure reasoning.
 pub const OBVIOUS: &[Round] = &[round(1, false, 0, Effort::Quick, 100_000)];
 /// What nearly every side condition needs.
 pub const CHEAP: &[Round] =
     &[round(0, false, 0, Effort::Full, 400_000), pure_round(0, 250_000), round(2, true, 0, Effort::Full, 600_000)];
 pub const DEAR: &[Round] = &[
+    Round { method: Method::Conjuncts, ..round(4, true, 0, Effort::Full, 3_000_000) },
     round(1, true, 1, Effort::Full, 800_000),
+    direct_round(400_000),
     pure_round(1, 1_500_000),
     Round { method: Method::Structural, ..round(4, true, 0, Effort::Full, 1_200_000) },
     round(4, true, 0, Effort::Inductive, 1_500_000),
     round(2, true, 2, Effort::Full, 2_500_000),
     pure_round(1, 4_000_000),
+    direct_round(2_000_000),
     round(4, true, 3, Effort::Full, u64::MAX / 2),
 ];
 const FRAMING: &[Round] = &[round(1, false, 0, Effort::Full, 400_000), round(3, true, 0, Effort::Full, 3_000_000)];
@@ -167,26 +184,32 @@ impl<'a> Search<'a> {
         let plan =
             plan.get_or_insert_with(|| Plan::new(prover, Left::of(prover, &Heap::of(left, &prover.names)), right));
         rounds.iter().take_while(|_| !prover.is_spent()).find_map(|round| {
-            if round.method == Method::Structural {
-                let found = round.run(prover, left, right, || self.by_structure(round))?;
+            if matches!(round.method, Method::Structural | Method::Conjuncts) {
+                let found = round.run(prover, left, right, || self.by_parts(round))?;
                 return Some((found.proof, Record::Checked(found.theorem)));
             }
             let work = |open: &Open| {
                 (round.method != Method::Pure || open.obstacle.as_ref().is_some_and(|it| it.is_pure)).then_some(())?;
-                round.run(prover, left, right, || prover.entails(open.left.clone(), &open.right, round.level.fuel))
+                round.run(prover, left, right, || match round.method {
+                    Method::Direct => prover.directly(&open.left, &open.right),
+                    _ => prover.entails(open.left.clone(), &open.right, round.level.fuel),
+                })
             };
             let found = plan.advance(prover, &work).then(|| plan.proof())??;
             Some((found.proof, Record::Leaves(found.leaves)))
         })
     }
 
-    fn by_structure(&self, round: &Round) -> Option<Proved> {
+    /// Breaks the goal up by the round's method, and gives each part a search of its own.
+    fn by_parts(&self, round: &Round) -> Option<Proved> {
         let (prover, rounds) = (&self.prover, [1, round.level.fuel]);
         let rounds =
             rounds.map(|fuel| Round { method: Method::Search, level: Level { fuel, ..round.level }, ..*round });
-        let (proof, theorem) = structural::by_structure(prover, self.sequent, |case| {
-            Search::new(prover.theory, case, &prover.slice(round.steps / 2)).prove(&rounds)
-        })?;
+        let prove = |part: &Sequent| Search::new(prover.theory, part, &prover.slice(round.steps / 2)).prove(&rounds);
+        let (proof, theorem) = match round.method {
+            Method::Conjuncts => conjuncts::one_by_one(prover, self.sequent, prove),
+            _ => structural::by_structure(prover, self.sequent, prove),
+        }?;
         Some(Proved { proof, theorem: accepted(theorem, self.sequent, &prover.slice(0))? })
     }
 

@@ -25,6 +25,8 @@ pub struct Level {
     pub fuel: i32,
     /// Whether to guess and prove lemmas that join or convert predicates.
     pub guesses: bool,
+    /// Whether to split on a comparison that stops a match. A hypothesis then keeps the goal's counters as they are.
+    pub splits: bool,
     /// How many goals may be proved by induction, one inside another.
     pub inductions: u8,
     /// For the pure goals that are left once the heap is matched.

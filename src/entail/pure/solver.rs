@@ -44,6 +44,8 @@ pub enum Manner {
     Citing,
     /// A universal fact is used only at the terms that it speaks of.
     Strict,
+    /// Only facts and lemmas are instantiated. Nothing else is known of elements, slices, bags, products and calls.
+    Bare,
 }
 
 impl Manner {
@@ -167,15 +169,17 @@ impl<'c> Solver<'c> {
         self.rounds += 1;
         let mut spellings = Spellings::new(candidate);
         loop {
-            words::check(&mut spellings, agenda)?;
-            slices::check(candidate, agenda)?;
-            remainders::check(candidate, agenda)?;
-            self.folds.check(candidate, agenda)?;
-            collections::check(candidate, agenda)?;
-            segments::check(candidate, agenda);
-            reads::propagate(candidate, agenda)?;
-            reads::extensionality(candidate, agenda)?;
-            if !matches!(self.manner, Manner::Abstract | Manner::Formal) {
+            if self.manner != Manner::Bare {
+                words::check(&mut spellings, agenda)?;
+                slices::check(candidate, agenda)?;
+                remainders::check(candidate, agenda)?;
+                self.folds.check(candidate, agenda)?;
+                collections::check(candidate, agenda)?;
+                segments::check(candidate, agenda);
+                reads::propagate(candidate, agenda)?;
+                reads::extensionality(candidate, agenda)?;
+            }
+            if !matches!(self.manner, Manner::Abstract | Manner::Formal | Manner::Bare) {
                 let cited = self.instantiator.as_ref().filter(|_| self.manner == Manner::Citing);
                 let is_left =
                     |call: Node, op: &Op| self.rewritten.contains(&call) || cited.is_some_and(|it| it.has_lemma_on(op));

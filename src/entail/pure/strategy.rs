@@ -37,6 +37,8 @@ enum Method {
     Bounds(u64),
     /// The solver on each smaller view, with so many steps for each; and then one induction, with so many.
     Views(u64, u64),
+    /// Restating what permutations say of elements.
+    Permutations(u64),
     /// One induction, and guessing lemmas about what little is known of.
     Induction(u64),
     /// Guessing lemmas about everything, and inductions inside one another.
@@ -58,7 +60,7 @@ const STAGES: [(Generation, u64, &[Method]); 6] = [
             Method::Parts,
         ],
     ),
-    (10, 60_000, &[Method::Induction(900_000), Method::Views(250_000, 120_000)]),
+    (10, 60_000, &[Method::Permutations(800_000), Method::Induction(900_000), Method::Views(250_000, 120_000)]),
     (14, 1_000_000, &[Method::Samples(100_000), Method::SmallModels(400_000), Method::NestedInduction(8_000_000)]),
     (24, 5_000_000, &[]),
 ];
@@ -135,6 +137,7 @@ impl Strategy<'_> {
                         None
                     }
                     Method::Bounds(steps) => self.prover.by_bounds(problem, &share(steps)),
+                    Method::Permutations(steps) => self.prover.by_permutations(problem, &share(steps)),
                     Method::Views(each, inducting) => {
                         let inducting = if self.is_inductive { inducting } else { 0 };
                         self.prover.by_views(problem, each, inducting, &budget.slice((8 * each).min(budget.left() / 2)))

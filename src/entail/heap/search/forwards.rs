@@ -21,8 +21,13 @@ impl Searcher<'_> {
                 rule.first_call().map_or(!rule.premise.atoms.is_empty() && !left.atoms.is_empty(), is_viewed);
             for anchor in anchors.chain(is_loose.then_some(None)) {
                 let counts = rule.loose_vars().map(|(_, counts)| counts).max().filter(|_| rule.is_hypothesis());
-                let shifts: &[i32] = counts.map_or(&[], |counts| if counts { &[-1, 0, 1] } else { &[0] });
-                for shift in shifts.iter().copied().map(Some).chain([None]) {
+                let shifts: &[Option<i32>] = match counts {
+                    None => &[None],
+                    Some(_) if self.level.get().splits => &[Some(0)],
+                    Some(true) => &[Some(-1), Some(0), Some(1), None],
+                    Some(false) => &[Some(0), None],
+                };
+                for &shift in shifts {
                     notes.suggest(Hint::Apply(Use { shift, ..Use::new(rule, anchor, None) }));
                 }
             }

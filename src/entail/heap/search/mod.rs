@@ -22,7 +22,7 @@ use super::form::Heap;
 use super::left::Left;
 use super::left::trace::{By, Closing, Conjecture, Found, Leaf, Step};
 use super::matcher::{Hint, Matcher, Notes, Stage, Subgoals, Wanted, is_invertible};
-use super::oracle::{Oracle, in_order, step};
+use super::oracle::{Level, Oracle, in_order, step};
 use super::prover::Prover;
 use super::rule::Rule;
 use crate::entail::Proof;
@@ -109,6 +109,17 @@ impl<'a> Searcher<'a> {
             return self.introduce(left, right, fuel);
         }
         self.search(left, Goal { right, holes: None }, fuel)
+    }
+
+    /// A proof by induction on the goal as it stands, or else one with no induction. Only for a recursive left side.
+    pub fn directly(&self, left: &Left, right: &Term) -> Option<Found> {
+        let (level, goal) = (self.level.get(), Goal { right, holes: None });
+        left.terms().any(|atom| self.is_recursive(atom)).then_some(())?;
+        self.attempt(left, goal, Stage::Inductive, level.fuel).ok().or_else(|| {
+            let plain = Level { inductions: 0, ..level };
+            let search = || (2..=level.fuel).find_map(|fuel| self.entails(left.copy(self), right, fuel));
+            self.within(plain, self.slice(u64::MAX), search)
+        })
     }
 
     pub fn search(&self, mut left: Left, goal: Goal, fuel: i32) -> Option<Found> {
@@ -213,9 +224,18 @@ impl<'a> Searcher<'a> {
             .or_else(|| self.each_case(unfolded()?, goal, fuel))
             .or_else(|| may_induct.then(|| self.attempt(left, goal, Stage::Inductive, fuel).ok()).flatten())
             .or_else(|| try_each(others))
+            .or_else(|| try_each(&self.bounds_in_doubt(left, &notes)))
             .or_else(|| (!notes.delegated).then(|| self.split_overlap(left, goal, fuel)).flatten())
             // A pure goal that failed would have followed from a contradiction.
             .or_else(|| notes.failed.is_none().then(|| left.contradiction(self, level.effort))?)
+    }
+
+    /// Splits on the comparisons that stopped a match. Where one is false, another match may succeed.
+    fn bounds_in_doubt(&self, left: &Left, notes: &Notes) -> Vec<Hint> {
+        let is_bound = |goal: &&Term| matches!(goal.as_app(), Some((Op::Lt | Op::Le | Op::Gt | Op::Ge, _)));
+        let bounds = notes.failed.iter().chain(&notes.refused).filter(is_bound);
+        let bounds = bounds.filter(|it| self.level.get().splits && !left.shows(self, &it.negated()));
+        bounds.take(1).cloned().map(Hint::Split).collect()
     }
 
     pub fn each_case(&self, cases: Cases, goal: Goal, fuel: i32) -> Option<Found> {

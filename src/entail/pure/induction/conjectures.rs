@@ -183,7 +183,12 @@ impl<'a> Guesser<'a> {
             Sort::Seq(_) => {
                 let total = lengths.iter().cloned().reduce(|a, b| plus(&a, &b)).unwrap_or_else(|| Term::int(0));
                 let counts = self.places(&Sort::Int).into_iter().map(|place| clipped(&self.params[place]));
-                let exact = [total.clone(), total.offset(1)].into_iter().chain(counts);
+                let is_measure = |other: &&&Function| {
+                    other.result == Sort::Int
+                        && other.params.iter().map(|it| &it.sort).eq(self.params.iter().map(Term::sort))
+                };
+                let measures = self.others.iter().filter(is_measure).map(|other| apply(other, self.params.clone()));
+                let exact = [total.clone(), total.offset(1)].into_iter().chain(counts).chain(measures);
                 let options: Vec<Term> = exact.map(|length| call.length().equals(&length)).collect();
                 self.tester.first(&always, options.into_iter().chain([call.length().at_most(&total)]));
             }

@@ -7,6 +7,7 @@ mod descent;
 mod discovery;
 mod enumeration;
 mod fitting;
+mod permutations;
 mod principles;
 mod tester;
 mod variants;

@@ -1,14 +1,17 @@
 //! Remainders beyond linear arithmetic: common factors come out, and a part of the dividend may be replaced by
 //! another of the same remainder.
 
+use std::collections::BTreeSet;
+
 use num_integer::Integer;
+use num_traits::ToPrimitive;
 
 use super::products::multiples;
 use crate::budget::Exhausted;
 use crate::entail::pure::candidate::Candidate;
+use crate::entail::pure::cases::replace;
 use crate::entail::pure::ground::Node;
 use crate::entail::pure::inference::{Agenda, Inference};
-
 use crate::entail::pure::replay::Reason;
 use crate::kernel::pure::Law;
 use crate::kernel::pure::build::{minus, plus, product, times};
@@ -16,6 +19,8 @@ use crate::logic::{Int, Op, Poly, Term};
 
 /// The most pairs of remainders that one round compares.
 const MOST_PAIRS: usize = 4;
+/// The most tuples of remainders at which one polynomial is worked out.
+const MOST_VALUES: u32 = 100;
 
 pub fn check(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), Exhausted> {
     congruences(candidate, agenda);
@@ -67,6 +72,7 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), Exhausted
                 });
             }
         }
+        by_values(candidate, agenda, node, &poly, modulus);
         for (cost, other) in [(1, replaced(&poly, widen)), (3, replaced(&poly, narrow))] {
             if other != poly {
                 agenda.offer(generation + cost, ("remainder", node, &other), || {
@@ -78,6 +84,26 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda) -> Result<(), Exhausted
         }
     }
     Ok(())
+}
+
+/// A polynomial in remainders by a small number has few values. Each is worked out when the candidate proposes it.
+fn by_values(candidate: &Candidate, agenda: &mut Agenda, node: Node, poly: &Poly, modulus: &Term) -> Option<()> {
+    let count = modulus.as_int()?.to_u32()?;
+    let atoms: BTreeSet<&Term> = poly.monomials().flat_map(|(atoms, _)| atoms).collect();
+    (count.checked_pow(u32::try_from(atoms.len()).ok()?)? <= MOST_VALUES).then_some(())?;
+    let value = |atom: &'_ Term| {
+        atom.args_of(&Op::Mod).filter(|args| args[1] == *modulus)?;
+        Some((atom.clone(), Term::int(candidate.measure(candidate.find(atom)?).floor().to_int())))
+    };
+    let values: Vec<(Term, Term)> = atoms.into_iter().map(value).collect::<Option<_>>()?;
+    let whole = candidate.term(node);
+    agenda.offer(candidate.generation(&[node]), ("at values", node, &values), || {
+        let other = values.iter().fold(whole.clone(), |term, (atom, value)| replace(&term, atom, value));
+        let same = Inference::equals(node, other.clone()).when(Term::and(values.iter().map(|(a, b)| a.equals(b))));
+        let equal = values.iter().map(|(atom, value)| Reason::Equal(atom.clone(), value.clone()));
+        same.because(equal).because([Reason::Congruent(whole.clone(), other)])
+    });
+    Some(())
 }
 
 /// Two remainders that are said to differ, although their dividends are a multiple of the modulus apart.

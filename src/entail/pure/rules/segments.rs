@@ -1,6 +1,8 @@
 //! Permuting a segment. Where two sequences hold the same values and a fact says that they agree outside some range,
 //! the bags of that range are brought in, so that the lemmas about them apply.
 
+use rustc_hash::FxHashSet;
+
 use crate::entail::pure::candidate::Candidate;
 use crate::entail::pure::ground::Node;
 use crate::entail::pure::inference::{Agenda, Inference};
@@ -34,25 +36,30 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda) {
     }
 }
 
-/// A fact that equates something of each value in two sequences may say that they hold the same values.
+/// The two sequences, if `fact` equates something of each value in them. It may say that they hold the same values.
+pub fn counted_in(fact: &Term) -> Option<[Term; 2]> {
+    let Kind::Quant(_, vars, body) = fact.kind() else { return None };
+    let (Some([left, right]), [var]) = (body.args_of(&Op::Eq), &vars[..]) else { return None };
+    let subject = |call: &'_ Term| match call.as_app()? {
+        (Op::Fun(_), args @ [_, _]) if args.contains(&var.term()) => {
+            args.iter().find(|arg| arg.as_var().is_some() && arg.sort().element() == Some(&var.sort)).cloned()
+        }
+        _ => None,
+    };
+    Some([subject(left)?, subject(right)?])
+}
+
 fn counted(candidate: &Candidate, agenda: &mut Agenda) {
     for (lit, fact, _) in candidate.universals.iter().filter(|(.., generation)| *generation == 0) {
-        let Kind::Quant(_, vars, body) = fact.kind() else { continue };
-        let (Some([left, right]), [var]) = (body.args_of(&Op::Eq), &vars[..]) else { continue };
-        let subject = |call: &'_ Term| match call.as_app()? {
-            (Op::Fun(_), args @ [_, _]) if args.contains(&var.term()) => {
-                args.iter().find(|arg| arg.as_var().is_some() && arg.sort().element() == Some(&var.sort)).cloned()
-            }
-            _ => None,
-        };
-        let (Some(ours), Some(theirs)) = (subject(left), subject(right)) else { continue };
+        let Some([ours, theirs]) = counted_in(fact) else { continue };
+        let Some(element) = ours.sort().element() else { continue };
         if agenda.allows(2) && !ranges(candidate, [&ours, &theirs]).is_empty() {
             agenda.offer(2, ("counted", fact), || {
-                let sort = Sort::Collection(Collection::Bag, var.sort.clone().into());
+                let sort = Sort::Collection(Collection::Bag, element.clone().into());
                 let law = Law::same_members(
                     &collected(&ours, &sort),
                     &collected(&theirs, &sort),
-                    &candidate.context.fresh(&var.sort),
+                    &candidate.context.fresh(element),
                 );
                 Inference { about: None, premise: Some(*lit), ..Inference::lawful(0, law) }
             });
@@ -64,12 +71,11 @@ fn counted(candidate: &Candidate, agenda: &mut Agenda) {
 fn ranges(candidate: &Candidate, both: [&Term; 2]) -> Vec<[Term; 2]> {
     let mut ends: Vec<Term> = Vec::new();
     for (_, fact, _) in candidate.universals.iter().filter(|(.., generation)| *generation == 0) {
-        let Kind::Quant(_, vars, body) = fact.kind() else { continue };
-        let reads = |all: &&Term| {
-            body.any(&|it| it.args_of(&Op::Index).is_some_and(|at| at[0] == **all && at[1] == vars[0].term()))
-        };
-        if vars.len() == 1 && candidate.budget.spend(3 * body.size() as u64).is_ok() && both.iter().all(reads) {
-            body.visit(&mut |atom| ends.extend(border(atom, &vars[0]).filter(|end| !ends.contains(end))));
+        if let Kind::Quant(_, vars, body) = fact.kind()
+            && vars.len() == 1
+            && candidate.budget.spend(3 * body.size() as u64).is_ok()
+        {
+            ends.extend(borders(fact, both));
         }
     }
     let slices = |all: &Term| {
@@ -85,16 +91,33 @@ fn ranges(candidate: &Candidate, both: [&Term; 2]) -> Vec<[Term; 2]> {
         .into_iter()
         .filter(|it| theirs.iter().any(|other| candidate.root(*it) == candidate.root(*other)))
     {
-        for end in candidate.term(same).children().skip(1).filter(|_| candidate.generation(&[same]) == 0) {
-            ends.extend((!ends.contains(end)).then(|| end.clone()));
-        }
+        ends.extend(candidate.term(same).children().skip(1).filter(|_| candidate.generation(&[same]) == 0).cloned());
     }
-    let (zero, length) = (Term::int(0), both[0].length());
-    let is_length = |end: &Term| both.iter().any(|all| all.length() == *end);
-    ends.retain(|end| *end != zero && !is_length(end));
+    ends.retain(|end| both.iter().all(|all| all.length() != *end));
+    ranges_between(ends, both[0])
+}
+
+/// The indices at which a universal `fact` that reads both sequences at its one variable changes what it says.
+pub fn borders(fact: &Term, both: [&Term; 2]) -> Vec<Term> {
+    let mut ends = Vec::new();
+    if let Kind::Quant(_, vars, body) = fact.kind()
+        && let [var] = &vars[..]
+        && both
+            .iter()
+            .all(|all| body.any(&|it| it.args_of(&Op::Index).is_some_and(|at| at[0] == **all && at[1] == var.term())))
+    {
+        body.visit(&mut |atom| ends.extend(border(atom, var)));
+    }
+    ends
+}
+
+/// The ranges from one of the first few `ends` to another. A single one parts the sequence `all` in two.
+pub fn ranges_between(mut ends: Vec<Term>, all: &Term) -> Vec<[Term; 2]> {
+    let mut seen = FxHashSet::from_iter([Term::int(0)]);
+    ends.retain(|end| seen.insert(end.clone()));
     ends.truncate(MOST_ENDS);
     match &ends[..] {
-        [only] => vec![[zero, only.clone()], [only.clone(), length]],
+        [only] => vec![[Term::int(0), only.clone()], [only.clone(), all.length()]],
         _ => ends
             .iter()
             .flat_map(|from| ends.iter().filter(move |to| *to != from).map(|to| [from.clone(), to.clone()]))
