@@ -1,6 +1,7 @@
-//! A right side that describes one heap several times over, below `exists`. Descriptions that share no witness are
-//! proved apart, since each may follow from another description on the left.
+//! A right side that describes one heap several times over, below `exists`. The descriptions are proved one at a
+//! time, since each may follow from another description on the left.
 
+use super::frame::Framed;
 use super::oracle::Oracle;
 use crate::entail::certify::Done;
 use crate::entail::{Proof, Proved};
@@ -15,30 +16,15 @@ struct Group {
     conjuncts: Vec<Term>,
 }
 
-/// Whether the body of a binder has several descriptions of the heap.
-fn overlaps(body: &Term) -> bool {
-    body.conjuncts().into_iter().filter(|part| part.is_spatial()).count() > 1
-}
-
-/// `formula` as [`kernel::Proof::pack`] leaves it without the binders that [`overlaps`] picks. Their new names are noted.
-fn hoisted(formula: &Term, names: &Supply, binders: &mut Vec<Vec<Var>>) -> Term {
-    match formula.kind() {
-        Kind::Quant(Quantifier::Exists, vars, body) if overlaps(body) => {
-            let fresh = names.fresh_all(vars);
-            let body = Subst::renaming(vars, &fresh).apply(body);
-            binders.push(fresh);
-            hoisted(&body, names, binders)
-        }
-        Kind::App(op @ (Op::And | Op::Sep), parts) => {
-            Term::op(op.clone(), parts.iter().map(|part| hoisted(part, names, binders)).collect())
-        }
-        _ => formula.clone(),
+impl Group {
+    fn claim(&self) -> Term {
+        Term::exists(self.witnesses.clone(), Term::and(self.conjuncts.clone()))
     }
 }
 
-fn groups(body: &Term, witnesses: &[Var]) -> Vec<Group> {
+fn groups<'t>(conjuncts: impl IntoIterator<Item = &'t Term>, witnesses: &[Var]) -> Vec<Group> {
     let mut groups: Vec<Group> = Vec::new();
-    for conjunct in body.conjuncts() {
+    for conjunct in conjuncts {
         let mut joined = Group::default();
         for group in groups.extract_if(.., |group| conjunct.mentions_any(&group.witnesses)) {
             joined.witnesses.extend(group.witnesses);
@@ -53,59 +39,155 @@ fn groups(body: &Term, witnesses: &[Var]) -> Vec<Group> {
     groups
 }
 
-/// Proves each group of the conjuncts of `sequent`'s right side with `prove`, if several speak of the heap.
-pub fn one_by_one(
+/// A formula without some of its `exists` binders below `&&` and `**`, as the kernel's `pack` and `unpack` leave it.
+struct Hoisted {
+    body: Term,
+    /// The new names, for each binder from left to right.
+    binders: Vec<Vec<Var>>,
+    /// Which binders go, by their bodies.
+    picks: fn(&Term) -> bool,
+}
+
+impl Hoisted {
+    fn new(formula: &Term, picks: fn(&Term) -> bool, names: &Supply) -> Hoisted {
+        let mut hoisted = Hoisted { body: formula.clone(), binders: vec![], picks };
+        hoisted.body = hoisted.without_binders(formula, names);
+        hoisted
+    }
+
+    fn without_binders(&mut self, formula: &Term, names: &Supply) -> Term {
+        match formula.kind() {
+            Kind::Quant(Quantifier::Exists, vars, body) if (self.picks)(body) => {
+                let fresh = names.fresh_all(vars);
+                let body = Subst::renaming(vars, &fresh).apply(body);
+                self.binders.push(fresh);
+                self.without_binders(&body, names)
+            }
+            Kind::App(op @ (Op::And | Op::Sep), parts) => {
+                Term::op(op.clone(), parts.iter().map(|part| self.without_binders(part, names)).collect())
+            }
+            _ => formula.clone(),
+        }
+    }
+
+    /// The kernel's choice at each binder: its new names, or their `values`.
+    fn choice(&self, values: &Subst) -> impl FnMut(&[Var], &Term) -> Option<Vec<Term>> {
+        let mut binders = self.binders.iter();
+        move |_, body| {
+            Some((self.picks)(body).then(|| binders.next())??.iter().map(|it| values.apply(&it.term())).collect())
+        }
+    }
+}
+
+/// What the parts of a goal are handed to.
+pub struct Subgoals<'a> {
+    pub prove: &'a dyn Fn(&Sequent) -> Option<Proved>,
+    /// The cases of the left side, each with values of the variables for which the right side follows. It is unchecked.
+    pub witness: &'a dyn Fn(&Sequent, &[Var]) -> Option<Vec<Framed>>,
+}
+
+/// Proves the descriptions on the right side of `sequent` one at a time, if there are several.
+pub fn one_by_one(oracle: &Oracle, sequent: &Sequent, subgoals: &Subgoals) -> Option<(Proof, Done<Theorem>)> {
+    let overlaps = |body: &Term| body.conjuncts().into_iter().filter(|part| part.is_spatial()).count() > 1;
+    let right = Hoisted::new(&sequent.right, overlaps, &oracle.names);
+    (sequent.left.is_spatial() && sequent.left != Term::emp() && !right.binders.is_empty()).then_some(())?;
+    let all = groups(right.body.conjuncts(), &right.binders.concat());
+    if all.iter().filter(|group| group.conjuncts.iter().any(Term::is_spatial)).count() > 1 {
+        apart(oracle, sequent, &right, &all, subgoals)
+    } else {
+        in_turn(oracle, sequent, &right, subgoals)
+    }
+}
+
+/// Groups that share no witness.
+fn apart(
     oracle: &Oracle,
     sequent: &Sequent,
-    prove: impl Fn(&Sequent) -> Option<Proved>,
+    right: &Hoisted,
+    groups: &[Group],
+    subgoals: &Subgoals,
 ) -> Option<(Proof, Done<Theorem>)> {
-    let mut binders = Vec::new();
-    (sequent.left.is_spatial() && sequent.left != Term::emp()).then_some(())?;
-    let groups = groups(&hoisted(&sequent.right, &oracle.names, &mut binders), &binders.concat());
-    let spatial = groups.iter().filter(|group| group.conjuncts.iter().any(Term::is_spatial)).count();
-    (!binders.is_empty() && spatial > 1).then_some(())?;
-    let proved = groups.iter().map(|Group { witnesses, conjuncts }| {
-        let right = Term::exists(witnesses.clone(), Term::and(conjuncts.clone()));
-        let Proved { proof, theorem } = prove(&Sequent::new(sequent.left.clone(), right.clone()))?;
-        Some((Proof::new("for {}", vec![right], vec![proof]), theorem))
-    });
-    let (told, theorems): (Vec<Proof>, Vec<Theorem>) = proved.collect::<Option<_>>()?;
+    let proved = groups.iter().map(|group| told(&sequent.left, group.claim(), subgoals));
+    let (steps, theorems): (Vec<Proof>, Vec<Theorem>) = proved.collect::<Option<_>>()?;
     let checked = kernel::Proof::new(oracle.theory, sequent).and_then(|(mut proof, left)| {
-        let mut known = Vec::new();
-        for (group, theorem) in groups.iter().zip(&theorems) {
-            let wand = proof.recall(theorem, &[])?;
-            let mut part = proof.apply(wand, left)?;
-            if !group.witnesses.is_empty() {
-                part = proof.instance(part, Var::term)?;
-            }
-            take_apart(&mut proof, part, &mut known)?;
-        }
-        let mut binders = binders.iter().map(|vars| vars.iter().map(Var::term).collect());
-        proof.pack(&mut |_, body| overlaps(body).then(|| binders.next())?)?;
-        put_together(&mut proof, &known)?;
-        proof.finish()
+        let bodies =
+            groups.iter().zip(&theorems).map(|(group, theorem)| draw(&mut proof, theorem, left, &group.witnesses));
+        let bodies = bodies.collect::<Done<_>>()?;
+        conclude(proof, bodies, &mut right.choice(&Subst::default()))
     });
-    Some((Proof::new("prove each description of the heap", vec![], told), checked))
+    Some((Proof::new("prove each description of the heap", vec![], steps), checked))
 }
 
-/// Adds the conjuncts of `part` to those that are `known`.
-fn take_apart(proof: &mut kernel::Proof, part: Part, known: &mut Vec<Part>) -> Done {
-    let Some(count) = proof.formula(part)?.args_of(&Op::And).map(<[Term]>::len) else {
-        known.push(part);
-        return Ok(());
-    };
-    (0..count).try_for_each(|place| proof.view(part, place).and_then(|view| take_apart(proof, view, known)))
+/// Descriptions whose witnesses only pure facts relate. The values that suit one are put into the others.
+fn in_turn(oracle: &Oracle, sequent: &Sequent, right: &Hoisted, subgoals: &Subgoals) -> Option<(Proof, Done<Theorem>)> {
+    let (conjuncts, witnesses) = (right.body.conjuncts(), right.binders.concat());
+    let described = groups(conjuncts.iter().copied().filter(|it| it.is_spatial()), &witnesses);
+    described.get(1)?;
+    let left = Hoisted::new(&sequent.left, |_| true, &oracle.names);
+    described.iter().find_map(|first| {
+        let others: Vec<Var> = witnesses.iter().filter(|var| !first.witnesses.contains(var)).cloned().collect();
+        let is_own = |it: &&Term| first.conjuncts.contains(it) || (it.is_pure() && !it.mentions_any(&others));
+        let (own, rest): (Vec<&Term>, Vec<&Term>) = conjuncts.iter().partition(|it| is_own(it));
+        let [own, rest] = [own, rest].map(|parts| Term::and(parts.into_iter().cloned()));
+        let cases = (subgoals.witness)(&Sequent::new(left.body.clone(), own.clone()), &first.witnesses)?;
+        let [case] = &cases[..] else { return None };
+        let vars = oracle.names.fresh_all(&case.vars);
+        let renaming = Subst::renaming(&case.vars, &vars);
+        let values: Vec<Term> = case.witnesses.iter().map(|value| renaming.apply(value)).collect();
+        let values = Subst::of(&first.witnesses, &values);
+        let facts = case.frame.conjuncts().into_iter().filter(|it| it.is_pure()).map(|fact| renaming.apply(fact));
+        let facts = Term::and(facts.filter(|fact| fact.mentions_any(&vars)));
+        let shown = Term::op(Op::And, vec![values.apply(&own), facts.clone()]);
+        let vars: Vec<Var> = vars.into_iter().filter(|var| shown.mentions(&var.name)).collect();
+        let rest = values.apply(&rest);
+        let others: Vec<Var> = others.into_iter().filter(|var| rest.mentions(&var.name)).collect();
+        let (step, theorem) = told(&left.body, Term::exists(vars.clone(), shown), subgoals)?;
+        let (next, last) = told(&Term::and([left.body.clone(), facts]), Term::exists(others.clone(), rest), subgoals)?;
+        let checked = kernel::Proof::new(oracle.theory, sequent).and_then(|(mut proof, whole)| {
+            let opened = proof.unpack(whole, &mut left.choice(&Subst::default()))?;
+            let shown = draw(&mut proof, &theorem, opened, &vars)?;
+            let both = proof.view(shown, 1).and_then(|facts| proof.join(opened, facts))?;
+            let rest = draw(&mut proof, &last, both, &others)?;
+            conclude(proof, vec![shown, rest], &mut right.choice(&values))
+        });
+        Some((Proof::new("prove one description of the heap after another", vec![], vec![step, next]), checked))
+    })
 }
 
-/// Closes a goal that wants a conjunction of what is `known`.
-fn put_together(proof: &mut kernel::Proof, known: &[Part]) -> Done {
-    let wanted = proof.wanted()?.clone();
-    if wanted.is_spatial() {
-        if wanted.args_of(&Op::And).is_some() {
-            return (0..proof.each()?).try_for_each(|_| put_together(proof, known));
-        }
-        let same = known.iter().find(|part| proof.formula(**part).is_ok_and(|it| it.alpha_eq(&wanted)));
-        proof.exact(*same.ok_or(Flaw::Unmet("each conjunct has been proved"))?)?;
+fn told(left: &Term, right: Term, subgoals: &Subgoals) -> Option<(Proof, Theorem)> {
+    let Proved { proof, theorem } = (subgoals.prove)(&Sequent::new(left.clone(), right.clone()))?;
+    Some((Proof::new("for {}", vec![right], vec![proof]), theorem))
+}
+
+/// The right side of a theorem whose left side is `part`, without the binder of its `witnesses`.
+fn draw(proof: &mut kernel::Proof, theorem: &Theorem, part: Part, witnesses: &[Var]) -> Done<Part> {
+    let right = proof.recall(theorem, &[]).and_then(|wand| proof.apply(wand, part))?;
+    if witnesses.is_empty() { Ok(right) } else { proof.instance(right, Var::term) }
+}
+
+/// Ends a proof whose goal, at the `chosen` witnesses, has only conjuncts of the `known` parts.
+fn conclude(
+    mut proof: kernel::Proof,
+    mut known: Vec<Part>,
+    chosen: &mut dyn FnMut(&[Var], &Term) -> Option<Vec<Term>>,
+) -> Done<Theorem> {
+    let mut conjuncts = Vec::new();
+    while let Some(part) = known.pop() {
+        let count = proof.formula(part)?.args_of(&Op::And).map_or(0, <[Term]>::len);
+        known.extend((0..count).map(|place| proof.view(part, place)).collect::<Done<Vec<_>>>()?);
+        conjuncts.push(part);
     }
-    proof.separate(vec![])
+    proof.pack(chosen)?;
+    while let Ok(wanted) = proof.wanted().cloned() {
+        if wanted.args_of(&Op::And).is_some() {
+            proof.each()?;
+            continue;
+        }
+        let same = conjuncts.iter().find(|part| proof.formula(**part).is_ok_and(|it| it.alpha_eq(&wanted)));
+        if wanted.is_spatial() {
+            proof.exact(*same.ok_or(Flaw::Unmet("each conjunct has been proved"))?)?;
+        }
+        proof.separate(vec![])?;
+    }
+    proof.finish()
 }

@@ -35,6 +35,7 @@ pub use frame::Framed;
 
 use std::cell::RefCell;
 
+use self::conjuncts::Subgoals;
 use self::form::Heap;
 use self::left::Left;
 use self::left::trace::Leaf;
@@ -202,12 +203,20 @@ impl<'a> Search<'a> {
 
     /// Breaks the goal up by the round's method, and gives each part a search of its own.
     fn by_parts(&self, round: &Round) -> Option<Proved> {
-        let (prover, rounds) = (&self.prover, [1, round.level.fuel]);
-        let rounds =
-            rounds.map(|fuel| Round { method: Method::Search, level: Level { fuel, ..round.level }, ..*round });
-        let prove = |part: &Sequent| Search::new(prover.theory, part, &prover.slice(round.steps / 2)).prove(&rounds);
+        let prover = &self.prover;
+        let search = |fuel| Round { method: Method::Search, level: Level { fuel, ..round.level }, ..*round };
+        let (first, last) = (search(1), search(round.level.fuel));
+        let rounds = if round.method == Method::Conjuncts { vec![first, *round, last] } else { vec![first, last] };
+        let share = || prover.slice(round.steps / 2);
+        let prove = |part: &Sequent| Search::new(prover.theory, part, &share()).prove(&rounds);
+        let witness = |part: &Sequent, holes: &[Var]| {
+            let goal = Goal { holes: Some(holes), ..Goal::of(&part.right) };
+            unchecked_cases(prover.theory, &part.left, goal, &prover.slice(round.steps / 6))
+        };
         let (proof, theorem) = match round.method {
-            Method::Conjuncts => conjuncts::one_by_one(prover, self.sequent, prove),
+            Method::Conjuncts => {
+                conjuncts::one_by_one(prover, self.sequent, &Subgoals { prove: &prove, witness: &witness })
+            }
             _ => structural::by_structure(prover, self.sequent, prove),
         }?;
         Some(Proved { proof, theorem: accepted(theorem, self.sequent, &prover.slice(0))? })
@@ -265,11 +274,15 @@ impl Round {
 /// The cases of `left`, each with `wanted` taken out for some values of the `holes`. A pure `wanted` takes no cells.
 /// Nothing checks them.
 pub fn infer_frame(theory: &Theory, left: &Term, holes: &[Var], wanted: &Term, budget: &Budget) -> Option<Vec<Framed>> {
-    let prover = Searcher::new(Oracle::new(theory, &[], FRAMING[0].level, budget));
-    Some(frames(&prover, left, holes, wanted)?.0.into_iter().map(|(case, _)| case).collect())
+    unchecked_cases(theory, left, Goal { right: wanted, holes: Some(holes), is_framing: true }, budget)
 }
 
-/// The same, with the theorem that `left` entails a plain `||` of [`Framed::claim`], which has one for each case.
+fn unchecked_cases(theory: &Theory, left: &Term, goal: Goal, budget: &Budget) -> Option<Vec<Framed>> {
+    let prover = Searcher::new(Oracle::new(theory, &[], FRAMING[0].level, budget));
+    Some(frames(&prover, left, goal)?.0.into_iter().map(|(case, _)| case).collect())
+}
+
+/// The cases of [`infer_frame`], with the theorem that `left` entails a plain `||` of [`Framed::claim`], which has one for each case.
 pub fn prove_frame(
     theory: &Theory,
     left: &Term,
@@ -278,7 +291,7 @@ pub fn prove_frame(
     budget: &Budget,
 ) -> Option<(Vec<Framed>, Theorem)> {
     let prover = Searcher::new(Oracle::new(theory, &[], FRAMING[0].level, budget));
-    let (cases, leaves) = frames(&prover, left, holes, wanted)?;
+    let (cases, leaves) = frames(&prover, left, Goal { right: wanted, holes: Some(holes), is_framing: true })?;
     let right = Term::op(Op::Or, cases.iter().map(|(case, _)| case.claim(holes, wanted)).collect());
     let sequent = Sequent::new(left.clone(), right);
     let theorem = accepted(replay(&prover, &sequent, &leaves, &cases), &sequent, budget)?;
@@ -288,8 +301,8 @@ pub fn prove_frame(
 /// A case of a frame inference, and the prover's names for its variables.
 type Case = (Framed, Vec<Var>);
 
-fn frames(prover: &Searcher, left: &Term, holes: &[Var], wanted: &Term) -> Option<(Vec<Case>, Vec<Leaf>)> {
-    let goal = Goal { right: wanted, holes: Some(holes) };
+fn frames(prover: &Searcher, left: &Term, goal: Goal) -> Option<(Vec<Case>, Vec<Leaf>)> {
+    let (wanted, holes) = (goal.right, goal.holes.unwrap_or_default());
     let start = Left::of(prover, &Heap::of(left, &prover.names));
     let found = FRAMING.iter().find_map(|round| {
         round.run(prover, left, wanted, || prover.search(start.clone().rejoined(prover), goal, round.level.fuel))

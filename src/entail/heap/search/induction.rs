@@ -100,7 +100,7 @@ impl Searcher<'_> {
             let case = case.instance(definition.binding(args), &self.names);
             let left = left.copy(self).in_case(&unfolding, number).with_marks(self, &case, &claim.avoids, true);
             let found = (1..=self.level.get().fuel.max(2))
-                .find_map(|fuel| self.search(left.copy(self), Goal { right: &right, holes: None }, fuel))?;
+                .find_map(|fuel| self.search(left.copy(self), Goal::of(&right), fuel))?;
             proof.then.push(Proof::new("case {}", vec![case.shown()], vec![found.proof]));
             leaves.extend(found.leaves);
         }

@@ -36,11 +36,19 @@ const MOST_TRIED: usize = 6;
 const MOST_WITNESSES: usize = 8;
 const MOST_DEAD_ENDS: usize = 6;
 
-/// The right side of a goal. With `holes`, cells may be left over, and are handed back.
+/// The right side of a goal. With `holes`, their values are handed back.
 #[derive(Clone, Copy)]
 pub struct Goal<'a> {
     pub right: &'a Term,
     pub holes: Option<&'a [Var]>,
+    /// Cells may be left over, and are handed back too.
+    pub is_framing: bool,
+}
+
+impl Goal<'_> {
+    pub fn of(right: &Term) -> Goal<'_> {
+        Goal { right, holes: None, is_framing: false }
+    }
 }
 
 /// A goal at which a search was stuck.
@@ -108,12 +116,12 @@ impl<'a> Searcher<'a> {
         if is_invertible(right) && !left.index(self).absurd && !is_same {
             return self.introduce(left, right, fuel);
         }
-        self.search(left, Goal { right, holes: None }, fuel)
+        self.search(left, Goal::of(right), fuel)
     }
 
     /// A proof by induction on the goal as it stands, or else one with no induction. Only for a recursive left side.
     pub fn directly(&self, left: &Left, right: &Term) -> Option<Found> {
-        let (level, goal) = (self.level.get(), Goal { right, holes: None });
+        let (level, goal) = (self.level.get(), Goal::of(right));
         left.terms().any(|atom| self.is_recursive(atom)).then_some(())?;
         self.attempt(left, goal, Stage::Inductive, level.fuel).ok().or_else(|| {
             let plain = Level { inductions: 0, ..level };
@@ -184,7 +192,7 @@ impl<'a> Searcher<'a> {
             }
         }
         let effort = self.level.get().effort;
-        let settled = || self.settle(left, goal.holes.is_none()).map(|(steps, next)| Next::Again(steps, next));
+        let settled = || self.settle(left, !goal.is_framing).map(|(steps, next)| Next::Again(steps, next));
         // Induction is easier on a variable than on the form that settling would give it.
         let settles_last = effort == Effort::Inductive && notes.failed.is_some();
         if let Some(next) = (!notes.delegated && !settles_last).then(settled).flatten() {
@@ -254,7 +262,7 @@ impl<'a> Searcher<'a> {
 
     fn attempt(&self, left: &Left, goal: Goal, stage: Stage, fuel: i32) -> Result<Found, Notes> {
         let matcher = self.matcher(left, stage, fuel);
-        let mut want = matcher.start(goal.holes.is_some());
+        let mut want = matcher.start(goal.is_framing);
         let (holes, fresh) = (goal.holes.unwrap_or_default(), self.names.fresh_all(goal.holes.unwrap_or_default()));
         want.exported = fresh.iter().map(Var::term).collect();
         self.spend(goal.right.size());

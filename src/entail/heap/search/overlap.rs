@@ -117,13 +117,13 @@ impl Searcher<'_> {
         let mut denials = numbered.filter_map(|(number, view)| Some((number, view.args_of(&Op::Not)?.first()?)));
         // A frame is to lose nothing, if it can.
         let keep_one = |now: bool| views.iter().enumerate().filter(|_| now).find_map(keep);
-        keep_one(goal.holes.is_none())
+        keep_one(!goal.is_framing)
             .or_else(|| denials.find_map(denial))
             .or_else(|| {
                 let mut steps = (fuel > 0).then(|| self.overlap_steps(left, place, views))?.into_iter();
                 steps.find_map(|cases| self.each_case(cases, goal, fuel - 1))
             })
-            .or_else(|| keep_one(goal.holes.is_some()))
+            .or_else(|| keep_one(goal.is_framing))
     }
 
     fn overlap_steps(&self, left: &Left, place: usize, views: &[Term]) -> Vec<Cases> {

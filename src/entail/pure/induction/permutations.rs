@@ -50,7 +50,7 @@ impl<'p> Permutation<'p> {
     /// The indices at which `formula` may say that the two sequences begin or cease to agree.
     fn borders(&self, formula: &Term) -> Vec<Term> {
         let sliced = self.shared_slice(formula).map(|ends| ends.map(Term::clone).to_vec());
-        sliced.unwrap_or_else(|| borders(formula, self.both.each_ref()))
+        sliced.unwrap_or_else(|| borders(formula, &self.both.each_ref()))
     }
 }
 

@@ -75,7 +75,7 @@ fn ranges(candidate: &Candidate, both: [&Term; 2]) -> Vec<[Term; 2]> {
             && vars.len() == 1
             && candidate.budget.spend(3 * body.size() as u64).is_ok()
         {
-            ends.extend(borders(fact, both));
+            ends.extend(borders(fact, &both));
         }
     }
     let slices = |all: &Term| {
@@ -97,12 +97,12 @@ fn ranges(candidate: &Candidate, both: [&Term; 2]) -> Vec<[Term; 2]> {
     ranges_between(ends, both[0])
 }
 
-/// The indices at which a universal `fact` that reads both sequences at its one variable changes what it says.
-pub fn borders(fact: &Term, both: [&Term; 2]) -> Vec<Term> {
+/// The indices at which a universal `fact` that reads all the `sequences` at its one variable changes what it says.
+pub fn borders(fact: &Term, sequences: &[&Term]) -> Vec<Term> {
     let mut ends = Vec::new();
     if let Kind::Quant(_, vars, body) = fact.kind()
         && let [var] = &vars[..]
-        && both
+        && sequences
             .iter()
             .all(|all| body.any(&|it| it.args_of(&Op::Index).is_some_and(|at| at[0] == **all && at[1] == var.term())))
     {

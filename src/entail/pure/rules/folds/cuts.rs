@@ -5,6 +5,7 @@ use crate::budget::Exhausted;
 use crate::entail::pure::candidate::Candidate;
 use crate::entail::pure::ground::{Node, Rational};
 use crate::entail::pure::inference::{Agenda, Generation, Inference};
+use crate::entail::pure::rules::segments::borders;
 use crate::kernel::pure::Law;
 use crate::kernel::pure::build::{minus, plus};
 use crate::logic::{Op, Poly, Sort, Term};
@@ -22,6 +23,7 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda, all: &[Met]) -> Result<
             .for_each(|other| cutter.beside(other));
         cutter.at_changes();
         cutter.at_reads()?;
+        cutter.at_borders()?;
         cutter.cut(met.node, 6, &(&met.ends[1] - &Rational::ONE), met.it.high.offset(-1));
         cutter.cut(met.node, 7, &(&met.ends[0] + &Rational::ONE), met.it.low.offset(1));
     }
@@ -36,6 +38,15 @@ struct Cutter<'a, 'b> {
 
 fn are_near(a: &Term, b: &Term) -> bool {
     Poly::difference(a, b).as_constant().is_some()
+}
+
+/// The value of a linear term, if the candidate has its atoms.
+fn value_of(candidate: &Candidate, term: &Term) -> Option<Rational> {
+    let poly = Poly::of(term);
+    poly.monomials().try_fold(Rational::from(&poly.constant()), |sum, (atoms, factor)| {
+        let [atom] = atoms else { return None };
+        Some(&sum + &(&Rational::from(factor) * &candidate.measure(candidate.find(atom)?)))
+    })
 }
 
 impl Cutter<'_, '_> {
@@ -111,6 +122,26 @@ impl Cutter<'_, '_> {
                 }
             }
         }
+    }
+
+    /// Where a fact about the elements of a sequence that it reads begins or ends.
+    fn at_borders(&mut self) -> Result<(), Exhausted> {
+        let (candidate, node) = (self.candidate, self.met.node);
+        if !self.agenda.allows(candidate.generation(&[node]) + 5) || candidate.generation(&[node]) > 0 {
+            return Ok(());
+        }
+        let read = self.met.values.iter().map(|it| candidate.term(*it)).filter(|it| it.sort().element().is_some());
+        for all in read {
+            for (_, fact, _) in candidate.universals.iter().filter(|(.., generation)| *generation == 0) {
+                candidate.budget.spend(fact.size() as u64)?;
+                for end in borders(fact, &[all]) {
+                    if let Some(value) = value_of(candidate, &end) {
+                        self.cut(node, 5, &value, end);
+                    }
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Where the query itself speaks of what may be one of the terms.
