@@ -4,10 +4,14 @@ use std::path::Path;
 
 use super::{Demands, Event, Failure, Instruction, Note, Reply, Session, Source, Status, files, sparing};
 use crate::entail::external::Solver;
+use crate::justify::Spared;
 use crate::limits::REPORTED;
 use crate::syntax::Group;
 use crate::syntax::ast::Query;
 use crate::syntax::token::{Class, tokens};
+
+/// A rehearsal copies the session. With a longer history, that would cost more than the search.
+const LONGEST_HISTORY: usize = 5_000;
 
 #[derive(Clone, Debug, Default)]
 pub struct Runner {
@@ -50,6 +54,26 @@ impl Runner {
                 heed(session, instruction, outcome)
             })
         })
+    }
+
+    /// Runs `stretch` up to the end of its derivation with short searches, and gives the replies. Sparing must never
+    /// cost a proof, so nothing changes unless every command succeeds and every condition is certified.
+    fn rehearse(&mut self, session: &mut Session, stretch: &[Instruction]) -> Option<Vec<Reply>> {
+        session.current().filter(|_| session.history.len() <= LONGEST_HISTORY)?;
+        let spared = sparing::spared(stretch)?;
+        let (mut runner, mut trial, mut replies) = (self.clone(), session.clone(), Vec::new());
+        for (instruction, spared) in stretch.iter().zip(spared) {
+            trial.known.spared = spared;
+            replies.push(runner.feed(&mut trial, instruction)?.ok()?);
+            if trial.current().is_none() {
+                break;
+            }
+        }
+        trial.known.spared = Spared::default();
+        let mut conditions = trial.joined(trial.latest()?).iter().flat_map(|it| it.stack.derivation().conditions());
+        conditions.all(|it| it.outcome.is_proved() && it.outcome.rests_on().is_empty()).then_some(())?;
+        (*self, *session) = (runner, trial);
+        Some(replies)
     }
 
     /// Runs the next command of a script, unless an earlier error has made it pointless.
@@ -189,7 +213,9 @@ mod tests {
         let text = crate::prelude::SOURCES.concat();
         let run = || Checked::run(Session::default(), &Source::typed(&text).instructions());
         let checked = crate::limits::with_deep_stack(run).unwrap();
-        assert_eq!(checked.status(Demands { total: true, certified: true }), Status::Proved, "{:?}", checked.failures);
+        let ends = checked.failures.iter().filter_map(|failure| failure.span);
+        let lines: Vec<usize> = ends.map(|span| text[..span.start].lines().count()).collect();
+        assert_eq!(checked.status(Demands { total: true, certified: true }), Status::Proved, "at the lines {lines:?}");
         let (proved, postulated) = (&checked.session.vocabulary().theory, crate::prelude::vocabulary().theory);
         assert_eq!(proved.lemmas(), postulated.lemmas());
         assert_eq!((&proved.functions, &proved.predicates), (&postulated.functions, &postulated.predicates));

@@ -1,15 +1,13 @@
 //! Reading ahead in a script, to spare the long search for a side condition that it goes on to prove by hand.
 
+use super::Instruction;
 use super::prove::place_of;
-use super::{Instruction, Reply, Runner, Session};
 use crate::justify::Spared;
 use crate::syntax::Group;
 use crate::syntax::ast::Line;
 
 /// The most conditions of one derivation that are spared.
 const MOST: usize = 64;
-/// A rehearsal copies the session. With a longer history, that would cost more than the search.
-const LONGEST_HISTORY: usize = 5_000;
 
 /// The script in runs of commands that stay with one derivation. Any other command is a run of its own.
 pub(super) fn stretches(instructions: &[Instruction]) -> impl Iterator<Item = &[Instruction]> {
@@ -22,7 +20,7 @@ pub(super) fn stretches(instructions: &[Instruction]) -> impl Iterator<Item = &[
 
 /// For each instruction, the conditions that a later one proves. There is no such list if none does, or if one asks a
 /// solver, whose word is taken only once the whole search has failed.
-fn spared(stretch: &[Instruction]) -> Option<Vec<Spared>> {
+pub(super) fn spared(stretch: &[Instruction]) -> Option<Vec<Spared>> {
     stretch.iter().any(|it| it.word() == "prove").then_some(())?;
     let (mut later, mut all) = (Spared::default(), Vec::new());
     for instruction in stretch.iter().rev() {
@@ -36,26 +34,4 @@ fn spared(stretch: &[Instruction]) -> Option<Vec<Spared>> {
     }
     all.reverse();
     Some(all)
-}
-
-impl Runner {
-    /// Runs `stretch` up to the end of its derivation with short searches, and gives the replies. Sparing must never
-    /// cost a proof, so nothing changes unless every command succeeds and every condition is certified.
-    pub(super) fn rehearse(&mut self, session: &mut Session, stretch: &[Instruction]) -> Option<Vec<Reply>> {
-        session.current().filter(|_| session.history.len() <= LONGEST_HISTORY)?;
-        let spared = spared(stretch)?;
-        let (mut runner, mut trial, mut replies) = (self.clone(), session.clone(), Vec::new());
-        for (instruction, spared) in stretch.iter().zip(spared) {
-            trial.known.spared = spared;
-            replies.push(runner.feed(&mut trial, instruction)?.ok()?);
-            if trial.current().is_none() {
-                break;
-            }
-        }
-        trial.known.spared = Spared::default();
-        let mut conditions = trial.joined(trial.latest()?).iter().flat_map(|it| it.stack.derivation().conditions());
-        conditions.all(|it| it.outcome.is_proved() && it.outcome.rests_on().is_empty()).then_some(())?;
-        (*self, *session) = (runner, trial);
-        Some(replies)
-    }
 }

@@ -77,7 +77,8 @@ fn no_hint_sets_aside_the_heap_that_the_answer_is_in() {
 
 #[test]
 fn an_undecided_condition_gets_a_proof_step_or_a_lemma() {
-    let head = "spec s(n) r : [n >= 0, r = n * (n + 1) * (n + 2) mod 6] ¦ assign r := 0";
+    let head = "pred zeros(a, n) := if n <= 0 then emp else a + n - 1 |-> 0 ** zeros(a, n - 1)
+        spec s(a, n) : [n >= 0 && (sep i : 0 <= i < n : a + i |-> 0), zeros(a, n)] ¦ skip";
     let proof = after(&format!("{head} ¦ hint"), "hint").says("prove c1\ninduct n\ndone").text;
     after(head, &format!("{proof}qed")).exits(0);
 

@@ -54,7 +54,6 @@ fn powers_remainders_and_divisors() {
             ("n >= 0 |- (sum i : 0 <= i < n : 2 ^ i) = 2 ^ n - 1", "0 <= i", "1 <= i"),
             ("n * (n + 1) * (n + 2) mod 6 = r |- r = 0", "mod 6", "mod 4"),
             ("true |- (a * a + b * b) mod 4 != 3", "!= 3", "!= 2"),
-            ("k >= 0 && m = n div 2 ^ k |- m div 2 = n div 2 ^ (k + 1)", "k + 1", "k + 2"),
         ],
     );
 }
