@@ -4,7 +4,6 @@ use super::campaign::campaign;
 use super::mutants::library;
 use crate::budget::Budget;
 use crate::entail::{self, Verdict};
-use crate::logic::Sequent;
 
 /// The steps for refuting a remainder, which are many times what the checker spends on that.
 const REFUTING_STEPS: u64 = 600_000;
@@ -14,15 +13,15 @@ const REFUTING_STEPS: u64 = 600_000;
 fn the_remainder_of_a_true_claim_is_true() {
     let mut scripts = library();
     let count = scripts.len() as u64;
-    let tally = campaign(count, |seed, rng, tally| {
+    let tally = campaign(5 * count, |seed, rng, tally| {
         let script = &mut scripts[(seed % count) as usize];
-        if !script.commands.iter().any(|command| command.text().contains("@")) {
+        if !script.commands.iter().any(|command| command.text().contains('@')) {
             return Ok(());
         }
         let session = script.before(script.commands.len());
         let conditions = session.works().iter().flat_map(|work| work.stack.derivation().conditions());
         let proved = conditions.filter(|it| it.outcome.is_proved()).map(|it| &it.condition.sequent);
-        for claim in proved.filter(|it| it.right.is_spatial()).collect::<Vec<&Sequent>>() {
+        for claim in proved.filter(|it| it.right.is_spatial()) {
             let theory = session.vocabulary().theory.focused(claim.terms());
             let steps = rng.u64(1_000..2_000) << rng.u8(..7);
             match entail::check(&theory, claim, &Budget::new(steps)) {
