@@ -79,11 +79,13 @@ impl Hoisted {
     }
 }
 
+/// The cases of the left side, each with values of the variables for which the right side follows. It is unchecked.
+type Witnessing<'a> = dyn Fn(&Sequent, &[Var]) -> Option<Vec<Framed>> + 'a;
+
 /// What the parts of a goal are handed to.
 pub struct Subgoals<'a> {
     pub prove: &'a dyn Fn(&Sequent) -> Option<Proved>,
-    /// The cases of the left side, each with values of the variables for which the right side follows. It is unchecked.
-    pub witness: &'a dyn Fn(&Sequent, &[Var]) -> Option<Vec<Framed>>,
+    pub witness: &'a Witnessing<'a>,
 }
 
 /// Proves the descriptions on the right side of `sequent` one at a time, if there are several.
@@ -113,7 +115,7 @@ fn apart(
         let bodies =
             groups.iter().zip(&theorems).map(|(group, theorem)| draw(&mut proof, theorem, left, &group.witnesses));
         let bodies = bodies.collect::<Done<_>>()?;
-        conclude(proof, bodies, &mut right.choice(&Subst::default()))
+        conclude(proof, bodies, right, &Subst::default())
     });
     Some((Proof::new("prove each description of the heap", vec![], steps), checked))
 }
@@ -153,7 +155,7 @@ fn in_turn(oracle: &Oracle, sequent: &Sequent, right: &Hoisted, subgoals: &Subgo
             let shown = draw(&mut proof, &theorem, opened, &vars)?;
             let both = proof.view(shown, 1).and_then(|facts| proof.join(opened, facts))?;
             let rest = draw(&mut proof, &last, both, &others)?;
-            conclude(proof, vec![shown, rest], &mut right.choice(&values))
+            conclude(proof, vec![shown, rest], right, &values)
         });
         Some((Proof::new("prove one description of the heap after another", vec![], vec![step, next]), checked))
     })
@@ -170,19 +172,15 @@ fn draw(proof: &mut kernel::Proof, theorem: &Theorem, part: Part, witnesses: &[V
     if witnesses.is_empty() { Ok(right) } else { proof.instance(right, Var::term) }
 }
 
-/// Ends a proof whose goal, at the `chosen` witnesses, has only conjuncts of the `known` parts.
-fn conclude(
-    mut proof: kernel::Proof,
-    mut known: Vec<Part>,
-    chosen: &mut dyn FnMut(&[Var], &Term) -> Option<Vec<Term>>,
-) -> Done<Theorem> {
+/// Ends a proof whose goal, with these `values` for witnesses of the `right` side, has only conjuncts of the `known` parts.
+fn conclude(mut proof: kernel::Proof, mut known: Vec<Part>, right: &Hoisted, values: &Subst) -> Done<Theorem> {
     let mut conjuncts = Vec::new();
     while let Some(part) = known.pop() {
         let count = proof.formula(part)?.args_of(&Op::And).map_or(0, <[Term]>::len);
         known.extend((0..count).map(|place| proof.view(part, place)).collect::<Done<Vec<_>>>()?);
         conjuncts.push(part);
     }
-    proof.pack(chosen)?;
+    proof.pack(&mut right.choice(values))?;
     while let Ok(wanted) = proof.wanted().cloned() {
         if wanted.args_of(&Op::And).is_some() {
             proof.each()?;
