@@ -19,8 +19,8 @@ mod pitfalls;
 mod procedures;
 mod prompt;
 mod proofs;
-#[cfg(unix)]
 mod reach;
+#[cfg(unix)]
 mod recovery;
 mod refusals;
 mod revising;
