@@ -2,6 +2,7 @@
 //! time, since each may follow from another description on the left.
 
 use super::frame::Framed;
+use super::names::Spelling;
 use super::oracle::Oracle;
 use crate::entail::certify::Done;
 use crate::entail::{Proof, Proved};
@@ -49,16 +50,16 @@ struct Hoisted {
 }
 
 impl Hoisted {
-    fn new(formula: &Term, picks: fn(&Term) -> bool, name: &mut dyn FnMut(&Var) -> Var) -> Hoisted {
+    fn new(formula: &Term, picks: fn(&Term) -> bool, name: &mut dyn FnMut(&[Var]) -> Vec<Var>) -> Hoisted {
         let mut hoisted = Hoisted { body: formula.clone(), binders: vec![], picks };
         hoisted.body = hoisted.without_binders(formula, name);
         hoisted
     }
 
-    fn without_binders(&mut self, formula: &Term, name: &mut dyn FnMut(&Var) -> Var) -> Term {
+    fn without_binders(&mut self, formula: &Term, name: &mut dyn FnMut(&[Var]) -> Vec<Var>) -> Term {
         match formula.kind() {
             Kind::Quant(Quantifier::Exists, vars, body) if (self.picks)(body) => {
-                let fresh: Vec<Var> = vars.iter().map(&mut *name).collect();
+                let fresh = name(vars);
                 let body = Subst::renaming(vars, &fresh).apply(body);
                 self.binders.push(fresh);
                 self.without_binders(&body, name)
@@ -91,7 +92,7 @@ pub struct Subgoals<'a> {
 /// Proves the descriptions on the right side of `sequent` one at a time, if there are several.
 pub fn one_by_one(oracle: &Oracle, sequent: &Sequent, subgoals: &Subgoals) -> Option<(Proof, Done<Theorem>)> {
     let overlaps = |body: &Term| body.conjuncts().into_iter().filter(|part| part.is_spatial()).count() > 1;
-    let right = Hoisted::new(&sequent.right, overlaps, &mut |var| oracle.names.fresh(var));
+    let right = Hoisted::new(&sequent.right, overlaps, &mut |vars| oracle.names.fresh_all(vars));
     (sequent.left.is_spatial() && sequent.left != Term::emp() && !right.binders.is_empty()).then_some(())?;
     let all = groups(right.body.conjuncts(), &right.binders.concat());
     if all.iter().filter(|group| group.conjuncts.iter().any(Term::is_spatial)).count() > 1 {
@@ -126,11 +127,8 @@ fn in_turn(oracle: &Oracle, sequent: &Sequent, right: &Hoisted, subgoals: &Subgo
     let described = groups(conjuncts.iter().copied().filter(|it| it.is_spatial()), &witnesses);
     described.get(1)?;
     // A case would bind the prover's own names again, and so lose their link with the left side.
-    let mut taken = sequent.free_vars();
-    let left = Hoisted::new(&sequent.left, |_| true, &mut |var| {
-        taken.push(Var::new(var.stem(), var.sort.clone()).fresh(|name| taken.iter().any(|it| it.name == *name)));
-        taken[taken.len() - 1].clone()
-    });
+    let mut spelling = Spelling::avoiding(sequent.free_vars());
+    let left = Hoisted::new(&sequent.left, |_| true, &mut |vars| spelling.vars(&oracle.names.fresh_all(vars)));
     described.iter().find_map(|first| {
         let others: Vec<Var> = witnesses.iter().filter(|var| !first.witnesses.contains(var)).cloned().collect();
         let is_own = |it: &&Term| first.conjuncts.contains(it) || (it.is_pure() && !it.mentions_any(&others));

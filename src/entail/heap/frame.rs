@@ -51,7 +51,7 @@ impl Framed {
         vars.retain(|var| var.birth() > 0);
         vars.sort_by_key(|var| var.birth());
         let mut spelling = Spelling::avoiding(taken);
-        let readable = vars.iter().filter_map(|var| spelling.term(&var.term()).as_var().cloned()).collect();
+        let readable = spelling.vars(&vars);
         let witnesses = witnesses.iter().map(|it| spelling.term(it)).collect();
         (Framed { vars: readable, witnesses, frame: spelling.term(&frame) }, vars)
     }

@@ -45,6 +45,10 @@ impl Spelling {
         respell_binders(&self.renaming.apply(term))
     }
 
+    pub fn vars(&mut self, vars: &[Var]) -> Vec<Var> {
+        vars.iter().filter_map(|var| self.term(&var.term()).as_var().cloned()).collect()
+    }
+
     pub fn proof(&mut self, proof: &mut Proof) {
         for term in &mut proof.terms {
             *term =
@@ -62,7 +66,7 @@ fn respell_binders(term: &Term) -> Term {
     match term.kind() {
         Kind::Quant(quantifier, vars, body) if vars.iter().any(|var| var.is_made()) => {
             let mut spelling = Spelling::avoiding(body.free_vars());
-            let vars = vars.iter().filter_map(|var| spelling.term(&var.term()).as_var().cloned()).collect();
+            let vars = spelling.vars(vars);
             Term::quantified(*quantifier, vars, respell_binders(&spelling.renaming.apply(body)))
         }
         _ => term.map_children(respell_binders),

@@ -2,6 +2,7 @@
 
 use super::form::{Heap, as_call, same_head};
 use super::oracle::Oracle;
+use crate::entail::refute;
 use crate::kernel::Theorem;
 use crate::logic::{Kind, Op, Poly, Quantifier, Sequent, Subst, Term, Var};
 
@@ -132,6 +133,12 @@ impl Rule {
         };
         let loose = self.vars.iter().enumerate().filter(move |(_, var)| is_loose(var));
         loose.map(move |(place, var)| (place, self.premise.pure.iter().any(|fact| bounds(fact, var))))
+    }
+
+    /// Whether a counterexample is found in so many steps. A rule that avoids addresses is not tested.
+    pub fn is_refuted(&self, oracle: &Oracle, steps: u64) -> bool {
+        let claim = Sequent::new(self.premise.to_term(), self.conclusion.to_term());
+        self.avoids.is_empty() && refute(oracle.theory, &claim, &oracle.slice(steps)).is_some()
     }
 
     pub fn is_hypothesis(&self) -> bool {

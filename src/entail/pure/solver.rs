@@ -44,7 +44,7 @@ pub enum Manner {
     Citing,
     /// A universal fact is used only at the terms that it speaks of.
     Strict,
-    /// Only facts and lemmas are instantiated. Nothing else is known of elements, slices, bags, products and calls.
+    /// Elements, slices, bags, folds and calls are known only by the instances of facts and lemmas.
     Bare,
 }
 

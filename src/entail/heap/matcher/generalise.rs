@@ -3,8 +3,7 @@
 use super::Matcher;
 use crate::entail::heap::form::{Heap, as_call};
 use crate::entail::heap::rule::Rule;
-use crate::entail::refute;
-use crate::logic::{Op, Sequent, Sort, Term, Var};
+use crate::logic::{Op, Sort, Term, Var};
 
 /// The most ways to share new variables out that are tested, and the steps for each test.
 const MOST_WAYS: usize = 16;
@@ -39,12 +38,11 @@ impl Matcher<'_> {
             let conclusion = Heap { atoms: atoms.collect(), ..rule.conclusion.clone() };
             (way == 0).then_some(conclusion)
         };
-        let survives = |conclusion: &Heap| {
-            let claim = Sequent::new(premise.to_term(), conclusion.to_term());
-            refute(self.prover.theory, &claim, &self.prover.slice(TEST_STEPS)).is_none()
-        };
-        let conclusion = (0..MOST_WAYS).filter(|_| values.len() > 1).map_while(shared_out).find(survives)?;
-        Some((Rule { vars, premise, conclusion, ..rule.clone() }, values))
+        let conclusions = (0..MOST_WAYS).filter(|_| values.len() > 1).map_while(shared_out);
+        let general = conclusions
+            .map(|conclusion| Rule { vars: vars.clone(), premise: premise.clone(), conclusion, ..rule.clone() })
+            .find(|it| !it.is_refuted(self.prover, TEST_STEPS))?;
+        Some((general, values))
     }
 
     /// A rule of which this one is an instance: a variable stands for each number that the subject starts its

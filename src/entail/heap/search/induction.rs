@@ -15,12 +15,11 @@ use crate::entail::heap::left::Left;
 use crate::entail::heap::left::trace::{Conjecture, Seen, Step};
 use crate::entail::heap::oracle::{Level, step};
 use crate::entail::heap::rule::{Rule, Source};
-use crate::entail::refute;
-use crate::logic::{Sequent, Subst, Term, Var};
+use crate::logic::{Subst, Term, Var};
 
 /// Conjectures nest at most this deep.
 const MOST_NESTED: usize = 4;
-/// The steps for testing a conjecture.
+/// The steps for testing a conjecture. An induction on a false one would use all of its own.
 const TEST_STEPS: u64 = 10_000;
 
 pub enum Status {
@@ -50,7 +49,7 @@ impl Searcher<'_> {
             None => {}
         }
         (self.pending.get() < MOST_NESTED).then_some(())?;
-        if outer.inductions > 0 && self.is_false(rule) {
+        if outer.inductions > 0 && rule.is_refuted(self, TEST_STEPS) {
             self.conjectures.borrow_mut().insert(key, Status::False);
             return None;
         }
@@ -61,12 +60,6 @@ impl Searcher<'_> {
         let status = proof.clone().map_or(Status::Failed(level.fuel, level.inductions, allowed), Status::Proved);
         self.conjectures.borrow_mut().insert(key, status);
         proof
-    }
-
-    /// Whether a short search finds a counterexample. An induction on a false rule would use all its steps.
-    fn is_false(&self, rule: &Rule) -> bool {
-        let claim = Sequent::new(rule.premise.to_term(), rule.conclusion.to_term());
-        rule.avoids.is_empty() && refute(self.theory, &claim, &self.slice(TEST_STEPS)).is_some()
     }
 
     pub fn key(&self, rule: &Rule) -> Vec<Term> {

@@ -5,11 +5,12 @@ use super::tester::{Conjecture, Tester};
 use crate::budget::Budget;
 use crate::entail::pure::context::{Context, Definition};
 use crate::entail::pure::problem::Problem;
+use crate::entail::pure::rules::segments::bag_of;
 use crate::kernel::pure::build::{
-    append, between, choice, clipped, collected, concatenation, in_range, index, least, minus, non_negative, plus,
-    times, unit, update,
+    append, between, choice, clipped, concatenation, in_range, index, least, minus, non_negative, plus, times, unit,
+    update,
 };
-use crate::logic::{Collection, Function, Kind, Op, Sort, Term, Var};
+use crate::logic::{Function, Kind, Op, Sort, Term, Var};
 
 const MOST_FUNCTIONS: usize = 8;
 const MOST_PARAMETERS: usize = 5;
@@ -210,9 +211,8 @@ impl<'a> Guesser<'a> {
     /// A sequence may hold just the values of the arguments.
     fn contents(&mut self) {
         let Some(element) = self.function.result.element() else { return };
-        let (value, sort) =
-            (self.extra("v", element).term(), Sort::Collection(Collection::Bag, element.clone().into()));
-        let copies = |all: &Term| Term::binary(Op::Copies, &value, &collected(all, &sort));
+        let value = self.extra("v", element).term();
+        let copies = |all: &Term| Term::binary(Op::Copies, &value, &bag_of(all));
         let sequences: Vec<Term> =
             self.places(&self.function.result).into_iter().map(|it| self.params[it].clone()).collect();
         let elements = self.places(element).into_iter().map(|it| unit(&self.params[it]));

@@ -9,10 +9,10 @@ use crate::entail::pure::evidence::{Evidence, GOAL, Refutation};
 use crate::entail::pure::ground::Support;
 use crate::entail::pure::problem::{Formulas, Problem};
 use crate::entail::pure::replay::Trace;
-use crate::entail::pure::rules::segments::{borders, counted_in, ranges_between};
+use crate::entail::pure::rules::segments::{bag_of, borders, counted_in, ranges_between};
 use crate::entail::pure::solver::Manner;
-use crate::kernel::pure::build::{between, collected, in_range, index, slice};
-use crate::logic::{Collection, Kind, Op, Sort, Term};
+use crate::kernel::pure::build::{between, in_range, index, slice};
+use crate::logic::{Kind, Op, Sort, Term};
 
 /// The most permutations that are restated, and the steps for each claim about one.
 const MOST_PERMUTATIONS: usize = 6;
@@ -64,8 +64,7 @@ fn bagged_in(fact: &Term) -> Option<[Term; 2]> {
 }
 
 fn same_bag(ours: &Term, theirs: &Term) -> Term {
-    let sort = Sort::Collection(Collection::Bag, ours.sort().element().unwrap_or(&Sort::Int).clone().into());
-    collected(ours, &sort).equals(&collected(theirs, &sort))
+    bag_of(ours).equals(&bag_of(theirs))
 }
 
 /// Whether a formula speaks only of numbers and lengths.
@@ -105,8 +104,7 @@ impl Restatement<'_, '_> {
     /// `claim` as a fact, if it follows from those `given`.
     fn prove(&mut self, given: &[Fact], claim: Term, manner: Manner) -> Option<Fact> {
         let formulas = [given, &self.arithmetic, &[(claim.negated(), GOAL)]].concat();
-        let found = self.prover.solve_in(manner, formulas, &self.budget.slice(CLAIM_STEPS));
-        let Refutation { evidence, trace } = found?;
+        let Refutation { evidence, trace } = self.prover.solve_in(manner, formulas, &self.budget.slice(CLAIM_STEPS))?;
         self.evidence.merge(evidence);
         self.proved.push((claim.clone(), trace));
         Some((claim, 0))

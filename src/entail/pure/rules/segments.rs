@@ -28,12 +28,17 @@ pub fn check(candidate: &Candidate, agenda: &mut Agenda) {
             }
             for [from, to] in ranges(candidate, [ours, theirs]) {
                 agenda.offer(generation, ("segment", a, b, &from, &to), || {
-                    let bag = |all: &Term| collected(&slice(all, &from, &to), candidate.term(a).sort());
+                    let bag = |all: &Term| bag_of(&slice(all, &from, &to));
                     Inference::lawful(a, [ours, theirs].into_iter().filter_map(|all| Law::sized(&bag(all))))
                 });
             }
         }
     }
+}
+
+pub fn bag_of(sequence: &Term) -> Term {
+    let element = sequence.sort().element().unwrap_or(&Sort::Int);
+    collected(sequence, &Sort::Collection(Collection::Bag, element.clone().into()))
 }
 
 /// The two sequences, if `fact` equates something of each value in them. It may say that they hold the same values.
@@ -55,12 +60,7 @@ fn counted(candidate: &Candidate, agenda: &mut Agenda) {
         let Some(element) = ours.sort().element() else { continue };
         if agenda.allows(2) && !ranges(candidate, [&ours, &theirs]).is_empty() {
             agenda.offer(2, ("counted", fact), || {
-                let sort = Sort::Collection(Collection::Bag, element.clone().into());
-                let law = Law::same_members(
-                    &collected(&ours, &sort),
-                    &collected(&theirs, &sort),
-                    &candidate.context.fresh(element),
-                );
+                let law = Law::same_members(&bag_of(&ours), &bag_of(&theirs), &candidate.context.fresh(element));
                 Inference { about: None, premise: Some(*lit), ..Inference::lawful(0, law) }
             });
         }
