@@ -136,7 +136,9 @@ fn giving_up() {
         ("sequences", "check A ++ B = B ++ A && len(A) > 99 && len(B) = len(A) + 1 |- A[0] = A[77]".to_owned()),
     ];
     for (name, claim) in claims {
-        println!("  {name}: {}", checking(&written("hard", &claim), 3, 3));
+        let after_lemma = format!("lemma scale : 0 <= x <= y && z >= 0 |- x * z <= y * z\nqed\n{claim}");
+        let [alone, after] = [claim, after_lemma].map(|script| checking(&written("hard", &script), 3, 3));
+        println!("  {name}: {alone}; after a lemma, {after}");
     }
 }
 

@@ -30,24 +30,43 @@ const DEAD_END: u64 = 100_000;
 /// Settles an entailment if it can: cheap proofs, countermodels, then the dear searches. The word of a decision
 /// procedure is taken only if no proof is found that the kernel can check.
 pub fn check(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Verdict {
-    let refuted = |steps| refute(theory, sequent, &budget.slice(steps)).map(|found| Verdict::Refuted(Box::new(found)));
-    // The last quarter is kept for the second search for a countermodel.
-    let search = Search::new(theory, sequent, &budget.slice(budget.left() / 4 * 3));
-    if let Some(proved) = search.prove(CHEAP) {
-        return Verdict::Proved(proved);
-    }
-    let by_shape = match decide_by_shape(theory, sequent, budget) {
-        Some(found @ Verdict::Refuted(_)) => return found,
-        unchecked => unchecked,
-    };
-    refuted(FIRST_REFUTATION.min(budget.left() / 8))
-        .or_else(|| search.prove(DEAR).map(Verdict::Proved))
-        .or(by_shape)
-        .or_else(|| refuted(LAST_REFUTATION.max(budget.left() / 3)))
+    let search = first_search(theory, sequent, budget);
+    settle_early(&search, theory, sequent, budget)
+        .or_else(|| refuted(theory, sequent, &budget.slice(LAST_REFUTATION.max(budget.left() / 3))))
         .unwrap_or_else(|| {
             let is_false = |rest: &Sequent| refute(theory, rest, &budget.afresh(DEAD_END)).is_some();
             Verdict::Undecided(search.remainder(is_false))
         })
+}
+
+/// Exactly the proofs that [`check`] finds, without its cost of giving up.
+pub fn prove_as_checked(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Option<Proved> {
+    match settle_early(&first_search(theory, sequent, budget), theory, sequent, budget)? {
+        Verdict::Proved(proved) => Some(proved),
+        _ => None,
+    }
+}
+
+/// The last quarter of the steps is kept for the second search for a countermodel.
+fn first_search<'a>(theory: &'a Theory, sequent: &'a Sequent, budget: &Budget) -> Search<'a> {
+    Search::new(theory, sequent, &budget.slice(budget.left() / 4 * 3))
+}
+
+fn refuted(theory: &Theory, sequent: &Sequent, budget: &Budget) -> Option<Verdict> {
+    refute(theory, sequent, budget).map(|found| Verdict::Refuted(Box::new(found)))
+}
+
+/// All of [`check`] that comes before the second search for a countermodel.
+fn settle_early(search: &Search, theory: &Theory, sequent: &Sequent, budget: &Budget) -> Option<Verdict> {
+    if let Some(proved) = search.prove(CHEAP) {
+        return Some(Verdict::Proved(proved));
+    }
+    match decide_by_shape(theory, sequent, budget) {
+        found @ Some(Verdict::Refuted(_)) => found,
+        unchecked => refuted(theory, sequent, &budget.slice(FIRST_REFUTATION.min(budget.left() / 8)))
+            .or_else(|| search.prove(DEAR).map(Verdict::Proved))
+            .or(unchecked),
+    }
 }
 
 /// Looks for a proof only. Without one, gives the part that could not be proved.

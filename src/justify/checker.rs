@@ -11,6 +11,7 @@ use crate::entail::rearrange::Setting;
 use crate::entail::{self, Framed, Proof, Proved, Verdict};
 use crate::kernel::{Reliance, Theorem, Theory};
 use crate::logic::{Lemma, Op, Sequent, Term, Var};
+use crate::prelude;
 use crate::semantics::State;
 
 /// The steps for one side condition.
@@ -103,6 +104,12 @@ pub(super) fn without_solvers(theory: &Theory) -> Option<Theory> {
     has_some.then(|| theory.with_lemmas(|_, proof| !needs_solver(proof)))
 }
 
+/// `theory` with the prelude's lemmas alone, if it has others.
+fn without_own_lemmas(theory: &Theory) -> Option<Theory> {
+    let (standard, own) = theory.lemmas().split_at(prelude::lemmas_in(theory));
+    (!own.is_empty()).then(|| theory.with_lemmas(|lemma, _| standard.iter().any(|it| **it == *lemma)))
+}
+
 /// What was `found`, or found `again` without a solver's lemmas if its `theorem` happens to use one.
 fn unaided<T>(theory: &Theory, found: T, theorem: fn(&T) -> &Theorem, again: impl Fn(&Theory) -> Option<T>) -> T {
     let solvers = theorem(&found).rests_on().clone().into_iter().filter(|it| matches!(it, Reliance::Solver(_)));
@@ -163,7 +170,14 @@ impl<'a> Checker<'a> {
     pub(super) fn frames(&self, left: &Term, holes: &[Var], wanted: &Term) -> Option<(Vec<Framed>, Theorem)> {
         let infer = |theory: &Theory| entail::prove_frame(theory, left, holes, wanted, &self.budget(SEARCH_STEPS));
         let theory = self.theory.focused([left, wanted]);
-        Some(unaided(&theory, infer(&theory)?, |found| &found.1, infer))
+        let found = infer(&theory).or_else(|| self.afresh(&theory, infer))?;
+        Some(unaided(&theory, found, |found| &found.1, infer))
+    }
+
+    /// A failed `search` again, without the user's lemmas: their instances may have used up the steps that a proof
+    /// needs. A step that is only being tried gets no second search.
+    fn afresh<T>(&self, theory: &Theory, search: impl FnOnce(&Theory) -> Option<T>) -> Option<T> {
+        search(&without_own_lemmas(theory).filter(|_| self.steps.is_none())?)
     }
 
     pub(super) fn is_refuted_by(&self, sequent: &Sequent, state: State) -> bool {
@@ -191,7 +205,10 @@ impl<'a> Checker<'a> {
             Verdict::Proved(found) => {
                 Verdict::Proved(unaided(theory, found, |it| &it.theorem, |fewer| self.prove(fewer, sequent)))
             }
-            verdict => verdict,
+            stuck @ Verdict::Undecided(_) => self
+                .afresh(theory, |plain| entail::prove_as_checked(plain, sequent, &self.budget(CONDITION_STEPS)))
+                .map_or(stuck, Verdict::Proved),
+            refuted => refuted,
         };
         self.memo.map_or_else(check, |memo| memo.recall((theory, sequent, budget.left()), self.interrupt, check)).into()
     }

@@ -1,14 +1,30 @@
 //! More facts do not lose a proof.
 
+use fastrand::Rng;
+
 use super::campaign::campaign;
 use super::grammar::expand;
 use super::world::{World, accepts};
-use crate::budget::Budget;
-use crate::entail::{self, Verdict};
-use crate::logic::{Sequent, Term};
+use crate::entail;
+use crate::justify::Checker;
+use crate::logic::{Op, Sequent, Term};
 
-/// What a side condition gets.
-const USUAL_STEPS: u64 = 15_000_000;
+/// How many random claims are looked at for each lemma that is to bear on a claim.
+const DRAWS: usize = 12;
+
+/// The operators and functions in a claim.
+fn operators(claim: &Sequent) -> Vec<&Op> {
+    let mut found = Vec::new();
+    claim.terms().into_iter().for_each(|side| side.visit(&mut |term| found.extend(term.as_app().map(|(op, _)| op))));
+    found
+}
+
+/// A random claim that has much in common with `claim`, so that as a lemma it will be tried in its proof.
+fn akin(world: &World, claim: &Sequent, rng: &mut Rng) -> Sequent {
+    let own = operators(claim);
+    let shared = |other: &Sequent| own.iter().filter(|op| operators(other).contains(op)).count();
+    (0..DRAWS).map(|_| world.sequent("{provable}", rng)).max_by_key(shared).unwrap()
+}
 
 #[test]
 fn more_facts_and_lemmas_do_not_lose_a_proof() {
@@ -22,9 +38,13 @@ fn more_facts_and_lemmas_do_not_lose_a_proof() {
         }
         let (mut session, mut text) = (world.session.clone(), world.text.clone());
         for number in 0..rng.u8(..4) {
-            let (mut more, lemma) =
-                (session.clone(), format!("lemma aside{number} : {}\nqed\n", expand("{theorem}", &[], rng)));
+            let (kind, stated) = match rng.bool() {
+                true => ("akin", akin(world, &claim, rng).to_string()),
+                false => ("beside the point", expand("{theorem}", &[], rng)),
+            };
+            let (mut more, lemma) = (session.clone(), format!("lemma aside{number} : {stated}\nqed\n"));
             if accepts(&mut more, &lemma) {
+                tally.note("lemmas", kind);
                 (session, text) = (more, text + &lemma);
             }
         }
@@ -32,10 +52,9 @@ fn more_facts_and_lemmas_do_not_lose_a_proof() {
         facts.insert(rng.u32(..=facts.len() as u32) as usize, claim.left);
         let burdened = Sequent::new(Term::and(facts), claim.right);
         tally.note("claims", "proved again");
-        match entail::check(&session.vocabulary().theory, &burdened, &Budget::new(USUAL_STEPS)) {
-            Verdict::Proved(_) => Ok(()),
-            _ => Err(format!("{text}check {burdened}\nis proved only without what is irrelevant")),
-        }
+        let is_proved = Checker { steps: None, ..session.checker() }.settle(&burdened).is_proved();
+        is_proved.then_some(()).ok_or_else(|| format!("{text}check {burdened}\nis proved only without what was added"))
     });
     tally.expect("claims", &[("proved again", 25)]);
+    tally.expect("lemmas", &[("akin", 10), ("beside the point", 10)]);
 }

@@ -156,6 +156,30 @@ fn heaps_are_split_where_the_goal_needs_it() {
 }
 
 #[test]
+fn a_lemma_on_the_same_operators_does_not_cost_a_long_proof() {
+    let outside = "A[0..l] = B[0..l] && A[h..len(A)] = B[h..len(A)] && 0 <= l <= h <= len(A) && len(A) = len(B)";
+    let small = |row: &str| format!("(forall k. 0 <= k < len({row}) ==> {row}[k] < p)");
+    for (lemma, claim) in [
+        (
+            "a > 0 && b > 0 |- n div a div b = n div (a * b)".to_owned(),
+            "b > 0 |- (a + b - 1) div b = if a mod b = 0 then a div b else a div b + 1".to_owned(),
+        ),
+        (
+            format!("{outside} && A[0] >= A[0] |- perm(A, B) <==> perm(A[l..h], B[l..h])"),
+            format!(
+                "{outside} && perm(A, B) && (forall k. l <= k < h ==> A[k] < p) |- forall k. l <= k < h ==> B[k] < p"
+            ),
+        ),
+        (
+            "perm(A, B) && 0 <= k < len(A) && A[0] >= A[0] |- exists j. 0 <= j < len(B) && B[j] = A[k]".to_owned(),
+            format!("perm(X ++ M, N) && {} && {} |- {}", small("M"), small("X"), small("N")),
+        ),
+    ] {
+        certified(&format!("lemma l : {lemma}\nqed\ncheck {claim}"));
+    }
+}
+
+#[test]
 fn a_false_dead_end_is_not_where_the_checker_is_stuck() {
     let hard = "len(R) > 0 && n > 0 && u > 0 ==> n * n * n + u * u * u != w * w * w";
     let claim = format!(

@@ -108,6 +108,24 @@ impl<'a> Monomials<'a> {
         })
     }
 
+    /// The node of the product of two monomials. Most pairs have none, so they are joined in a reused `buffer`.
+    fn joint(&self, left: &[Node], right: &[Node], buffer: &mut Vec<Node>) -> Option<Node> {
+        buffer.clear();
+        buffer.extend(left.iter().chain(right));
+        buffer.sort_unstable();
+        self.nodes.get(buffer).copied()
+    }
+
+    /// Whether the candidate makes a product negative. That is rare, so the product is not multiplied out.
+    fn is_negative(&self, left: &Polynomial, right: &Polynomial, buffer: &mut Vec<Node>) -> bool {
+        let mut sum = Rational::ZERO;
+        for ((x, a), (y, b)) in left.iter().flat_map(|x| right.iter().map(move |y| (x, y))) {
+            let value = self.joint(x, y, buffer).map_or_else(|| self.exact(buffer), |it| self.candidate.measure(it));
+            sum = &sum + &(&(a * b) * &value);
+        }
+        sum.is_negative()
+    }
+
     fn generation(&self, poly: &Polynomial) -> Generation {
         let of = |(atoms, _): &(Vec<Node>, _)| {
             self.candidate.generation(self.nodes.get(atoms).map_or(atoms, std::slice::from_ref))
@@ -176,7 +194,8 @@ impl<'a> Monomials<'a> {
     /// How the parts compare that give relevant monomials when multiplied by one and the same, or by themselves.
     fn orders(&self) -> Result<Vec<Factor>, Exhausted> {
         let mut factors = Vec::new();
-        let is_known = |left: &[Node], right: &[Node]| self.nodes.contains_key(&joined(left, right));
+        let buffer = &mut Vec::new();
+        let mut is_known = |left: &[Node], right: &[Node]| self.joint(left, right, buffer).is_some();
         for (place, x) in self.parts.iter().enumerate() {
             self.candidate.budget.spend((place * self.parts.len()) as u64)?;
             for y in &self.parts[..place] {
@@ -202,27 +221,29 @@ impl<'a> Monomials<'a> {
     ) -> Result<(), Exhausted> {
         let limit = agenda.admitted.len() + MOST_PER_ROUND;
         let others = if std::ptr::eq(left, others) { &[] } else { others };
-        let cost = if growing { 5 } else { 2 };
+        let (cost, buffer) = (if growing { 5 } else { 2 }, &mut Vec::new());
         for (place, p) in left.iter().enumerate() {
             if !agenda.allows(self.generation(&p.poly) + p.cost + cost) {
                 continue;
             }
             for q in left[..=place].iter().chain(others) {
                 // Unless the two make a relevant monomial, their product says nothing of the candidate.
-                let is_known = |x: &[Node], y: &[Node]| self.nodes.contains_key(&joined(x, y));
                 let proper =
                     |factor: &'_ Factor| usize::from(factor.poly.first().is_some_and(|(atoms, _)| atoms.is_empty()));
                 let mut pairs =
                     p.poly[proper(p)..].iter().flat_map(|(x, _)| q.poly[proper(q)..].iter().map(move |(y, _)| (x, y)));
                 self.candidate.budget.spend(1)?;
-                if !pairs.any(|(x, y)| is_known(x, y)) {
+                if !pairs.any(|(x, y)| self.joint(x, y, buffer).is_some()) {
                     continue;
                 }
                 self.candidate.budget.spend(1 + 2 * (p.poly.len() * q.poly.len()) as u64)?;
+                if agenda.admitted.len() >= limit || !self.is_negative(&p.poly, &q.poly, buffer) {
+                    continue;
+                }
                 let product = multiplied(&p.poly, &q.poly);
-                let (value, new) = self.value(&product);
+                let new = self.value(&product).1;
                 let known = product.iter().filter(|(atoms, _)| atoms.len() > 1).count() - new;
-                if new != usize::from(growing) || known == 0 || !value.is_negative() || agenda.admitted.len() >= limit {
+                if new != usize::from(growing) || known == 0 {
                     continue;
                 }
                 let generation = self.generation(&product) + p.cost.max(q.cost) + cost;
