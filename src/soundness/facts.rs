@@ -15,15 +15,21 @@ const DRAWS: usize = 12;
 /// The operators and functions in a claim.
 fn operators(claim: &Sequent) -> Vec<&Op> {
     let mut found = Vec::new();
-    claim.terms().into_iter().for_each(|side| side.visit(&mut |term| found.extend(term.as_app().map(|(op, _)| op))));
+    claim.terms().for_each(|side| side.visit(&mut |term| found.extend(term.as_app().map(|(op, _)| op))));
     found
 }
 
-/// A random claim that has much in common with `claim`, so that as a lemma it will be tried in its proof.
-fn akin(world: &World, claim: &Sequent, rng: &mut Rng) -> Sequent {
+fn is_provable(world: &World, claim: &Sequent) -> bool {
+    entail::prove(world.theory(), claim, &world.checker().budget(u64::MAX)).is_ok()
+}
+
+/// A random true claim that has much in common with `claim`, so that as a lemma it will be tried in its proof.
+fn akin(world: &World, claim: &Sequent, rng: &mut Rng) -> Option<Sequent> {
     let own = operators(claim);
     let shared = |other: &Sequent| own.iter().filter(|op| operators(other).contains(op)).count();
-    (0..DRAWS).map(|_| world.sequent("{provable}", rng)).max_by_key(shared).unwrap()
+    let mut drawn: Vec<Sequent> = (0..DRAWS).map(|_| world.sequent("{provable}", rng)).collect();
+    drawn.sort_by_cached_key(shared);
+    drawn.into_iter().rfind(|other| is_provable(world, other))
 }
 
 #[test]
@@ -32,15 +38,15 @@ fn more_facts_and_lemmas_do_not_lose_a_proof() {
     let tally = campaign(100, |seed, rng, tally| {
         let world = World::of(seed, &mut latest);
         let claim = world.sequent("{provable}", rng);
-        if entail::prove(world.theory(), &claim, &world.checker().budget(u64::MAX)).is_err() {
+        if !is_provable(world, &claim) {
             tally.note("claims", "not proved to start with");
             return Ok(());
         }
         let (mut session, mut text) = (world.session.clone(), world.text.clone());
         for number in 0..rng.u8(..4) {
-            let (kind, stated) = match rng.bool() {
-                true => ("akin", akin(world, &claim, rng).to_string()),
-                false => ("beside the point", expand("{theorem}", &[], rng)),
+            let (kind, stated) = match rng.bool().then(|| akin(world, &claim, rng)).flatten() {
+                Some(other) => ("akin", other.to_string()),
+                None => ("beside the point", expand("{theorem}", &[], rng)),
             };
             let (mut more, lemma) = (session.clone(), format!("lemma aside{number} : {stated}\nqed\n"));
             if accepts(&mut more, &lemma) {
