@@ -177,7 +177,7 @@ impl<'a> Checker<'a> {
     /// A failed `search` again, without the user's lemmas: their instances may have used up the steps that a proof
     /// needs. A step that is only being tried gets no second search.
     fn afresh<T>(&self, theory: &Theory, search: impl FnOnce(&Theory) -> Option<T>) -> Option<T> {
-        search(&without_own_lemmas(theory).filter(|_| self.steps.is_none())?)
+        search(&self.steps.is_none().then(|| without_own_lemmas(theory))??)
     }
 
     pub(super) fn is_refuted_by(&self, sequent: &Sequent, state: State) -> bool {
